@@ -1,0 +1,45 @@
+# The one description of the native build. cmake-js and binding.gyp both drive it.
+cmake_minimum_required(VERSION 3.20)
+project(corvec LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+
+find_program(CCACHE ccache)
+if(CCACHE)
+  set(CMAKE_CXX_COMPILER_LAUNCHER
+      ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE})
+endif()
+
+include(cmake/libraries.cmake)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS native/*.cpp)
+add_library(corvec MODULE ${sources} ${CMAKE_JS_SRC})
+set_target_properties(corvec PROPERTIES PREFIX "" SUFFIX ".node" DEFINE_SYMBOL "")
+target_include_directories(corvec PRIVATE native native/include)
+target_link_libraries(corvec PRIVATE corvec_libraries ${CMAKE_JS_LIB})
+
+if(MSVC)
+  target_compile_options(corvec PRIVATE /W3 /EHsc /fp:precise)
+else()
+  # Without contraction, a*b + c rounds the same way on every CPU; kernels ask for FMA by name.
+  target_compile_options(corvec PRIVATE -Wall -Wextra -Wno-psabi -ffp-contract=off -fno-math-errno
+                                        -ffunction-sections -fdata-sections)
+endif()
+
+if(APPLE)
+  target_link_options(corvec PRIVATE -undefined dynamic_lookup)
+elseif(UNIX)
+  # nodelete: the threads outlive the Worker that loaded the addon.
+  target_link_options(corvec PRIVATE
+    -static-libstdc++ -static-libgcc LINKER:-z,nodelete LINKER:--gc-sections LINKER:--as-needed
+    LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
+endif()

@@ -1,0 +1,43 @@
+# Finds what the addon builds against, and gathers it in the target corvec_libraries.
+add_library(corvec_libraries INTERFACE)
+
+function(use_headers variable header)
+  find_path(${variable} ${header} REQUIRED ${ARGN})
+  target_include_directories(corvec_libraries SYSTEM INTERFACE ${${variable}})
+endfunction()
+
+function(use_library variable)
+  find_library(${variable} REQUIRED ${ARGN})
+  target_link_libraries(corvec_libraries INTERFACE ${${variable}})
+endfunction()
+
+set(modules ${PROJECT_SOURCE_DIR}/node_modules)
+use_headers(NODE_API_INCLUDE node_api.h
+            PATHS ${modules}/node-api-headers/include NO_DEFAULT_PATH NO_CMAKE_FIND_ROOT_PATH)
+use_headers(NODE_ADDON_API_INCLUDE napi.h
+            PATHS ${modules}/node-addon-api NO_DEFAULT_PATH NO_CMAKE_FIND_ROOT_PATH)
+use_headers(HWY_INCLUDE hwy/highway.h)
+use_headers(CBLAS_INCLUDE openblas_config.h PATH_SUFFIXES openblas-openmp openblas)
+use_headers(LAPACK_INCLUDE lapack.h PATH_SUFFIXES openblas)
+use_headers(EIGEN_INCLUDE Eigen/Core PATH_SUFFIXES eigen3)
+
+use_library(HWY_SORT_LIBRARY NAMES hwy_contrib)
+use_library(HWY_LIBRARY NAMES hwy)
+use_library(SLEEF_LIBRARY NAMES sleef)
+
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  # The static OpenMP build, whose parallel regions run on corvec's threads (runtime/openmp.cpp).
+  use_library(OPENBLAS_LIBRARY NAMES openblas-openmp/libopenblas.a libopenblaso.a)
+  target_link_libraries(corvec_libraries INTERFACE -l:libgfortran.a m)
+  target_link_options(corvec_libraries INTERFACE
+                      LINKER:-T,${PROJECT_SOURCE_DIR}/cmake/keep-openblas-alive.ld)
+  target_compile_definitions(corvec_libraries INTERFACE CORVEC_HOSTS_OPENMP)
+else()
+  use_library(OPENBLAS_LIBRARY NAMES openblas)
+endif()
+
+find_package(Threads REQUIRED)
+target_link_libraries(corvec_libraries INTERFACE Threads::Threads ${CMAKE_DL_LIBS})
+target_compile_definitions(corvec_libraries INTERFACE
+  NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_API_NO_EXTERNAL_BUFFERS_ALLOWED
+  NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE)

@@ -1,0 +1,2 @@
+export { Matrix } from './matrix.js';
+export type { MatmulOptions } from './product.js';

@@ -1,0 +1,134 @@
+// One mechanism for every sync call and its async twin. An operation is written once, as a
+// generator that yields its native calls; run() makes them at once and runAsync() as jobs.
+//
+// runAsync() returns to the user at the first native call, having copied that call's inputs. Any
+// later step must therefore use only data that the user cannot reach.
+import './arrays.js';
+import { failType } from './errors.js';
+import { bindings, type Operation } from './native.js';
+
+/** What every `…Async` function takes. */
+export interface AsyncOptions {
+  /** Drops the job if it is still queued, and stops an iterative one at its next step. */
+  signal?: AbortSignal;
+}
+
+/** Something to wait for: `now` does it synchronously and `later` off the event loop. */
+export interface Step {
+  now(): unknown;
+  later(signal: AbortSignal | undefined): Promise<unknown>;
+}
+
+export type Steps<Result> = Generator<Step, Result, unknown>;
+
+const native = bindings<{
+  listenForJobs(listener: (id: number) => void): void;
+  finishJob(id: number, ...args: unknown[]): unknown;
+  cancelJob(id: number): void;
+}>();
+
+const waiting = new Map<number, () => void>();
+let isListening = false;
+
+class NativeCall<Args extends unknown[]> implements Step {
+  constructor(
+    private readonly operation: Operation<Args, unknown>,
+    private readonly args: Args,
+  ) {}
+
+  now(): unknown {
+    return this.operation(...this.args);
+  }
+
+  later(signal: AbortSignal | undefined): Promise<unknown> {
+    if (!isListening) native.listenForJobs((id) => waiting.get(id)?.());
+    isListening = true;
+    return new Promise((resolve, reject) => {
+      const id = this.operation.start(...this.args);
+      const abort = () => {
+        waiting.delete(id);
+        native.cancelJob(id);
+        reject(signal?.reason);
+      };
+      signal?.addEventListener('abort', abort, { once: true });
+      waiting.set(id, () => {
+        waiting.delete(id);
+        signal?.removeEventListener('abort', abort);
+        try {
+          resolve(native.finishJob(id, ...this.args));
+        } catch (error) {
+          reject(error);
+        }
+      });
+    });
+  }
+}
+
+/** A native call as a step: `const info = yield* call(native.factor, n, a)`. */
+export function* call<Args extends unknown[], Result>(
+  operation: Operation<Args, Result>,
+  ...args: Args
+): Steps<Result> {
+  return (yield new NativeCall(operation, args)) as Result;
+}
+
+export function run<Result>(steps: Steps<Result>): Result {
+  let state = steps.next();
+  while (!state.done) {
+    let result: unknown;
+    try {
+      result = state.value.now();
+    } catch (error) {
+      state = steps.throw(error);
+      continue;
+    }
+    state = steps.next(result);
+  }
+  return state.value;
+}
+
+function signalOf(options: AsyncOptions | undefined): AbortSignal | undefined {
+  if (options !== undefined && (typeof options !== 'object' || options === null))
+    failType('options', 'an object', options);
+  const signal = options?.signal;
+  if (signal === undefined || typeof signal?.throwIfAborted === 'function') return signal;
+  failType('signal', 'an AbortSignal', signal);
+}
+
+/** Rejects instead of throwing, with the signal's reason on an abort. `finally` blocks still run. */
+export async function runAsync<Result>(
+  steps: Steps<Result>,
+  options?: AsyncOptions,
+): Promise<Result> {
+  const signal = signalOf(options);
+  signal?.throwIfAborted();
+  let state = steps.next();
+  while (!state.done) {
+    let result: unknown;
+    try {
+      signal?.throwIfAborted();
+      result = await state.value.later(signal);
+    } catch (error) {
+      state = steps.throw(error);
+      continue;
+    }
+    state = steps.next(result);
+  }
+  return state.value;
+}
+
+/** The last arguments of a twin whose sync form ends in `out?`. */
+export type OutAndOptions<Out> =
+  [options?: AsyncOptions] | [out: Out | undefined, options?: AsyncOptions];
+
+/** Runs the twin of a function that ends in `out?`, which its caller may leave out. */
+export function runAsyncWithOut<Out, Result>(
+  rest: OutAndOptions<Out>,
+  stepsFor: (out: Out | undefined) => Steps<Result>,
+): Promise<Result> {
+  const [first, second] = rest;
+  const isOptions =
+    typeof first === 'object' && first !== null && !('length' in first) && !('data' in first);
+  if (!isOptions) return runAsync(stepsFor(first as Out | undefined), second);
+  return runAsync(stepsFor((first as { out?: Out }).out), first);
+}

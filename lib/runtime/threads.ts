@@ -1,0 +1,114 @@
+import { checkInteger } from './check.js';
+import { bindings, type NativeObject } from './native.js';
+
+/** An opaque handle through which native modules share threads. */
+export type ThreadHandler = NativeObject<'ThreadHandler'>;
+
+/** What corvec's threads have done, over the whole process. */
+export interface ThreadStats {
+  /** Jobs run: `parallelLoops` plus `asyncJobs`. */
+  jobs: number;
+  /** Parallel loops run on corvec's own threads, OpenBLAS's and other modules' included. */
+  parallelLoops: number;
+  /** Async jobs finished. */
+  asyncJobs: number;
+  /** Async jobs waiting now. */
+  queued: number;
+  /** Async jobs running now. */
+  running: number;
+  /** The most threads that have computed at once, callers included. */
+  peakConcurrency: number;
+  /** Threads that corvec has started and not yet released. */
+  threads: number;
+  /** Whether `setHandler` has sent the work to another module. */
+  shared: boolean;
+}
+
+const native = bindings<{
+  threadsInit(count: number): void;
+  threadsLimit(count: number): void;
+  threadsCount(): number;
+  threadsClose(): void;
+  threadsStats(): [number, number, number, number, number, number, boolean];
+  threadsHandler(): ThreadHandler;
+  threadsSetHandler(handler: unknown): void;
+}>();
+
+const MAX_THREADS = 1024;
+
+/** Controls corvec's threads. The settings hold for the whole process, Workers included. */
+export const threads = {
+  /**
+   * Sets how many threads may compute at once, from 1 to 1024. They start on first use. Without a
+   * count it takes `CORVEC_NUM_THREADS`, `OMP_NUM_THREADS`, or the cores that the process may use.
+   *
+   * @example
+   * threads.init(4);
+   */
+  init(count?: number): void {
+    native.threadsInit(count === undefined ? 0 : checkInteger(count, 'count', 1, MAX_THREADS));
+  },
+
+  /**
+   * How many threads may compute at once, callers included.
+   *
+   * @example
+   * threads.count; // 8 on eight cores
+   */
+  get count(): number {
+    return native.threadsCount();
+  },
+
+  /**
+   * Caps the threads that any one call takes. `Infinity`, or no argument, lifts the cap.
+   *
+   * @example
+   * threads.limitPerCall(2);
+   */
+  limitPerCall(count = Infinity): void {
+    native.threadsLimit(count === Infinity ? 0 : checkInteger(count, 'count', 1, MAX_THREADS));
+  },
+
+  /**
+   * Releases the threads. Work in progress finishes, and a later call starts them again.
+   *
+   * @example
+   * threads.close();
+   */
+  close(): void {
+    native.threadsClose();
+  },
+
+  /**
+   * Reports the jobs run and the peak concurrency.
+   *
+   * @example
+   * threads.stats().peakConcurrency;
+   */
+  stats(): ThreadStats {
+    const [parallelLoops, asyncJobs, queued, running, peakConcurrency, threads, shared] =
+      native.threadsStats();
+    const jobs = parallelLoops + asyncJobs;
+    return { jobs, parallelLoops, asyncJobs, queued, running, peakConcurrency, threads, shared };
+  },
+
+  /**
+   * Returns the handle with which another native module runs its loops on corvec's threads.
+   *
+   * @example
+   * const handler = threads.handler(); // for otherAddon.setHandler(handler)
+   */
+  handler(): ThreadHandler {
+    return native.threadsHandler();
+  },
+
+  /**
+   * Runs corvec's loops on another module's threads, or on its own again with `null`.
+   *
+   * @example
+   * threads.setHandler(null); // or otherAddon.handler()
+   */
+  setHandler(handler: ThreadHandler | null): void {
+    native.threadsSetHandler(handler ?? undefined);
+  },
+};

@@ -1,0 +1,104 @@
+// Checks of array arguments. Each takes the argument's name, and optionally its required length.
+import {
+  type ArrayOfType,
+  CONSTRUCTORS,
+  type ElementType,
+  elementType,
+  type FloatArray,
+  isFloat32,
+  isFloat64,
+  type NumberArray,
+  type TypedArray,
+  uninitialized,
+} from './arrays.js';
+import { fail, failType } from './errors.js';
+
+const VECTOR = 'a typed array of numbers or a number[]';
+
+/** A detached or out-of-bounds view reports length 0, and only its methods tell the difference. */
+export function checkAttached(array: TypedArray, name: string): void {
+  if (array.length !== 0) return;
+  try {
+    Uint8Array.prototype.at.call(array, 0);
+  } catch {
+    fail('ERR_DETACHED', `the buffer of ${name} was transferred or has shrunk`);
+  }
+}
+
+export function checkLength(array: TypedArray, name: string, length: number | undefined): void {
+  checkAttached(array, name);
+  if (length === undefined || array.length === length) return;
+  fail('ERR_DIMENSION', `${name} must have length ${length}, but has length ${array.length}`);
+}
+
+function fromList(list: readonly unknown[], name: string): Float64Array {
+  const array = uninitialized('float64', list.length, name);
+  for (let i = 0; i < array.length; i++) {
+    const value = list[i];
+    array[i] = typeof value === 'number' ? value : failType(`${name}[${i}]`, 'a number', value);
+  }
+  return array;
+}
+
+/** Any typed array as it is, or a number[] as a Float64Array. */
+export function asTypedArray(value: unknown, name: string, length?: number): TypedArray {
+  let array = value as TypedArray;
+  if (elementType(value) === undefined) {
+    array = Array.isArray(value) ? fromList(value, name) : failType(name, VECTOR, value);
+  }
+  checkLength(array, name, length);
+  return array;
+}
+
+/** The same without the BigInt arrays, which a double cannot hold exactly. */
+export function asNumbers(value: unknown, name: string, length?: number): NumberArray {
+  const array = asTypedArray(value, name, length);
+  if (!isFloat64(array) && array.BYTES_PER_ELEMENT === 8) failType(name, VECTOR, value);
+  return array as NumberArray;
+}
+
+function copyAsFloat64(array: NumberArray, name: string): Float64Array {
+  const copy = uninitialized('float64', array.length, name);
+  copy.set(array);
+  return copy;
+}
+
+/** A float array as it is, and any other vector as a Float64Array. */
+export function asFloats(value: unknown, name: string, length?: number): FloatArray {
+  const array = asNumbers(value, name, length);
+  return isFloat64(array) || isFloat32(array) ? array : copyAsFloat64(array, name);
+}
+
+/** A Float64Array as it is, and any other vector converted. */
+export function asFloat64(value: unknown, name: string, length?: number): Float64Array {
+  const array = asNumbers(value, name, length);
+  return isFloat64(array) ? array : copyAsFloat64(array, name);
+}
+
+/** A Float64Array that the caller does not share. */
+export function copyOf(value: unknown, name: string, length?: number): Float64Array {
+  const array = asNumbers(value, name, length);
+  return array === value ? copyAsFloat64(array, name) : (array as Float64Array);
+}
+
+/** A float array that will be changed in place, and so cannot be converted. */
+export function asMutable(value: unknown, name: string, length?: number): FloatArray {
+  if (!isFloat64(value) && !isFloat32(value))
+    failType(name, 'a Float64Array or a Float32Array', value);
+  checkLength(value, name, length);
+  return value;
+}
+
+/** `out` if it fits the result, or an uninitialized array if it is undefined. */
+export function output<Type extends ElementType>(
+  out: unknown,
+  type: Type,
+  length: number,
+  name = 'out',
+): ArrayOfType[Type] {
+  if (out === undefined) return uninitialized(type, length);
+  if (elementType(out) !== type)
+    failType(name, `a ${CONSTRUCTORS[type].name}, like the result`, out);
+  checkLength(out as TypedArray, name, length);
+  return out as ArrayOfType[Type];
+}

@@ -1,0 +1,102 @@
+import {
+  type ArrayOfType,
+  ELEMENT_TYPES,
+  type ElementType,
+  elementType,
+  type FloatArray,
+  floatType,
+  type TypedArray,
+  zeros,
+} from '../runtime/arrays.js';
+import {
+  checkBoolean,
+  checkChoice,
+  checkFinite,
+  checkOptions,
+  checkSize,
+} from '../runtime/check.js';
+import { asTypedArray, output } from '../runtime/vectors.js';
+import { native } from './native.js';
+
+/** Options of `vec.convert`. */
+export interface ConvertOptions<Out> {
+  /** Clamps values that an integer type cannot hold, and turns NaN into 0, instead of throwing. */
+  saturate?: boolean;
+  out?: Out;
+}
+
+type Resized<X> = X extends TypedArray
+  ? Extract<TypedArray, { [Symbol.toStringTag]: X[typeof Symbol.toStringTag] }>
+  : Float64Array;
+
+/**
+ * The values start, start + step, … Each is computed on its own, so no error builds up.
+ *
+ * @example
+ * vec.ramp(3, 10, 5); // Float64Array [10, 15, 20]
+ */
+export function ramp<Out extends FloatArray = Float64Array>(
+  length: number,
+  start = 0,
+  step = 1,
+  out?: Out,
+): Out {
+  const result = output(out, floatType(out), checkSize(length, 'length'));
+  native.ramp(checkFinite(start, 'start'), checkFinite(step, 'step'), result);
+  return result as Out;
+}
+
+/**
+ * Evenly spaced values from `start` to exactly `stop`.
+ *
+ * @example
+ * vec.linspace(0, 1, 5); // Float64Array [0, 0.25, 0.5, 0.75, 1]
+ */
+export function linspace<Out extends FloatArray = Float64Array>(
+  start: number,
+  stop: number,
+  length: number,
+  out?: Out,
+): Out {
+  const span = checkFinite(stop, 'stop') - checkFinite(start, 'start');
+  const gaps = Math.max(checkSize(length, 'length') - 1, 1);
+  const result = ramp(length, start, Number.isFinite(span) ? span / gaps : 0, out);
+  if (!Number.isFinite(span)) {
+    for (let i = 0; i < length; i++) result[i] = start * (1 - i / gaps) + stop * (i / gaps);
+  }
+  if (length > 1) result[length - 1] = stop;
+  return result;
+}
+
+/**
+ * A copy of x that is cut, or padded with zeros, to a new length.
+ *
+ * @example
+ * vec.resize([1, 2], 3); // Float64Array [1, 2, 0]
+ */
+export function resize<X extends TypedArray | readonly number[]>(x: X, length: number): Resized<X> {
+  const source = asTypedArray(x, 'x');
+  const result = zeros(elementType(source), checkSize(length, 'length'));
+  result.set(source.subarray(0, length) as never);
+  return result as Resized<X>;
+}
+
+/**
+ * Copies x into another element type. Integer types drop the fraction, and a value that does not
+ * fit is an error unless `saturate` is set.
+ *
+ * @example
+ * vec.convert([1.9, 300], 'uint8', { saturate: true }); // Uint8Array [1, 255]
+ */
+export function convert<Type extends ElementType>(
+  x: TypedArray | readonly number[],
+  type: Type,
+  options?: ConvertOptions<ArrayOfType[Type]>,
+): ArrayOfType[Type] {
+  const { saturate = type === 'uint8clamped', out } = checkOptions(options, ['saturate', 'out']);
+  const source = asTypedArray(x, 'x');
+  checkChoice(type, 'type', ELEMENT_TYPES);
+  const result = output(out, type, source.length);
+  native.convert(source, result, checkBoolean(saturate, 'saturate'));
+  return result;
+}

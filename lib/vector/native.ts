@@ -1,0 +1,50 @@
+import type { FloatArray, NumberArray, TypedArray } from '../runtime/arrays.js';
+import { bindings, type Operation } from '../runtime/native.js';
+
+export type Input = NumberArray | number;
+type Reduction = Operation<[x: FloatArray], number>;
+type Grid = Float64Array | number;
+
+export const native = bindings<{
+  listOperations(): string;
+  map: Operation<[op: number, out: NumberArray, a: Input, b?: Input, c?: Input]>;
+  evaluate: Operation<[program: Int32Array, out: FloatArray, ...inputs: Input[]]>;
+  evaluateAndReduce: Operation<
+    [program: Int32Array, reduction: number, single: boolean, length: number, ...inputs: Input[]],
+    number
+  >;
+  sum: Reduction;
+  mean: Reduction;
+  min: Reduction;
+  max: Reduction;
+  argmin: Reduction;
+  argmax: Reduction;
+  norm: Reduction;
+  findNonFinite: Reduction;
+  spread: Operation<[x: FloatArray, ddof: number, root: boolean], number>;
+  dot: Operation<[x: FloatArray, y: FloatArray], number>;
+  cumsum: Operation<[x: FloatArray, out: FloatArray]>;
+  trapezoid: Operation<[y: FloatArray, grid: Grid], number>;
+  runningIntegral: Operation<[y: FloatArray, grid: Grid, out: FloatArray]>;
+  ramp: Operation<[start: number, step: number, out: FloatArray]>;
+  sort: Operation<[x: FloatArray, out: FloatArray]>;
+  argsort: Operation<[x: FloatArray, out: Int32Array]>;
+  quantiles: Operation<[x: FloatArray, q: Float64Array, out: Float64Array]>;
+  convert: Operation<[x: TypedArray, out: TypedArray, saturate: boolean]>;
+}>();
+
+/** The element-wise operations by name, from the addon's one table. */
+export const OPERATIONS = new Map(
+  native
+    .listOperations()
+    .trim()
+    .split(' ')
+    .map((entry, code) => {
+      const [name, arity] = entry.split(':');
+      return [name, { code, arity: Number(arity) }];
+    }),
+);
+
+export function opCode(name: string): number {
+  return OPERATIONS.get(name)?.code ?? -1;
+}

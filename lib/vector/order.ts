@@ -1,0 +1,107 @@
+import { type FloatResult, floatType, uninitialized, type VectorLike } from '../runtime/arrays.js';
+import {
+  type AsyncOptions,
+  call,
+  type OutAndOptions,
+  run,
+  runAsync,
+  runAsyncWithOut,
+  type Steps,
+} from '../runtime/steps.js';
+import { asFloat64, asFloats, output } from '../runtime/vectors.js';
+import { native } from './native.js';
+import { asFilled } from './reduce.js';
+
+type Quantiles<Q> = Q extends number ? number : Float64Array;
+
+function* sortSteps<X>(x: X, out: unknown): Steps<FloatResult<X>> {
+  const values = asFloats(x, 'x');
+  const result = output(out, floatType(values), values.length);
+  yield* call(native.sort, values, result);
+  return result as FloatResult<X>;
+}
+
+function* argsortSteps(x: unknown, out: unknown): Steps<Int32Array> {
+  const values = asFloats(x, 'x');
+  const result = output(out, 'int32', values.length);
+  yield* call(native.argsort, values, result);
+  return result;
+}
+
+function* quantileSteps<Q>(x: unknown, q: Q): Steps<Quantiles<Q>> {
+  const levels = asFloat64(typeof q === 'number' ? [q] : q, 'q');
+  const result = uninitialized('float64', levels.length);
+  yield* call(native.quantiles, asFilled(x), levels, result);
+  return (typeof q === 'number' ? result[0] : result) as Quantiles<Q>;
+}
+
+/**
+ * Sorts in ascending order, with -0 before 0 and NaN last. Pass x as `out` to sort in place.
+ *
+ * @example
+ * vec.sort([3, NaN, 1]); // Float64Array [1, 3, NaN]
+ */
+export function sort<X extends VectorLike>(x: X, out?: FloatResult<X>): FloatResult<X> {
+  return run(sortSteps(x, out));
+}
+
+/**
+ * `vec.sort` off the event loop.
+ *
+ * @example
+ * await vec.sortAsync([3, 1, 2], { signal: AbortSignal.timeout(1000) }); // Float64Array [1, 2, 3]
+ */
+export function sortAsync<X extends VectorLike>(
+  x: X,
+  ...rest: OutAndOptions<FloatResult<X>>
+): Promise<FloatResult<X>> {
+  return runAsyncWithOut(rest, (out) => sortSteps(x, out));
+}
+
+/**
+ * The indices that sort x, with NaN last. Equal elements keep their order.
+ *
+ * @example
+ * vec.argsort([30, 10, 20]); // Int32Array [1, 2, 0]
+ */
+export function argsort(x: VectorLike, out?: Int32Array): Int32Array {
+  return run(argsortSteps(x, out));
+}
+
+/**
+ * `vec.argsort` off the event loop.
+ *
+ * @example
+ * await vec.argsortAsync([30, 10, 20]); // Int32Array [1, 2, 0]
+ */
+export function argsortAsync(
+  x: VectorLike,
+  ...rest: OutAndOptions<Int32Array>
+): Promise<Int32Array> {
+  return runAsyncWithOut(rest, (out) => argsortSteps(x, out));
+}
+
+/**
+ * The quantile at each q from 0 to 1, interpolated linearly as NumPy's default is. NaN if x has one.
+ *
+ * @example
+ * vec.quantile([4, 1, 3, 2], 0.5); // 2.5
+ * vec.quantile([4, 1, 3, 2], [0, 1]); // Float64Array [1, 4]
+ */
+export function quantile<Q extends number | VectorLike>(x: VectorLike, q: Q): Quantiles<Q> {
+  return run(quantileSteps(x, q));
+}
+
+/**
+ * `vec.quantile` off the event loop.
+ *
+ * @example
+ * await vec.quantileAsync([4, 1, 3, 2], 0.5); // 2.5
+ */
+export function quantileAsync<Q extends number | VectorLike>(
+  x: VectorLike,
+  q: Q,
+  options?: AsyncOptions,
+): Promise<Quantiles<Q>> {
+  return runAsync(quantileSteps(x, q), options);
+}

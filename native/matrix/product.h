@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstddef>
+
+namespace corvec::matrix {
+
+using std::size_t;
+
+// A row-major operand of a product. `stride` is the distance between its stored rows.
+template <class T>
+struct Factor {
+  const T* data;
+  size_t stride;
+  bool transposed = false;
+};
+
+// C = beta·C + alpha·op(A)·op(B), where C is m×n and the inner size is k, for float or double.
+// With beta = 0, C is only written.
+template <class T>
+void multiply(size_t m, size_t n, size_t k, T alpha, Factor<T> a, Factor<T> b, T beta, T* c,
+              size_t c_stride);
+
+}  // namespace corvec::matrix

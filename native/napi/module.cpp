@@ -1,0 +1,82 @@
+#include <napi.h>
+
+#include "napi/instance.h"
+#include "napi/operation.h"
+#include "runtime/blas.h"
+#include "runtime/simd.h"
+
+namespace corvec::napi {
+namespace {
+
+struct Entry {
+  const char* name;
+  napi_callback run;
+  napi_callback start;
+};
+
+std::vector<Entry>& entries() {
+  static auto& list = *new std::vector<Entry>;
+  return list;
+}
+
+// Not Napi::Function::New, whose wrapper would double the cost of a small call.
+Napi::Function make_function(Napi::Env env, const char* name, napi_callback callback) {
+  napi_value function = nullptr;
+  if (napi_create_function(env, name, NAPI_AUTO_LENGTH, callback, nullptr, &function) != napi_ok) {
+    throw Napi::Error::New(env);
+  }
+  return {env, function};
+}
+
+Napi::Object load(Napi::Env env, Napi::Object exports) {
+  env.SetInstanceData(new Instance{env});
+  for (const Entry& entry : entries()) {
+    Napi::Function function = make_function(env, entry.name, entry.run);
+    if (entry.start != nullptr) function.Set("start", make_function(env, entry.name, entry.start));
+    exports.Set(entry.name, function);
+  }
+  return exports;
+}
+
+void initialize(Call& call) {
+  for (napi_ref& hook : Instance::of(call.env()).hooks) {
+    napi_ref next = nullptr;
+    check(napi_create_reference(call.env(), call.value(), 1, &next));
+    if (napi_ref old = std::exchange(hook, next)) napi_delete_reference(call.env(), old);
+  }
+  simd::initialize();
+  blas::initialize();
+}
+
+auto describe_build(Call& /*call*/) {
+  return std::tuple(std::string(simd::level()), blas::library(), blas::kernel());
+}
+
+void prepare_pages(Call& call) {
+  const AnyArray array = call.any("array", Access::in);
+  advise_huge_pages(array.data, array.bytes());
+}
+
+const Export kExports[] = {immediate<initialize>("initialize"),
+                           immediate<describe_build>("describeBuild"),
+                           immediate<prepare_pages>("preparePages")};
+
+}  // namespace
+
+Export::Export(const char* name, napi_callback run, napi_callback start) {
+  entries().push_back({name, run, start});
+}
+
+Instance& Instance::of(napi_env env) { return *Napi::Env(env).GetInstanceData<Instance>(); }
+
+napi_value Instance::call(Hook hook, std::initializer_list<napi_value> arguments) const {
+  napi_value function = nullptr;
+  napi_value result = nullptr;
+  check(napi_get_reference_value(env, hooks.at(static_cast<size_t>(hook)), &function));
+  check(napi_call_function(env, function, function, arguments.size(), arguments.begin(), &result));
+  return result;
+}
+
+NODE_API_MODULE(corvec, load)
+
+}  // namespace corvec::napi

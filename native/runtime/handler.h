@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "corvec/thread_handler.h"
+
+// Sends loops to another module's handler when one is set, and to this module's pool otherwise.
+namespace corvec::handler {
+
+// This module's handler, for others to use. It lives as long as the process.
+corvec_thread_handler* own();
+
+// Null returns to this module's pool. Running loops finish where they started. Throws on a cycle.
+void set(corvec_thread_handler* other);
+bool is_shared();
+
+// Caps the threads of each loop; 0 lifts the cap.
+void limit_per_call(uint32_t count);
+
+uint32_t available();
+void parallel_for(std::size_t count, uint32_t max_threads, corvec_task task, void* context);
+
+// The largest team, up to `wanted`, that run_team can serve now.
+uint32_t team_size(uint32_t wanted);
+bool run_team(uint32_t count, corvec_task task, void* context);
+
+}  // namespace corvec::handler

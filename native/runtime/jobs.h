@@ -1,0 +1,42 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+
+// The queue behind the async calls. It has its own threads, so Node's file and DNS pool stays free.
+namespace corvec::jobs {
+
+class Job {
+ public:
+  virtual ~Job() = default;
+  virtual void run() noexcept = 0;
+
+  // Called after run(), once the job no longer counts against the thread budget.
+  virtual void announce() noexcept = 0;
+
+  std::atomic<bool> cancelled{false};
+};
+
+struct Stats {
+  uint64_t finished;
+  uint32_t queued;
+  uint32_t running;
+  uint32_t threads;
+};
+
+// Jobs start in order, as many at once as the thread budget.
+void submit(std::shared_ptr<Job> job);
+
+// Drops a queued job, and asks a running one to stop.
+void cancel(const std::shared_ptr<Job>& job);
+
+// Throws if this thread's job was cancelled. Iterative algorithms call it at every step.
+void stop_if_cancelled();
+
+// Ends the idle threads. Busy ones end when the queue is empty.
+void close();
+
+Stats stats();
+
+}  // namespace corvec::jobs

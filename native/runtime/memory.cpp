@@ -1,0 +1,60 @@
+#include "runtime/memory.h"
+
+#include <cstdint>
+
+#include "runtime/error.h"
+
+#ifdef __linux__
+#include <sys/mman.h>
+#include <unistd.h>
+#endif
+
+namespace corvec {
+namespace {
+
+constexpr std::align_val_t kAlignment{64};
+
+#ifdef __linux__
+// Large blocks bypass malloc, because Electron's kills the process when it fails.
+constexpr std::size_t kMappedBytes = std::size_t{4} << 20;
+#endif
+
+void* try_allocate(std::size_t bytes) {
+#ifdef __linux__
+  if (bytes >= kMappedBytes) {
+    void* data = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (data == MAP_FAILED) return nullptr;
+    advise_huge_pages(data, bytes);
+    return data;
+  }
+#endif
+  return ::operator new(bytes, kAlignment, std::nothrow);
+}
+
+}  // namespace
+
+void* allocate(std::size_t bytes) {
+  void* data = try_allocate(bytes);
+  if (data == nullptr) fail("ERR_OUT_OF_MEMORY", "could not allocate ", bytes, " bytes");
+  return data;
+}
+
+void deallocate(void* data, [[maybe_unused]] std::size_t bytes) noexcept {
+#ifdef __linux__
+  if (bytes >= kMappedBytes) {
+    munmap(data, bytes);
+    return;
+  }
+#endif
+  ::operator delete(data, kAlignment);
+}
+
+void advise_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) noexcept {
+#ifdef __linux__
+  static const auto page = static_cast<std::uintptr_t>(sysconf(_SC_PAGESIZE));
+  const std::size_t skip = -reinterpret_cast<std::uintptr_t>(data) % page;
+  if (bytes > skip) madvise(static_cast<char*>(data) + skip, bytes - skip, MADV_HUGEPAGE);
+#endif
+}
+
+}  // namespace corvec

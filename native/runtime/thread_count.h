@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+namespace corvec::threads {
+
+inline constexpr uint32_t kMaxThreads = 1024;
+
+// From CORVEC_NUM_THREADS or OMP_NUM_THREADS, else the affinity mask and the cgroup quota.
+uint32_t default_count();
+
+// The tightest CPU quota of this process's cgroups, rounded up, or 0 for none.
+// `root` stands before every path that is read.
+uint32_t cgroup_quota(const std::string& root);
+
+}  // namespace corvec::threads

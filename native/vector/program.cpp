@@ -1,0 +1,217 @@
+#include "vector/program.h"
+
+#include <algorithm>
+#include <bitset>
+#include <cmath>
+
+#include "runtime/error.h"
+#include "runtime/memory.h"
+#include "runtime/parallel.h"
+#include "vector/convert.h"
+#include "vector/reduce.h"
+
+namespace corvec::vector {
+namespace {
+
+// A handful of registers of this length stay in the first-level cache.
+constexpr size_t kBlock = 512;
+
+// Measured: the work that repays waking a thread, and the result that outgrows a shared cache.
+constexpr size_t kGrain = 32768;
+constexpr size_t kCostlyGrain = 4096;
+constexpr size_t kStreamingBytes = size_t{16} << 20;
+
+Stores stores_for(std::span<const Input> inputs, const AnyArray& out) {
+  if (out.bytes() < kStreamingBytes) return Stores::cached;
+  const auto is_out = [&](const Input& input) { return input.array.data == out.data; };
+  return std::any_of(inputs.begin(), inputs.end(), is_out) ? Stores::cached : Stores::streaming;
+}
+
+Type working_type(std::span<const Input> inputs, const AnyArray& out) {
+  if (out.type == Type::f32 || out.type == Type::f64) return out.type;
+  const auto is_float = [](const Input& input) {
+    return input.is_scalar || input.array.type == Type::f32;
+  };
+  return std::all_of(inputs.begin(), inputs.end(), is_float) ? Type::f32 : Type::f64;
+}
+
+struct Step {
+  Op op;
+  size_t result;
+  std::array<size_t, kMaxArity> operands;
+};
+
+struct Program {
+  Program(std::span<const int32_t> code, size_t input_count) : slots(input_count) {
+    if (code.empty() || code.size() % kStepSize != 0 || input_count > kMaxInputs) refuse();
+    std::bitset<kMaxInputs + kMaxRegisters> written;
+    steps.reserve(code.size() / kStepSize);
+    for (size_t i = 0; i < code.size(); i += kStepSize) {
+      Step step{static_cast<Op>(code[i]), static_cast<size_t>(code[i + 1]), {}};
+      if (step.op < Op{} || step.op > kLastOp || step.result - input_count >= kMaxRegisters)
+        refuse();
+      for (size_t k = 0; k < arity(step.op); ++k) {
+        const size_t slot = step.operands[k] = static_cast<size_t>(code[i + 2 + k]);
+        if (slot >= slots || (slot >= input_count && !written[slot])) refuse();
+      }
+      written[step.result] = true;
+      slots = std::max(slots, step.result + 1);
+      if (is_costly(step.op)) grain = kCostlyGrain;
+      steps.push_back(step);
+    }
+  }
+
+  [[noreturn]] static void refuse() { fail("ERR_INVALID_VALUE", "the program is malformed"); }
+
+  std::vector<Step> steps;
+  size_t slots;
+  size_t grain = kGrain;
+};
+
+// Runs a program one block at a time, on one thread.
+template <class T>
+class Machine {
+ public:
+  Machine(const Program& program, std::span<const Input> inputs, size_t n)
+      : program_(program), inputs_(inputs), stride_((std::min(n, kBlock) / kLanes + 1) * kLanes) {
+    if (program.slots * stride_ > local_.size()) {
+      spilled_.resize(program.slots * stride_);
+      memory_ = spilled_.data();
+    }
+    for (size_t slot = 0; slot < inputs.size(); ++slot) {
+      if (inputs[slot].is_scalar)
+        std::fill_n(block(slot), kLanes, static_cast<T>(inputs[slot].scalar));
+    }
+  }
+
+  // Computes up to kBlock results into `out`, or into a register if that is null.
+  const T* run(size_t begin, size_t n, T* out = nullptr, Stores stores = Stores::cached) {
+    for (size_t slot = 0; slot < inputs_.size(); ++slot) {
+      const Input& input = inputs_[slot];
+      if (input.is_scalar || input.array.type == kTypeOf<T>) continue;
+      convert_block(input.array.slice(begin, n), {block(slot), n, kTypeOf<T>});
+    }
+    T* result = nullptr;
+    for (const Step& step : program_.steps) {
+      std::array<Operand<T>, kMaxArity> operands;
+      for (size_t k = 0; k < arity(step.op); ++k) operands[k] = operand(step.operands[k], begin);
+      const bool is_output = out != nullptr && &step == &program_.steps.back();
+      result = is_output ? out : block(step.result);
+      kernel_for<T>(step.op)(operands.data(), result, n, is_output ? stores : Stores::cached);
+    }
+    return result;
+  }
+
+ private:
+  static constexpr size_t kLanes = sizeof(Broadcast<T>) / sizeof(T);
+
+  T* block(size_t slot) { return memory_ + slot * stride_; }
+
+  Operand<T> operand(size_t slot, size_t begin) {
+    if (slot >= inputs_.size()) return block(slot);
+    const Input& input = inputs_[slot];
+    if (input.is_scalar) return {block(slot), 0};
+    return input.array.type == kTypeOf<T> ? input.array.as<T>().data() + begin : block(slot);
+  }
+
+  const Program& program_;
+  std::span<const Input> inputs_;
+  size_t stride_;
+  alignas(64) std::array<T, 12 * kBlock> local_;
+  Buffer<T> spilled_;
+  T* memory_ = local_.data();
+};
+
+template <class T>
+void store_results(const Program& program, std::span<const Input> inputs, const AnyArray& out) {
+  parallel_ranges(out.size, program.grain, [&](size_t begin, size_t end) {
+    Machine<T> machine(program, inputs, end - begin);
+    for (size_t i = begin; i < end; i += kBlock) {
+      const size_t n = std::min(kBlock, end - i);
+      if (out.type == kTypeOf<T>) {
+        machine.run(i, n, out.as<T>().data() + i);
+      } else {
+        convert_block({const_cast<T*>(machine.run(i, n)), n, kTypeOf<T>}, out.slice(i, n));
+      }
+    }
+  });
+}
+
+template <class T>
+double reduce_block(Reduction reduction, std::span<const T> block) {
+  switch (reduction) {
+    case Reduction::sum:
+      return sum(block);
+    case Reduction::min:
+      return min(block);
+    case Reduction::max:
+      return max(block);
+    default:
+      return norm(block);
+  }
+}
+
+template <class T>
+double reduce_results(const Program& program, std::span<const Input> inputs, size_t size,
+                      Reduction reduction) {
+  const auto combine = [&](double a, double b) {
+    const double pair[] = {a, b};
+    return reduction == Reduction::sum ? a + b : reduce_block<double>(reduction, pair);
+  };
+  const auto reduce_range = [&](size_t begin, size_t end) {
+    Machine<T> machine(program, inputs, end - begin);
+    double total = 0;
+    for (size_t i = begin; i < end; i += kBlock) {
+      const size_t n = std::min(kBlock, end - i);
+      const double part = reduce_block<T>(reduction, {machine.run(i, n), n});
+      total = i == begin ? part : combine(total, part);
+    }
+    return total;
+  };
+  return parallel_reduce(size, program.grain, reduce_range, combine);
+}
+
+template <class T>
+void map_directly(Op op, std::span<const Input> inputs, const AnyArray& out) {
+  const Kernel<T> kernel = kernel_for<T>(op);
+  const Stores stores = stores_for(inputs, out);
+  parallel_ranges(out.size, is_costly(op) ? kCostlyGrain : kGrain, [&](size_t begin, size_t end) {
+    std::array<Broadcast<T>, kMaxArity> scalars;
+    std::array<Operand<T>, kMaxArity> operands;
+    for (size_t k = 0; k < inputs.size(); ++k) {
+      if (inputs[k].is_scalar) scalars[k].fill(static_cast<T>(inputs[k].scalar));
+      operands[k] = inputs[k].is_scalar ? Operand<T>(scalars[k].data(), 0)
+                                        : inputs[k].array.as<T>().data() + begin;
+    }
+    kernel(operands.data(), out.as<T>().data() + begin, end - begin, stores);
+  });
+}
+
+}  // namespace
+
+void map(Op op, std::span<const Input> inputs, const AnyArray& out) {
+  const auto matches = [&](const Input& input) {
+    return input.is_scalar || input.array.type == out.type;
+  };
+  if (std::all_of(inputs.begin(), inputs.end(), matches)) {
+    if (out.type == Type::f64) return map_directly<double>(op, inputs, out);
+    if (out.type == Type::f32) return map_directly<float>(op, inputs, out);
+  }
+  const int32_t step[] = {static_cast<int32_t>(op), static_cast<int32_t>(inputs.size()), 0, 1, 2};
+  evaluate(step, inputs, out);
+}
+
+void evaluate(std::span<const int32_t> code, std::span<const Input> inputs, const AnyArray& out) {
+  const Program program(code, inputs.size());
+  if (working_type(inputs, out) == Type::f32) return store_results<float>(program, inputs, out);
+  store_results<double>(program, inputs, out);
+}
+
+double evaluate(std::span<const int32_t> code, std::span<const Input> inputs, size_t n, Type type,
+                Reduction reduction) {
+  const Program program(code, inputs.size());
+  return type == Type::f32 ? reduce_results<float>(program, inputs, n, reduction)
+                           : reduce_results<double>(program, inputs, n, reduction);
+}
+
+}  // namespace corvec::vector

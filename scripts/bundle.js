@@ -1,0 +1,35 @@
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { build } from 'esbuild';
+import { root, runTool } from './shell.js';
+
+/**
+ * Fills dist/. The code is one CommonJS file, so that it loads quickly, and the ES module
+ * re-exports it, so that `import` and `require` give the same classes.
+ */
+export async function bundle() {
+  const { version } = JSON.parse(readFileSync(`${root}package.json`, 'utf8'));
+  /** @type {import('esbuild').BuildOptions} */
+  const options = {
+    absWorkingDir: root,
+    entryPoints: ['lib/index.ts'],
+    outfile: 'dist/index.js',
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    target: 'node20',
+    define: { CORVEC_VERSION: JSON.stringify(version) },
+    logLevel: 'warning',
+  };
+  const { metafile } = await build({ ...options, format: 'esm', metafile: true, write: false });
+  const names = metafile.outputs['dist/index.js']?.exports ?? [];
+
+  rmSync(`${root}dist`, { recursive: true, force: true });
+  await build({ ...options, format: 'cjs' });
+  runTool('tsc', ['--project', 'tsconfig.build.json']);
+  writeFileSync(`${root}dist/package.json`, '{ "type": "commonjs" }\n');
+  writeFileSync(
+    `${root}dist/index.mjs`,
+    `import corvec from './index.js';\nexport const { ${names.join(', ')} } = corvec;\n`,
+  );
+  writeFileSync(`${root}dist/index.d.mts`, "export * from './index.js';\n");
+}

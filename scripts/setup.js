@@ -1,0 +1,67 @@
+// Installs what is missing. It runs before `npm install` has, so it uses Node's own modules only.
+import { existsSync, readFileSync } from 'node:fs';
+import { output, root, run, say, stop } from './shell.js';
+
+/** The Debian packages that the addon builds against. */
+export const BUILD_PACKAGES = [
+  'g++',
+  'gfortran',
+  'cmake',
+  'ninja-build',
+  'libopenblas-openmp-dev',
+  'liblapacke-dev',
+  'libhwy-dev',
+  'libsleef-dev',
+  'libeigen3-dev',
+];
+
+/** @param {string[]} packages */
+export function missingPackages(packages) {
+  return packages.filter((name) => !output('dpkg', ['-s', name])?.includes('install ok installed'));
+}
+
+/**
+ * Installs Debian packages. Elsewhere it names them, and carries on in case they are there.
+ * @param {string[]} packages
+ */
+export function installSystemPackages(packages) {
+  if (output('apt-get', ['--version']) === undefined) {
+    say(`this needs your system's equivalents of these Debian packages: ${packages.join(' ')}`);
+    return;
+  }
+  const missing = missingPackages(packages);
+  if (missing.length === 0) return;
+  const isRoot = process.getuid?.() === 0;
+  if (!isRoot && output('sudo', ['--version']) === undefined) {
+    stop(`run this as root, then try again: apt-get install ${missing.join(' ')}`);
+  }
+  say(`installing Debian packages${isRoot ? '' : ' with sudo'}: ${missing.join(' ')}`);
+  const aptGet = ['DEBIAN_FRONTEND=noninteractive', 'apt-get', '-qq', '-y'];
+  const launcher = isRoot ? 'env' : 'sudo';
+  // One unreachable source fails the update, though the others may have all that is needed.
+  if (output(launcher, [...aptGet, 'update']) === undefined)
+    say('apt-get update failed; trying to install anyway');
+  run(launcher, [...aptGet, 'install', '--no-install-recommends', ...missing], {
+    stdio: ['inherit', 'ignore', 'inherit'],
+  });
+}
+
+/**
+ * Runs `npm ci` in a folder unless its direct dependencies are there as locked.
+ * @param {string} folder ending in a slash
+ */
+export function installNpmPackages(folder = root) {
+  const read = (/** @type {string} */ path) => JSON.parse(readFileSync(folder + path, 'utf8'));
+  const { packages } = read('package-lock.json');
+  const names = Object.keys({ ...packages[''].dependencies, ...packages[''].devDependencies });
+  const isCurrent = (/** @type {string} */ name) => {
+    const manifest = `node_modules/${name}/package.json`;
+    return (
+      existsSync(folder + manifest) &&
+      read(manifest).version === packages[`node_modules/${name}`].version
+    );
+  };
+  if (names.every(isCurrent)) return;
+  say('installing npm packages');
+  run('npm', ['ci', '--ignore-scripts', '--include=dev'], { cwd: folder });
+}

@@ -1,0 +1,1 @@
+export { dataPath, uniform, uniformSource } from '../../bench/harness/data.ts';

@@ -1,0 +1,26 @@
+import { execFile } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { onTestFinished } from 'vitest';
+import { root } from '../../scripts/shell.js';
+
+/** Runs Node in the package's root and returns what it printed. Rejects unless it exits with 0. */
+export async function node(args, env = {}) {
+  const options = { cwd: root, env: { ...process.env, ...env }, timeout: 100_000 };
+  return (await promisify(execFile)(process.execPath, args, options)).stdout;
+}
+
+/** Runs CommonJS code, which may await, in a new process, and returns the JSON value it returns. */
+export async function inProcess(code, env) {
+  const script = `(async () => { ${code} })().then((value) => console.log(JSON.stringify(value ?? null)))`;
+  return JSON.parse(await node(['--eval', script], env));
+}
+
+/** An empty folder that is removed when the current test ends. */
+export function temporaryFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'corvec-test-'));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
