@@ -1,0 +1,264 @@
+import { histogram, Matrix, vec } from 'corvec';
+import { sizeLabel, uniform } from '../harness/data.js';
+import { importPeer } from '../harness/peers.js';
+import type { Peer, Suite } from '../harness/suite.js';
+import { timeCalls } from '../harness/timing.js';
+import * as loops from './vector/loops.js';
+
+export const title = 'Vectors';
+export const notes = `
+Inputs are uniform random doubles. Results go into a reused array on every side, except in the
+"fresh result" rows.
+`;
+
+type NdArray = { data: Float64Array };
+type NumpyTs = Record<string, (...args: unknown[]) => NdArray>;
+
+const np = await importPeer<NumpyTs>('numpy-ts');
+np.configureWasm({ maxMemory: 2000 * 2 ** 20 });
+const OUT = 'out = np.empty_like(x)';
+const SHORT = [64, 100, 128, 200, 256, 400];
+
+const jsLoop = (run: () => unknown): Peer => ({ run, target: 1 });
+
+function numpyTs(call: (...arrays: NdArray[]) => unknown, ...inputs: Float64Array[]): Peer {
+  const arrays = inputs.map((input) => np.array(input));
+  return { run: () => call(...arrays) };
+}
+
+/** Short lengths race the JavaScript loop alone. */
+function peersAt(n: number, loop: () => unknown, others: () => Record<string, Peer>) {
+  return { ...(n < 1e3 ? {} : others()), 'JS loop': jsLoop(loop) };
+}
+
+async function arithmetic(suite: Suite, n: number): Promise<void> {
+  const target = n === 1e3 ? 2 : 1.3;
+  const [x, y, out, loopOut] = [1, 2, 3, 4].map((seed) => uniform(n, seed));
+  const inputs = { x, y };
+  await suite.compare(`add, ${sizeLabel(n)}`, () => ({
+    inputs,
+    run: () => vec.add(x, y, out),
+    peers: peersAt(
+      n,
+      () => loops.add(x, y, loopOut),
+      () => ({ NumPy: { python: 'add(x, y, out)', setup: `${OUT}; add = np.add`, target } }),
+    ),
+  }));
+  if (n >= 1e6) {
+    await suite.compare(`add, fresh result, ${sizeLabel(n)}`, () => ({
+      inputs,
+      run: () => vec.add(x, y),
+      peers: peersAt(
+        n,
+        () => loops.add(x, y, new Float64Array(n)),
+        () => ({ NumPy: { python: 'x + y', target }, 'numpy-ts': numpyTs(np.add, x, y) }),
+      ),
+    }));
+  }
+  await suite.compare(`dot, ${sizeLabel(n)}`, () => ({
+    inputs,
+    run: () => vec.dot(x, y),
+    peers: peersAt(
+      n,
+      () => loops.dot(x, y),
+      () => ({ NumPy: { python: 'x.dot(y)', target }, 'numpy-ts': numpyTs(np.dot, x, y) }),
+    ),
+  }));
+  await suite.compare(`sum, ${sizeLabel(n)}`, () => ({
+    inputs,
+    run: () => vec.sum(x),
+    peers: peersAt(
+      n,
+      () => loops.sum(x),
+      () => ({
+        NumPy: { python: 'total(x)', setup: 'total = np.add.reduce', target },
+        'numpy-ts': numpyTs(np.sum, x),
+      }),
+    ),
+  }));
+}
+
+async function transcendentals(suite: Suite, n: number): Promise<void> {
+  for (const name of ['exp', 'log', 'sin'] as const) {
+    await suite.compare(`${name}, ${sizeLabel(n)}`, () => {
+      const [x, out, loopOut] = [1, 2, 3].map((seed) => uniform(n, seed, 0.01, 10));
+      const [ours, loop] = [vec[name], loops.transcendentals[name]];
+      return {
+        inputs: { x },
+        run: () => ours(x, out),
+        peers: peersAt(
+          n,
+          () => loop(x, loopOut),
+          () => ({
+            NumPy: { python: `np.${name}(x, out)`, setup: OUT, target: 1.5 },
+            numexpr: {
+              python: `ne.evaluate('${name}(x)', {'x': x}, out=out)`,
+              setup: `import numexpr as ne; ${OUT}`,
+            },
+            'numpy-ts': numpyTs(np[name], x),
+          }),
+        ),
+      };
+    });
+  }
+}
+
+async function fused(suite: Suite, n: number): Promise<void> {
+  const source = 'a*x + b*y - z*z';
+  await suite.compare(`\`${source}\`, ${sizeLabel(n)}`, () => {
+    const [x, y, z, out, loopOut] = [1, 2, 3, 4, 5].map((seed) => uniform(n, seed));
+    const inputs = { a: 2.5, b: -1.5, x, y, z };
+    const compiled = vec.compile(source);
+    return {
+      inputs,
+      run: () => compiled(inputs, out),
+      peers: peersAt(
+        n,
+        () => loops.fused(inputs, loopOut),
+        () => ({
+          NumPy: { python: 'np.subtract(a*x + b*y, z*z, out)', setup: OUT, target: 3 },
+          numexpr: {
+            python: `ne.evaluate('${source}', globals(), out=out)`,
+            setup: `import numexpr as ne; ${OUT}`,
+            target: 1.5,
+          },
+        }),
+      ),
+    };
+  });
+}
+
+async function histograms(suite: Suite, n: number): Promise<void> {
+  const x = uniform(n, 1);
+  const edges = uniform(257, 2).sort();
+  await suite.compare(`histogram, 256 equal bins, ${sizeLabel(n)}`, () => ({
+    inputs: { x },
+    run: () => histogram(x, { bins: 256, range: [0, 1] }).counts,
+    tolerance: 0,
+    peers: peersAt(
+      n,
+      () => loops.equalBins(x, 256, 0, 1),
+      () => ({ NumPy: { python: 'np.histogram(x, 256, (0, 1))[0]', target: 5 } }),
+    ),
+  }));
+  await suite.compare(`histogram, 256 uneven bins, ${sizeLabel(n)}`, () => ({
+    inputs: { x, edges },
+    run: () => histogram(x, { edges }).counts,
+    tolerance: 0,
+    peers: peersAt(
+      n,
+      () => loops.unevenBins(x, edges),
+      () => ({ NumPy: { python: 'np.histogram(x, edges)[0]', target: 10 } }),
+    ),
+  }));
+}
+
+async function sorting(suite: Suite, n: number): Promise<void> {
+  await suite.compare(`sort, ${sizeLabel(n)}`, () => {
+    const [x, out, loopOut] = [1, 2, 3].map((seed) => uniform(n, seed));
+    return {
+      inputs: { x },
+      run: () => vec.sort(x, out),
+      tolerance: 0,
+      peers: peersAt(
+        n,
+        () => loops.sort(x, loopOut),
+        () => ({
+          NumPy: {
+            python: '(np.copyto(out, x), out.sort())',
+            setup: OUT,
+            output: 'out',
+            target: 1.2,
+          },
+          'numpy-ts': numpyTs(np.sort, x),
+        }),
+      ),
+    };
+  });
+}
+
+async function product(suite: Suite, n: number): Promise<void> {
+  await suite.compare(`matmul, ${n}×${n}`, () => {
+    const [x, y, out, loopOut] = [1, 2, 3, 4].map((seed) => new Matrix(n, n, uniform(n * n, seed)));
+    return {
+      inputs: { x, y },
+      run: () => x.matmul(y, { out }),
+      peers: peersAt(
+        n,
+        () => loops.matmul(n, x.data, y.data, loopOut.data),
+        () => ({
+          NumPy: { python: 'np.matmul(x, y, out)', setup: OUT, target: 0.95 },
+          'numpy-ts': numpyTs(
+            (a, b) => np.matmul(np.reshape(a, [n, n]), np.reshape(b, [n, n])),
+            x.data,
+            y.data,
+          ),
+        }),
+      ),
+    };
+  });
+}
+
+/** Memory's speed is taken as the best of a large read and a large copy, on all threads. */
+function bandwidth(suite: Suite): void {
+  if (!suite.wants('memory bandwidth')) return;
+  const n = 5e7;
+  const [x, y] = [vec.ramp(n), vec.ramp(n)];
+  const best = (run: () => unknown) =>
+    Math.min(...Array.from({ length: 7 }, () => timeCalls(run, 1)));
+  const peak =
+    (16 * n) /
+    Math.min(
+      best(() => vec.dot(x, y)),
+      best(() => vec.abs(x, y)),
+      best(() => y.set(x)),
+    );
+  suite.record({
+    name: 'memory bandwidth, reading or copying 800 MB',
+    value: peak / 1e9,
+    unit: 'GB/s',
+  });
+  for (const [name, arrays] of [
+    ['add, 10⁷', 3],
+    ['`a*x + b*y - z*z`, 10⁷', 4],
+  ] as const) {
+    const row = suite.comparisons.find((comparison) => comparison.name === name);
+    if (row)
+      suite.record({
+        name: `${name}, share of that`,
+        value: (100 * arrays * 8e7) / row.seconds / peak,
+        unit: '%',
+      });
+  }
+}
+
+/** The growth of peak memory is what the calls allocate, since every array exists beforehand. */
+function allocation(suite: Suite): void {
+  const name =
+    'peak memory added by add, exp, cumsum, sort and a compiled expression with `out`, 10⁷';
+  if (!suite.wants(name)) return;
+  const [x, out] = [uniform(1e7, 1), uniform(1e7, 2)];
+  const single = vec.convert(x, 'float32');
+  const compiled = vec.compile('x*x + exp(-single)');
+  const before = process.resourceUsage().maxRSS;
+  for (const apply of [vec.exp, vec.cumsum, vec.sort]) apply(x, out);
+  vec.add(x, single, out);
+  compiled({ x, single }, out);
+  suite.record({
+    name,
+    value: (process.resourceUsage().maxRSS - before) / 1024,
+    unit: 'MB',
+    atMost: 4,
+  });
+}
+
+export default async function benchmark(suite: Suite): Promise<void> {
+  allocation(suite);
+  for (const n of [...SHORT, 1e3, 1e6, 1e7]) await arithmetic(suite, n);
+  for (const n of [64, 1e6]) await transcendentals(suite, n);
+  for (const n of [64, 256, 1e7]) await fused(suite, n);
+  for (const n of [64, 1e6]) await histograms(suite, n);
+  for (const n of [64, 1e6]) await sorting(suite, n);
+  for (const n of [8, 1000]) await product(suite, n);
+  bandwidth(suite);
+}

@@ -1,0 +1,29 @@
+// npm run bench -- [area …] [--only pattern] [--report]
+// Runs the areas, stores their results and rewrites docs/performance.md. With --only it runs the
+// matching rows and stores nothing; with --report it runs nothing and only rewrites the page.
+import { readdirSync } from 'node:fs';
+import { parseArgs } from 'node:util';
+import { root, run, stop } from '../scripts/shell.js';
+import { installPeers } from './harness/peers.js';
+import { writeReport } from './harness/report.js';
+
+const { values, positionals } = parseArgs({
+  options: { only: { type: 'string' }, report: { type: 'boolean' } },
+  allowPositionals: true,
+});
+const areas = readdirSync(`${root}bench/areas`)
+  .filter((file) => file.endsWith('.ts'))
+  .map((file) => file.slice(0, -3));
+const unknown = positionals.find((area) => !areas.includes(area));
+if (unknown) stop(`there is no area '${unknown}'; choose from ${areas.join(', ')}`);
+
+if (!values.report) {
+  installPeers();
+  // These would hold OpenBLAS back on an older kernel, for corvec and its peers alike.
+  const env = { ...process.env, OPENBLAS_CORETYPE: undefined, OPENBLAS_L2_SIZE: undefined };
+  for (const area of positionals.length > 0 ? positionals : areas) {
+    const args = ['--expose-gc', '--import', 'tsx', 'bench/harness/area.ts', area];
+    run(process.execPath, values.only ? [...args, values.only] : args, { env });
+  }
+}
+if (!values.only) writeReport();
