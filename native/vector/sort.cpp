@@ -1,12 +1,13 @@
 #include "vector/sort.h"
 
+#include "runtime/simd.h"
+
 #include <hwy/contrib/sort/vqsort.h>
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <limits>
-#include <numeric>
 
 #include "runtime/error.h"
 #include "runtime/memory.h"
@@ -32,6 +33,9 @@ size_t partition(std::span<Key> keys, const Test& passes) {
 
 template <class Key>
 void sort_serially(std::span<Key> keys) {
+  // Highway's sort needs vectors: without them it is a heap sort, and aborts on 128-bit keys.
+  static const bool is_scalar = std::string_view(simd::level()) == "scalar";
+  if (is_scalar) return std::sort(keys.begin(), keys.end());
   thread_local const hwy::Sorter sorter;
   sorter(keys.data(), keys.size(), hwy::SortAscending());
 }
@@ -59,51 +63,49 @@ void sort_keys(std::span<Key> keys) {
   sort_on_threads(keys, keys.size() < kParallelSize ? 1 : available_threads());
 }
 
-// Highway's sort cannot order NaN, and may turn an infinity finite or flip the sign of a zero.
+// Floats are sorted as integers, because Highway's sort of floats cannot order NaN or infinities,
+// loses the sign of zeros, and misplaces values that lie closer together than epsilon.
 template <class T>
-bool is_special(T value) {
-  return !(std::abs(value) <= std::numeric_limits<T>::max()) | (value == 0 && std::signbit(value));
+using KeyOf = hwy::MakeSigned<T>;
+
+// Reverses the order of negative values; doing so twice restores them.
+template <class Bits>
+Bits mirror(Bits bits) {
+  return bits ^ ((bits >> (8 * sizeof(Bits) - 1)) & std::numeric_limits<Bits>::max());
+}
+
+// An integer that sorts as the float with these bits does. NaN loses its sign, and so comes last.
+template <class T>
+KeyOf<T> key_of(KeyOf<T> bits) {
+  constexpr auto kInfinity = std::bit_cast<KeyOf<T>>(std::numeric_limits<T>::infinity());
+  const KeyOf<T> magnitude = bits & std::numeric_limits<KeyOf<T>>::max();
+  const KeyOf<T> nan_sign = (kInfinity - magnitude) & std::numeric_limits<KeyOf<T>>::min();
+  return mirror<KeyOf<T>>(bits & ~nan_sign);
+}
+
+template <class Bits, class Function>
+void transform_bits(const void* from, std::span<Bits> to, const Function& function) {
+  parallel_ranges(to.size(), kParallelSize, [&](size_t begin, size_t end) {
+    const auto* source = static_cast<const Bits*>(from);
+    std::transform(source + begin, source + end, to.data() + begin, function);
+  });
 }
 
 template <class T>
-bool copy_and_find_special(std::span<const T> x, std::span<T> out) {
-  const auto block = [&](size_t begin, size_t end) {
-    // v - v is +0 only if v is finite, and v + 0 changes the bits of -0 alone.
-    using Bits = hwy::MakeUnsigned<T>;
-    Bits found = 0;
-    for (size_t i = begin; i < end; ++i) {
-      const T v = x[i];
-      out[i] = v;
-      found |= std::bit_cast<Bits>(v - v) |
-               (std::bit_cast<Bits>(v + 0) ^ std::bit_cast<Bits>(v));  // NOLINT
-    }
-    return found != 0;
-  };
-  return parallel_reduce(x.size(), kParallelSize, block, std::logical_or());
+void sort_floats(const AnyArray& x, const AnyArray& out) {
+  const auto keys = out.as<KeyOf<T>>();
+  transform_bits(x.data, keys, [](KeyOf<T> bits) { return key_of<T>(bits); });
+  sort_keys(keys);
+  transform_bits(out.data, keys, [](KeyOf<T> key) { return mirror(key); });
 }
 
-template <class T>
-void sort_floats(std::span<const T> x, std::span<T> out) {
-  if (!copy_and_find_special(x, out)) return sort_keys(out);
-  const size_t ordinary = partition(out, [](T v) { return !is_special(v); });
-  sort_keys(out.first(ordinary));
-  // Behind the sorted part, line up -∞, -0, +∞ and NaN; then rotate the first two into place.
-  const auto first = out.begin();
-  const auto low_end = std::partition(first + ordinary, out.end(), [](T v) { return v < 0; });
-  const auto zero_end = std::partition(low_end, out.end(), [](T v) { return v == 0; });
-  std::partition(zero_end, out.end(), [](T v) { return v > 0; });
-  const auto finite_begin = std::rotate(first, first + ordinary, low_end);
-  std::rotate(std::lower_bound(finite_begin, low_end, T{0}), low_end, zero_end);
-}
-
-// An integer that sorts as the value does.
+// The key as an unsigned number, with the two zeros made one, and all NaNs.
 template <class T>
 auto ordered_bits(T value) {
-  using Bits = hwy::MakeUnsigned<T>;
-  constexpr Bits kSign = Bits{1} << (8 * sizeof(T) - 1);
-  const auto bits = std::bit_cast<Bits>(value + 0);
-  if (std::isnan(value)) return static_cast<Bits>(~Bits{0});
-  return static_cast<Bits>((bits & kSign) != 0 ? ~bits : bits | kSign);
+  using Limits = std::numeric_limits<KeyOf<T>>;
+  const KeyOf<T> key =
+      std::isnan(value) ? Limits::max() : mirror(std::bit_cast<KeyOf<T>>(value + 0));
+  return static_cast<hwy::MakeUnsigned<T>>(key ^ Limits::min());
 }
 
 // With the index in its low half, no two keys are equal, so the order is stable.
@@ -120,7 +122,7 @@ double interpolate(double low, double high, double t) {
 }  // namespace
 
 void sort(const AnyArray& x, const AnyArray& out) {
-  x.visit_float([&]<class T>(std::span<T> values) { sort_floats<T>(values, out.as<T>()); });
+  x.type == Type::f32 ? sort_floats<float>(x, out) : sort_floats<double>(x, out);
 }
 
 void argsort(const AnyArray& x, std::span<int32_t> indices) {
@@ -140,9 +142,10 @@ void quantiles(const AnyArray& x, std::span<const double> q, std::span<double> o
   if (x.size == 0) fail("ERR_EMPTY", "x must not be empty");
   x.visit_float([&]<class T>(std::span<T> values) {
     // The vectorised sort is faster than std::nth_element, even for one quantile.
-    Buffer<T> sorted(values.size());
-    sort_floats<T>(values, sorted);
-    const size_t last = sorted.size() - 1;
+    Buffer<KeyOf<T>> keys(values.size());
+    sort_floats<T>(x, {keys.data(), x.size, x.type});
+    const auto sorted = [&](size_t i) { return std::bit_cast<T>(keys[i]); };
+    const size_t last = keys.size() - 1;
     for (size_t i = 0; i < q.size(); ++i) {
       const double level = q[i];
       if (!(level >= 0 && level <= 1))
@@ -150,9 +153,9 @@ void quantiles(const AnyArray& x, std::span<const double> q, std::span<double> o
       const double place = level * static_cast<double>(last);
       const auto below = static_cast<size_t>(place);
       const double t = place - static_cast<double>(below);
-      out[i] = std::isnan(sorted[last])
+      out[i] = std::isnan(sorted(last))
                    ? NAN
-                   : interpolate(sorted[below], sorted[std::min(below + 1, last)], t);
+                   : interpolate(sorted(below), sorted(std::min(below + 1, last)), t);
     }
   });
 }

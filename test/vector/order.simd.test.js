@@ -1,0 +1,64 @@
+import { vec } from 'corvec';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { uniform } from '../support/data.js';
+import { sameOnAnyThreads } from '../support/threads.js';
+
+const SPECIAL = [0, -0, NaN, Infinity, -Infinity, Number.MAX_VALUE, -Number.MAX_VALUE, 5e-324, 1];
+const values = fc.array(fc.oneof(fc.double(), fc.constantFrom(...SPECIAL)), {
+  maxLength: 300,
+  size: 'max',
+});
+const n = 150_001;
+const SHAPES = {
+  random: () => uniform(n, 1, -1, 1),
+  ascending: () => vec.ramp(n),
+  descending: () => vec.ramp(n, 0, -1),
+  constant: () => new Float64Array(n).fill(3),
+  'few distinct': () => uniform(n, 2, -2, 2).map(Math.round),
+  'mostly the largest, and tiny': () => uniform(n, 4).map((v) => Math.min(v, 0.01) * 1e-20),
+  special: () => uniform(n, 3, -1, 1).map((v, i) => (i % 5 ? v : SPECIAL[i % SPECIAL.length])),
+};
+
+function stableOrder(x) {
+  const compare = (a, b) => Number.isNaN(a) - Number.isNaN(b) || (a > b) - (a < b);
+  return Int32Array.from(x.keys()).sort((i, j) => compare(x[i], x[j]) || i - j);
+}
+
+describe.each([Float64Array, Float32Array])('%o', (Type) => {
+  test('sort and argsort agree with the built-in sort', () => {
+    fc.assert(
+      fc.property(values, (list) => {
+        const x = Type.from(list);
+        expect(vec.sort(x)).toEqual(x.slice().sort());
+        expect(vec.argsort(x)).toEqual(stableOrder(x));
+      }),
+    );
+  });
+
+  test.each(Object.keys(SHAPES))('sorts long %s data', (shape) => {
+    const x = new Type(SHAPES[shape]());
+    const expected = x.slice().sort();
+    const differs = (sorted) => sorted.some((value, i) => !Object.is(value, expected[i]));
+    expect(differs(sameOnAnyThreads(() => vec.sort(x)))).toBe(false);
+    expect(sameOnAnyThreads(() => vec.argsort(x))).toBeNear(stableOrder(x), 0);
+    expect(vec.sort(x, x)).toBe(x);
+    expect(differs(x)).toBe(false);
+  });
+});
+
+test('quantiles interpolate between order statistics', () => {
+  expect(vec.quantile([4, 1, 3, 2], [0, 0.25, 0.5, 1])).toEqual(Float64Array.of(1, 1.75, 2.5, 4));
+  expect(vec.quantile([7], 0.3)).toBe(7);
+  expect(vec.quantile([1, NaN], 0)).toBeNaN();
+  expect(vec.quantile([-1.5e308, 1.5e308], 0.5)).toBe(0);
+  expect(vec.quantile([1, 2, Infinity], [0.5, 0.75, 1])).toEqual(
+    Float64Array.of(2, Infinity, Infinity),
+  );
+});
+
+test('quantile refuses an empty vector and a level outside [0, 1]', () => {
+  expect(() => vec.quantile([], 0.5)).toFailWith('ERR_EMPTY', 'x');
+  for (const q of [-0.1, 1.1, NaN])
+    expect(() => vec.quantile([1], q)).toFailWith('ERR_INVALID_VALUE', 'q');
+});
