@@ -13,7 +13,11 @@ export const BUILD_PACKAGES = [
   'libhwy-dev',
   'libsleef-dev',
   'libeigen3-dev',
+  'libspectra-dev',
 ];
+
+/** What the tests run: a job queue's server, and the C compiler for the example addon. */
+export const TEST_PACKAGES = ['redis-server', 'gcc', 'make'];
 
 /** @param {string[]} packages */
 export function missingPackages(packages) {
