@@ -1,7 +1,12 @@
 // Brings a checkout up to date: dependencies, the addon in build/, and the JavaScript in dist/.
 import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { BUILD_PACKAGES, installNpmPackages, installSystemPackages, TEST_PACKAGES } from './setup.js';
+import {
+  BUILD_PACKAGES,
+  installNpmPackages,
+  installSystemPackages,
+  TEST_PACKAGES,
+} from './setup.js';
 import { root, run, runTool, say } from './shell.js';
 
 const forTests = process.argv.includes('--for-tests');

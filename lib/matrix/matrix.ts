@@ -7,10 +7,10 @@ import {
   zeros,
 } from '../runtime/arrays.js';
 import { checkIndex, checkNumber, checkSize } from '../runtime/check.js';
-import { failType } from '../runtime/errors.js';
 import { type AsyncOptions, run, runAsync } from '../runtime/steps.js';
-import { asFloats, asNumbers } from '../runtime/vectors.js';
+import { asFloats } from '../runtime/vectors.js';
 import { display, INSPECT } from './display.js';
+import { fromRows } from './operands.js';
 import { type MatmulOptions, productSteps, type RightFactor } from './product.js';
 
 /**
@@ -42,12 +42,7 @@ export class Matrix<Data extends FloatArray = Float64Array> {
    * Matrix.from([[1, 2], [3, 4]]).rows; // 2
    */
   static from(rows: readonly VectorLike[]): Matrix {
-    if (!Array.isArray(rows)) failType('rows', 'an array of rows', rows);
-    const cols = rows.length === 0 ? 0 : asNumbers(rows[0], 'rows[0]').length;
-    const matrix = new Matrix(rows.length, cols);
-    for (let i = 0; i < matrix.rows; i++)
-      matrix.data.set(asNumbers(rows[i], `rows[${i}]`, cols), i * cols);
-    return matrix;
+    return fromRows(rows, 'rows');
   }
 
   /**

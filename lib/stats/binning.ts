@@ -27,6 +27,8 @@ export interface Binning {
   limits: Float64Array;
   /** The slot of the first bin: 1 when values below the first limit are outside. */
   firstSlot: 0 | 1;
+  /** The edges, limits or centres as they were given. */
+  points: Float64Array;
 }
 
 const MAX_BINS = 2 ** 27;
@@ -90,7 +92,7 @@ function fromEdges(edges: Float64Array): Binning {
   const last = edges.length - 1;
   const limits = edges.slice(0, edges[last] === Infinity ? last : undefined);
   if (limits.length > last) limits[last] = nextUp(edges[last]);
-  return { edges, limits, firstSlot: 1 };
+  return { edges, limits, firstSlot: 1, points: edges };
 }
 
 export function checkBinCount(bins: unknown = 10): number {
@@ -127,11 +129,16 @@ export function listedBins({
   if (edges !== undefined) return fromEdges(ascending(edges, 'edges', 2));
   if (upperLimits !== undefined) {
     const upper = ascending(upperLimits, 'upperLimits', 1);
-    return { edges: joined([-Infinity], upper), limits: justAbove(upper), firstSlot: 0 };
+    return {
+      edges: joined([-Infinity], upper),
+      limits: justAbove(upper),
+      firstSlot: 0,
+      points: upper,
+    };
   }
   if (lowerLimits !== undefined) {
     const limits = ascending(lowerLimits, 'lowerLimits', 1);
-    return { edges: joined(limits, [Infinity]), limits, firstSlot: 1 };
+    return { edges: joined(limits, [Infinity]), limits, firstSlot: 1, points: limits };
   }
   if (centers === undefined) return undefined;
   const points = checkAllFinite(ascending(centers, 'centers', 1), 'centers');
@@ -140,5 +147,6 @@ export function listedBins({
     edges: joined([-Infinity], middles, [Infinity]),
     limits: justAbove(middles),
     firstSlot: 0,
+    points,
   };
 }

@@ -61,9 +61,11 @@ export class Histogram {
   /** The values in no bin, apart from NaN. */
   readonly outside: number;
   readonly nan: number;
+  readonly #points: Float64Array;
 
   /** @internal */
-  constructor(slots: Float64Array, { edges, firstSlot }: Binning) {
+  constructor(slots: Float64Array, { edges, firstSlot, points }: Binning) {
+    this.#points = points;
     const end = firstSlot + edges.length - 1;
     const nanSlot = slots.length - 1;
     this.counts = slots.slice(firstSlot, end);
@@ -74,17 +76,21 @@ export class Histogram {
 
   /**
    * Each bin's share of the binned values, divided by its width. An open bin counts as being as
-   * wide as its neighbour, or 1 wide if that is open too.
+   * wide as the gap between the two nearest limits or centres, or 1 wide if there is none.
    *
    * @example
    * histogram([0, 1, 1, 3], { edges: [0, 2, 4] }).density(); // Float64Array [0.375, 0.125]
    */
   density(): Float64Array {
     const total = sum(this.counts);
-    const width = (i: number) => this.edges[i + 1] - this.edges[i];
-    const finiteWidth = (i: number) =>
-      [width(i), width(i === 0 ? 1 : i - 1)].find(Number.isFinite) ?? 1;
-    return this.counts.map((count, i) => count / total / finiteWidth(i));
+    const width = (i: number) => {
+      const own = this.edges[i + 1] - this.edges[i];
+      if (Number.isFinite(own)) return own;
+      const first = i === 0 ? 0 : this.#points.length - 2;
+      const gap = this.#points[first + 1] - this.#points[first];
+      return Number.isFinite(gap) ? gap : 1;
+    };
+    return this.counts.map((count, i) => count / total / width(i));
   }
 
   /**

@@ -1,4 +1,5 @@
 import { binary, comparison, unary } from './families.js';
+import * as short from './short.js';
 
 /**
  * The absolute value of each element.
@@ -134,7 +135,7 @@ export const erf = unary('erf');
  * @example
  * vec.add([1, 2], 10); // Float64Array [11, 12]
  */
-export const add = binary('add');
+export const add = binary('add', short.add);
 
 /**
  * x − y for each element.
@@ -142,7 +143,7 @@ export const add = binary('add');
  * @example
  * vec.sub(10, [1, 2]); // Float64Array [9, 8]
  */
-export const sub = binary('sub');
+export const sub = binary('sub', short.sub);
 
 /**
  * x · y for each element.
@@ -150,7 +151,7 @@ export const sub = binary('sub');
  * @example
  * vec.mul([1, 2], [3, 4]); // Float64Array [3, 8]
  */
-export const mul = binary('mul');
+export const mul = binary('mul', short.mul);
 
 /**
  * x / y for each element.
@@ -158,7 +159,7 @@ export const mul = binary('mul');
  * @example
  * vec.div(1, [2, 0]); // Float64Array [0.5, Infinity]
  */
-export const div = binary('div');
+export const div = binary('div', short.div);
 
 /**
  * xʸ for each element, within 2 ULP. As in IEEE 754, and unlike `**`, 1 to any power is 1.
@@ -174,7 +175,7 @@ export const pow = binary('pow');
  * @example
  * vec.atan2([0, 1], [1, 0]); // Float64Array [0, 1.570…]
  */
-export const atan2 = binary('atan2', ['y', 'x']);
+export const atan2 = binary('atan2', undefined, ['y', 'x']);
 
 /**
  * The lesser of each pair, as `Math.min` gives it.

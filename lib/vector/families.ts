@@ -3,11 +3,13 @@ import {
   type FloatArray,
   type FloatResult,
   isFloat64,
+  uninitialized,
   type VectorLike,
 } from '../runtime/arrays.js';
 import { output } from '../runtime/vectors.js';
 import { native, opCode } from './native.js';
 import { checkOperands, type Operand } from './operands.js';
+import { isSafe, SHORT, type ShortLoop } from './short.js';
 
 export type UnaryFunction = <X extends VectorLike>(x: X, out?: FloatResult<X>) => FloatResult<X>;
 export type BinaryFunction = <X extends Operand, Y extends Operand>(
@@ -27,32 +29,43 @@ export function map(code: number, values: unknown[], names: string[], out: unkno
   return result;
 }
 
-/** The commonest call needs no conversion, and skips the general checks. */
+/** The commonest calls need no conversion, and skip the general checks. */
 function fits(value: unknown, length: number): value is Float64Array {
-  return isFloat64(value) && value.length === length && length !== 0;
+  return isFloat64(value) && value.length === length;
+}
+
+function isPlain(x: unknown, out: unknown): x is Float64Array {
+  return isFloat64(x) && x.length !== 0 && (out === undefined || fits(out, x.length));
 }
 
 export function unary(name: string): UnaryFunction {
   const code = opCode(name);
-  return function apply(x: unknown, out?: unknown) {
-    if (!isFloat64(out) || !fits(x, out.length)) return map(code, [x], X, out);
-    native.map(code, out, x);
-    return out;
+  return function apply(x: unknown, out?: Float64Array) {
+    if (!isPlain(x, out)) return map(code, [x], X, out);
+    const result = out ?? uninitialized('float64', x.length);
+    native.mapFloat64(code, result, x);
+    return result;
   } as UnaryFunction;
 }
 
-export function binary(name: string, names = X_AND_Y): BinaryFunction {
+export function binary(name: string, loop?: ShortLoop, names = X_AND_Y): BinaryFunction {
   const code = opCode(name);
-  return function apply(x: unknown, y: unknown, out?: unknown) {
-    if (
-      !isFloat64(out) ||
-      !fits(x, out.length) ||
-      !(typeof y === 'number' || fits(y, out.length))
-    ) {
+  return function apply(x: unknown, y: unknown, out?: Float64Array) {
+    if (!isPlain(x, out) || !(typeof y === 'number' || fits(y, x.length)))
       return map(code, [x, y], names, out);
+    const result = out ?? uninitialized('float64', x.length);
+    if (
+      x.length > SHORT ||
+      loop === undefined ||
+      typeof y === 'number' ||
+      !isSafe(result, x) ||
+      !isSafe(result, y)
+    ) {
+      native.mapFloat64(code, result, x, y);
+    } else {
+      loop(x, y, result);
     }
-    native.map(code, out, x, y);
-    return out;
+    return result;
   } as BinaryFunction;
 }
 

@@ -2,6 +2,7 @@ import type { FloatArray, NumberArray, TypedArray } from '../runtime/arrays.js';
 import { bindings, type Operation } from '../runtime/native.js';
 
 export type Input = NumberArray | number;
+type Float64Input = Float64Array | number;
 type Reduction = Operation<[x: FloatArray], number>;
 type Grid = Float64Array | number;
 
@@ -13,6 +14,9 @@ export const native = bindings<{
     [program: Int32Array, reduction: number, single: boolean, length: number, ...inputs: Input[]],
     number
   >;
+  mapFloat64(op: number, out: Float64Array, a: Float64Input, b?: Float64Input): void;
+  sumFloat64(x: Float64Array): number;
+  dotFloat64(x: Float64Array, y: Float64Array): number;
   sum: Reduction;
   mean: Reduction;
   min: Reduction;

@@ -3,6 +3,7 @@ import { checkNonNegative, checkOptions } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
 import { asFloat64, asFloats } from '../runtime/vectors.js';
 import { native } from './native.js';
+import * as short from './short.js';
 
 /** Options of `vec.variance` and `vec.std`. */
 export interface VarianceOptions {
@@ -13,6 +14,10 @@ export interface VarianceOptions {
 export function asFilled(x: unknown): FloatArray {
   const values = asFloats(x, 'x');
   return values.length > 0 ? values : fail('ERR_EMPTY', 'x must not be empty');
+}
+
+function dotOfDoubles(x: Float64Array, y: Float64Array): number {
+  return x.length > short.SHORT ? native.dotFloat64(x, y) : short.dot(x, y);
 }
 
 function spread(x: VectorLike, options: VarianceOptions | undefined, isRoot: boolean): number {
@@ -27,7 +32,9 @@ function spread(x: VectorLike, options: VarianceOptions | undefined, isRoot: boo
  * vec.sum([1, 2, 3]); // 6
  */
 export function sum(x: VectorLike): number {
-  return native.sum(isFloat64(x) && x.length !== 0 ? x : asFloats(x, 'x'));
+  const values = isFloat64(x) && x.length !== 0 ? x : asFloats(x, 'x');
+  if (!isFloat64(values)) return native.sum(values);
+  return values.length > short.SHORT ? native.sumFloat64(values) : short.sum(values);
 }
 
 /**
@@ -38,10 +45,10 @@ export function sum(x: VectorLike): number {
  */
 export function dot(x: VectorLike, y: VectorLike): number {
   if (isFloat64(x) && isFloat64(y) && x.length === y.length && x.length !== 0)
-    return native.dot(x, y);
-  const asSameType = isFloat32(x) && isFloat32(y) ? asFloats : asFloat64;
-  const left = asSameType(x, 'x');
-  return native.dot(left, asSameType(y, 'y', left.length));
+    return dotOfDoubles(x, y);
+  if (isFloat32(x) && isFloat32(y)) return native.dot(asFloats(x, 'x'), asFloats(y, 'y', x.length));
+  const left = asFloat64(x, 'x');
+  return dotOfDoubles(left, asFloat64(y, 'y', left.length));
 }
 
 /**

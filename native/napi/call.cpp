@@ -23,6 +23,24 @@ AnyArray view_of(napi_env env, napi_value value, const char* name) {
   return array;
 }
 
+namespace {
+
+AnyArray view_as_float64(napi_env env, napi_value value, const char* name) {
+  // Node counts any view as a Buffer. A runtime that does not takes the slower way.
+  bool is_view = false;
+  void* data = nullptr;
+  size_t bytes = 0;
+  napi_is_buffer(env, value, &is_view);
+  if (!is_view || napi_get_buffer_info(env, value, &data, &bytes) != napi_ok ||
+      (reinterpret_cast<uintptr_t>(data) | bytes) % sizeof(double) != 0 ||
+      bytes / sizeof(double) > kMaxLength) {
+    return view_of(env, value, name);
+  }
+  return {data, bytes / sizeof(double), Type::f64};
+}
+
+}  // namespace
+
 Call::Call(napi_env env, napi_callback_info info, std::vector<Snapshot>* snapshots)
     : env_(env), snapshots_(snapshots) {
   napi_get_cb_info(env, info, &count_, values_, nullptr, nullptr);
@@ -89,7 +107,8 @@ std::string Call::text(const char* name) {
 }
 
 AnyArray Call::any(const char* name, Access access, size_t length) {
-  const AnyArray array = view_of(env_, value(), name);
+  const AnyArray array =
+      assumes_float64_ ? view_as_float64(env_, value(), name) : view_of(env_, value(), name);
   if (length != kAnyLength && array.size != length) {
     fail("ERR_DIMENSION", name, " must have length ", length, ", but has length ", array.size);
   }

@@ -85,6 +85,10 @@ class Call {
     return std::static_pointer_cast<T>(object(name, typeid(T)));
   }
 
+  // Takes every later array for a Float64Array, which the caller has checked: asking Node for the
+  // type is half the cost of an argument. Lengths then come from bytes, so a lie is still safe.
+  void assume_float64() { assumes_float64_ = true; }
+
   // Skips the next argument if it is undefined.
   bool skip_undefined();
 
@@ -111,6 +115,7 @@ class Call {
 
   napi_env env_;
   std::vector<Snapshot>* snapshots_;
+  bool assumes_float64_ = false;
   size_t count_ = kInline;
   size_t position_ = 0;
   size_t claim_count_ = 0;

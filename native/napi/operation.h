@@ -68,11 +68,23 @@ auto bind_immediate(Call& call) {
   return [&call] { return Function(call); };
 }
 
+template <auto Bind>
+auto bind_float64(Call& call) {
+  call.assume_float64();
+  return Bind(call);
+}
+
 }  // namespace detail
 
 template <auto Bind>
 Export operation(const char* name) {
   return {name, detail::run_now<Bind>, detail::run_later<Bind>};
+}
+
+// A sync shortcut to an operation whose arrays are all known to be Float64Arrays.
+template <auto Bind>
+Export float64_shortcut(const char* name) {
+  return {name, detail::run_now<detail::bind_float64<Bind>>, nullptr};
 }
 
 // A function with no async form: it reads the Call and returns its result.

@@ -10,16 +10,14 @@ namespace {
 
 using vector::Input;
 
-Input read_input(Call& call, const char* name, size_t length) {
-  Input input;
+void read_input(Call& call, size_t length, Input& input) {
   input.is_scalar = call.try_number(input.scalar);
-  if (!input.is_scalar) input.array = call.any(name, Access::in, length);
-  return input;
+  if (!input.is_scalar) input.array = call.any("an input", Access::in, length);
 }
 
 std::vector<Input> read_inputs(Call& call, size_t length) {
   std::vector<Input> inputs(call.remaining());
-  for (Input& input : inputs) input = read_input(call, "an input", length);
+  for (Input& input : inputs) read_input(call, length, input);
   return inputs;
 }
 
@@ -34,7 +32,7 @@ auto map(Call& call) {
   const auto op = call.choice("op", vector::kLastOp);
   const AnyArray out = call.any("out", Access::out_or_input);
   std::array<Input, vector::kMaxArity> inputs;
-  for (size_t k = 0; k < arity(op); ++k) inputs[k] = read_input(call, "an input", out.size);
+  for (size_t k = 0; k < arity(op); ++k) read_input(call, out.size, inputs[k]);
   return [=] { vector::map(op, std::span(inputs).first(arity(op)), out); };
 }
 
@@ -145,6 +143,9 @@ auto convert(Call& call) {
 const Export kExports[] = {
     immediate<list_operations>("listOperations"),
     operation<map>("map"),
+    float64_shortcut<map>("mapFloat64"),
+    float64_shortcut<dot>("dotFloat64"),
+    float64_shortcut<CORVEC_REDUCTION(sum)>("sumFloat64"),
     operation<evaluate>("evaluate"),
     operation<evaluate_and_reduce>("evaluateAndReduce"),
     operation<CORVEC_REDUCTION(sum)>("sum"),

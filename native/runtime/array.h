@@ -49,7 +49,8 @@ inline constexpr Type kTypeOf = [] {
 }();
 
 constexpr size_t size_of(Type type) {
-  return with_type(type, [](auto element) { return sizeof(element); });
+  constexpr uint8_t kSizes[] = {1, 1, 1, 2, 2, 4, 4, 4, 8, 8, 8};
+  return kSizes[static_cast<int>(type)];
 }
 
 // A typed array whose element type is known only at run time.

@@ -27,44 +27,44 @@ HWY_INLINE auto apply(V... operands) {
 #undef CORVEC_APPLY
 }
 
-// Less than a register goes through padded copies, and so gets the same bits as the rest.
+// Less than a register goes through padded copies, and so gets the same bits as more would.
 template <Op kOp, class T, size_t... kArg>
-HWY_NOINLINE void map_part(const Operand<T>* in, T* out, size_t begin, size_t n) {
+HWY_NOINLINE void map_short(const Operand<T>* in, T* out, size_t n) {
   const math::Tag<T> d;
   Broadcast<T> padded[sizeof...(kArg)] = {};
-  for (size_t i = 0; i < n; ++i) ((padded[kArg][i] = *in[kArg].at(begin + i)), ...);
+  for (size_t i = 0; i < n; ++i) ((padded[kArg][i] = *in[kArg].at(i)), ...);
   hn::Store(apply<kOp>(hn::Load(d, padded[kArg].data())...), d, padded[0].data());
-  for (size_t i = 0; i < n; ++i) out[begin + i] = padded[0][i];
+  std::copy_n(padded[0].data(), n, out);
 }
 
+// The middle is stored aligned. The two ends overlap it, so they are read first and stored last.
 template <Op kOp, class T, size_t... kArg>
 HWY_INLINE void map_all(const Operand<T>* operands, T* out, size_t n, Stores stores,
                         std::index_sequence<kArg...> /*positions*/) {
   const math::Tag<T> d;
   constexpr size_t lanes = hn::MaxLanes(d);
+  if (n < lanes) return map_short<kOp, T, kArg...>(operands, out, n);
   const Operand<T> in[] = {operands[kArg]...};
-  size_t i = 0;
-  if (!is_costly(kOp) && n >= 64 * lanes) {
-    // Stores that straddle cache lines cost more than this head does.
-    i = (0 - reinterpret_cast<uintptr_t>(out)) / sizeof(T) % lanes;
-    if (i != 0) map_part<kOp, T, kArg...>(operands, out, 0, i);
+  const size_t last = n - lanes;
+  const auto head = apply<kOp>(hn::LoadU(d, in[kArg].at(0))...);
+  const auto tail = apply<kOp>(hn::LoadU(d, in[kArg].at(last))...);
+  size_t i = lanes - reinterpret_cast<uintptr_t>(out) / sizeof(T) % lanes;
+  if constexpr (!is_costly(kOp)) {
     if (stores == Stores::streaming) {
-      for (; i + lanes <= n; i += lanes)
+      for (; i < last; i += lanes)
         hn::Stream(apply<kOp>(hn::LoadU(d, in[kArg].at(i))...), d, out + i);
       hwy::FlushStream();
     }
-  }
-  if constexpr (!is_costly(kOp)) {
-    for (; i + 2 * lanes <= n; i += 2 * lanes) {
+    for (; i + lanes < last; i += 2 * lanes) {
       const auto first = apply<kOp>(hn::LoadU(d, in[kArg].at(i))...);
       const auto second = apply<kOp>(hn::LoadU(d, in[kArg].at(i) + lanes)...);
-      hn::StoreU(first, d, out + i);
-      hn::StoreU(second, d, out + i + lanes);
+      hn::Store(first, d, out + i);
+      hn::Store(second, d, out + i + lanes);
     }
   }
-  for (; i + lanes <= n; i += lanes)
-    hn::StoreU(apply<kOp>(hn::LoadU(d, in[kArg].at(i))...), d, out + i);
-  if (i != n) map_part<kOp, T, kArg...>(operands, out, i, n - i);
+  for (; i < last; i += lanes) hn::Store(apply<kOp>(hn::LoadU(d, in[kArg].at(i))...), d, out + i);
+  hn::StoreU(head, d, out);
+  hn::StoreU(tail, d, out + last);
 }
 
 template <Op kOp, class T>

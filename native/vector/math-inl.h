@@ -105,8 +105,44 @@ CORVEC_SLEEF(CORVEC_BINARY, atan2)
 
 }  // namespace sleef
 
-using sleef::atan2, sleef::cos, sleef::erf, sleef::exp, sleef::expm1, sleef::log, sleef::log1p;
-using sleef::pow, sleef::sin, sleef::tan, sleef::tanh;
+using sleef::atan2, sleef::cos, sleef::erf, sleef::log, sleef::sin, sleef::tan, sleef::tanh;
+
+using Scalar = double (*)(double, double);
+
+template <class V>
+HWY_NOINLINE V redo_lanes(V result, V x, V y, Scalar exact) {
+  const hn::DFromV<V> d;
+  hn::TFromV<V> lanes[3][hn::MaxLanes(d)];
+  hn::StoreU(result, d, lanes[0]);
+  hn::StoreU(x, d, lanes[1]);
+  hn::StoreU(y, d, lanes[2]);
+  for (size_t i = 0; i < hn::MaxLanes(d); ++i) {
+    if (std::isinf(lanes[0][i])) lanes[0][i] = exact(lanes[1][i], lanes[2][i]);
+  }
+  return hn::LoadU(d, lanes[0]);
+}
+
+// SLEEF overflows a little early, so the C library has the last word on an infinite result.
+template <class V>
+HWY_INLINE V confirmed(V result, V x, V y, Scalar exact) {
+  const bool is_finite = hn::AllFalse(hn::DFromV<V>(), hn::IsInf(result));
+  return HWY_LIKELY(is_finite) ? result : redo_lanes(result, x, y, exact);
+}
+
+#define CORVEC_CONFIRMED(name)                                                             \
+  template <class V>                                                                       \
+  HWY_INLINE V name(V x) {                                                                 \
+    return confirmed(sleef::name(x), x, x, [](double v, double) { return std::name(v); }); \
+  }
+CORVEC_CONFIRMED(exp)
+CORVEC_CONFIRMED(expm1)
+CORVEC_CONFIRMED(log1p)
+#undef CORVEC_CONFIRMED
+
+template <class V>
+HWY_INLINE V pow(V x, V y) {
+  return confirmed(sleef::pow(x, y), x, y, [](double a, double b) { return std::pow(a, b); });
+}
 
 // clang-format off
 template <class V> HWY_INLINE V abs(V x) { return hn::AndNot(splat(x, -0.0), x); }

@@ -175,16 +175,19 @@ template <class T>
 void map_directly(Op op, std::span<const Input> inputs, const AnyArray& out) {
   const Kernel<T> kernel = kernel_for<T>(op);
   const Stores stores = stores_for(inputs, out);
-  parallel_ranges(out.size, is_costly(op) ? kCostlyGrain : kGrain, [&](size_t begin, size_t end) {
-    std::array<Broadcast<T>, kMaxArity> scalars;
-    std::array<Operand<T>, kMaxArity> operands;
-    for (size_t k = 0; k < inputs.size(); ++k) {
-      if (inputs[k].is_scalar) scalars[k].fill(static_cast<T>(inputs[k].scalar));
-      operands[k] = inputs[k].is_scalar ? Operand<T>(scalars[k].data(), 0)
-                                        : inputs[k].array.as<T>().data() + begin;
-    }
-    kernel(operands.data(), out.as<T>().data() + begin, end - begin, stores);
-  });
+  // Two threads that touch the same fresh huge page both clear it, so large blocks span several.
+  const size_t cheap_grain = stores == Stores::streaming ? kStreamingBytes / 4 / sizeof(T) : kGrain;
+  parallel_ranges(out.size, is_costly(op) ? kCostlyGrain : cheap_grain,
+                  [&](size_t begin, size_t end) {
+                    std::array<Broadcast<T>, kMaxArity> scalars;
+                    std::array<Operand<T>, kMaxArity> operands;
+                    for (size_t k = 0; k < inputs.size(); ++k) {
+                      if (inputs[k].is_scalar) scalars[k].fill(static_cast<T>(inputs[k].scalar));
+                      operands[k] = inputs[k].is_scalar ? Operand<T>(scalars[k].data(), 0)
+                                                        : inputs[k].array.as<T>().data() + begin;
+                    }
+                    kernel(operands.data(), out.as<T>().data() + begin, end - begin, stores);
+                  });
 }
 
 }  // namespace

@@ -98,7 +98,7 @@ double scaled_variance(std::span<const T> x, double ddof, double& scale) {
   if (n <= ddof) return NAN;
   const auto squares = [&] {
     const Moments m = moments(x, scale, scaled_mean(x, scale));
-    return std::max(m.second - m.first * (m.first / n), 0.0);
+    return std::max(m.second.value() - m.first * (m.first / n), 0.0);
   };
   double total = squares();
   if (!is_safe(total)) {
@@ -154,7 +154,7 @@ double norm(std::span<const T> x) {
   const double squares = dot(x, x);
   if (is_safe(squares) || std::isnan(squares)) return std::sqrt(squares);
   const double scale = safe_scale(x);
-  return std::sqrt(moments(x, scale, 0).second) / scale;
+  return std::sqrt(moments(x, scale, 0).second.value()) / scale;
 }
 
 template <class T>

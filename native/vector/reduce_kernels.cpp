@@ -56,49 +56,56 @@ double sum(const T* x, size_t n) {
   return accumulate<false>(x, x, n);
 }
 
-template <class T>
-Compensated scaled_sum(const T* x, size_t n, double scale) {
-  F64 high = hn::Zero(d);
-  F64 low = hn::Zero(d);
-  size_t i = 0;
-  for (; i + kLanes <= n; i += kLanes) {
-    const F64 term = hn::Mul(load(x + i), hn::Set(d, scale));
+// Compensated, lane by lane.
+struct CompensatedLanes {
+  F64 high;
+  F64 low;
+
+  HWY_INLINE void add(F64 term) {
     const F64 next = hn::Add(high, term);
     const F64 taken = hn::Sub(next, high);
     low = hn::Add(low, hn::Add(hn::Sub(high, hn::Sub(next, taken)), hn::Sub(term, taken)));
     high = next;
   }
-  Compensated total{0, hn::GetLane(hn::SumOfLanes(d, low))};
-  double lanes[kLanes];
-  hn::StoreU(high, d, lanes);
-  for (const double lane : lanes) total.add(lane);
+
+  HWY_INLINE Compensated total() const {
+    Compensated all{0, hn::GetLane(hn::SumOfLanes(d, low))};
+    double lanes[kLanes];
+    hn::StoreU(high, d, lanes);
+    for (const double lane : lanes) all.add(lane);
+    return all;
+  }
+};
+
+template <class T>
+Compensated scaled_sum(const T* x, size_t n, double scale) {
+  CompensatedLanes lanes{hn::Zero(d), hn::Zero(d)};
+  size_t i = 0;
+  for (; i + kLanes <= n; i += kLanes) lanes.add(hn::Mul(load(x + i), hn::Set(d, scale)));
+  Compensated total = lanes.total();
   for (; i < n; ++i) total.add(x[i] * scale);
   return total;
 }
 
 template <class T>
 Moments moments(const T* x, size_t n, double scale, double shift) {
-  F64 first[4];
-  F64 second[4];
-  for (size_t k = 0; k < 4; ++k) first[k] = second[k] = hn::Zero(d);
+  F64 first = hn::Zero(d);
+  CompensatedLanes second{hn::Zero(d), hn::Zero(d)};
   size_t i = 0;
   for (; i + 4 * kLanes <= n; i += 4 * kLanes) {
+    F64 v[4];
     for (size_t k = 0; k < 4; ++k) {
-      const F64 deviation =
-          hn::MulSub(load(x + i + k * kLanes), hn::Set(d, scale), hn::Set(d, shift));
-      first[k] = hn::Add(first[k], deviation);
-      second[k] = hn::MulAdd(deviation, deviation, second[k]);
+      v[k] = hn::MulSub(load(x + i + k * kLanes), hn::Set(d, scale), hn::Set(d, shift));
     }
+    first = hn::Add(first, hn::Add(hn::Add(v[0], v[1]), hn::Add(v[2], v[3])));
+    second.add(hn::Add(hn::MulAdd(v[0], v[0], hn::Mul(v[1], v[1])),
+                       hn::MulAdd(v[2], v[2], hn::Mul(v[3], v[3]))));
   }
-  Moments total{0, 0};
-  for (size_t k = 0; k < 4; ++k) {
-    total.first += hn::GetLane(hn::SumOfLanes(d, first[k]));
-    total.second += hn::GetLane(hn::SumOfLanes(d, second[k]));
-  }
+  Moments total{hn::GetLane(hn::SumOfLanes(d, first)), second.total()};
   for (; i < n; ++i) {
     const double deviation = x[i] * scale - shift;
     total.first += deviation;
-    total.second += deviation * deviation;
+    total.second.add(deviation * deviation);
   }
   return total;
 }

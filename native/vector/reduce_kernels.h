@@ -11,7 +11,7 @@ using std::size_t;
 
 struct Moments {
   double first;
-  double second;
+  Compensated second;
 };
 
 template <class T>

@@ -2,34 +2,34 @@
 type Array64 = Float64Array;
 
 export function add(x: Array64, y: Array64, out: Array64): Array64 {
-  for (let i = 0; i < x.length; i++) out[i] = x[i] + y[i];
+  for (let i = 0, n = x.length; i < n; i++) out[i] = x[i] + y[i];
   return out;
 }
 
 export function dot(x: Array64, y: Array64): number {
   let total = 0;
-  for (let i = 0; i < x.length; i++) total += x[i] * y[i];
+  for (let i = 0, n = x.length; i < n; i++) total += x[i] * y[i];
   return total;
 }
 
 export function sum(x: Array64): number {
   let total = 0;
-  for (let i = 0; i < x.length; i++) total += x[i];
+  for (let i = 0, n = x.length; i < n; i++) total += x[i];
   return total;
 }
 
 function exp(x: Array64, out: Array64): Array64 {
-  for (let i = 0; i < x.length; i++) out[i] = Math.exp(x[i]);
+  for (let i = 0, n = x.length; i < n; i++) out[i] = Math.exp(x[i]);
   return out;
 }
 
 function log(x: Array64, out: Array64): Array64 {
-  for (let i = 0; i < x.length; i++) out[i] = Math.log(x[i]);
+  for (let i = 0, n = x.length; i < n; i++) out[i] = Math.log(x[i]);
   return out;
 }
 
 function sin(x: Array64, out: Array64): Array64 {
-  for (let i = 0; i < x.length; i++) out[i] = Math.sin(x[i]);
+  for (let i = 0, n = x.length; i < n; i++) out[i] = Math.sin(x[i]);
   return out;
 }
 
@@ -40,14 +40,14 @@ export function fused(
   out: Array64,
 ): Array64 {
   const { a, b, x, y, z } = values;
-  for (let i = 0; i < x.length; i++) out[i] = a * x[i] + b * y[i] - z[i] * z[i];
+  for (let i = 0, n = x.length; i < n; i++) out[i] = a * x[i] + b * y[i] - z[i] * z[i];
   return out;
 }
 
 export function equalBins(x: Array64, bins: number, low: number, high: number): Array64 {
   const counts = new Float64Array(bins);
   const scale = bins / (high - low);
-  for (let i = 0; i < x.length; i++) {
+  for (let i = 0, n = x.length; i < n; i++) {
     if (x[i] >= low && x[i] <= high) counts[Math.min(Math.floor((x[i] - low) * scale), bins - 1)]++;
   }
   return counts;
@@ -55,7 +55,7 @@ export function equalBins(x: Array64, bins: number, low: number, high: number): 
 
 export function unevenBins(x: Array64, edges: Array64): Array64 {
   const counts = new Float64Array(edges.length - 1);
-  for (let i = 0; i < x.length; i++) {
+  for (let i = 0, n = x.length; i < n; i++) {
     let low = 0;
     let high = counts.length;
     if (!(x[i] >= edges[low] && x[i] <= edges[high])) continue;
