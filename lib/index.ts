@@ -1,10 +1,7 @@
-export * from './interpolate/index.js';
-export * from './io/index.js';
+// First, because its classes refer to each other and must be defined in the order that it sets.
+import './matrix/index.js';
+
 export * from './matrix/index.js';
-export * from './optimize/bundle/index.js';
-export * from './optimize/conic/index.js';
-export * from './optimize/qp/index.js';
 export * from './runtime/index.js';
-export * from './sparse/index.js';
 export * from './stats/index.js';
 export * from './vector/index.js';

@@ -1,124 +1,66 @@
+import type { FloatArray, FloatResult, VectorLike } from '../runtime/arrays.js';
+import { type AsyncOptions, run, runAsync, type Steps } from '../runtime/steps.js';
+import { Grid } from './grid.js';
+import { type AnyMatrix, TIMES } from './kinds.js';
 import {
-  type FloatArray,
-  type FloatResult,
-  floatType,
-  uninitialized,
-  type VectorLike,
-  zeros,
-} from '../runtime/arrays.js';
-import { checkIndex, checkNumber, checkSize } from '../runtime/check.js';
-import { type AsyncOptions, run, runAsync } from '../runtime/steps.js';
-import { asFloats } from '../runtime/vectors.js';
-import { display, INSPECT } from './display.js';
-import { fromRows } from './operands.js';
-import { type MatmulOptions, productSteps, type RightFactor } from './product.js';
+  conditionSteps,
+  determinantSteps,
+  inverseSteps,
+  type LU,
+  luSteps,
+  solve,
+  solveSteps,
+} from './lu.js';
+import {
+  leastSquaresSteps,
+  type QR,
+  type QROptions,
+  qrSteps,
+  type RankOptions,
+  rankSteps,
+  type SVD,
+  singularValueSteps,
+  svdSteps,
+} from './orthogonal.js';
+import {
+  denseProductSteps,
+  type MatmulOptions,
+  type Product,
+  plainProduct,
+  productSteps,
+} from './product.js';
+import type { RightSide, Solution } from './sides.js';
+
+type Times<Data, B> =
+  B extends Matrix<infer Other>
+    ? Matrix<FloatResult<Data | Other>>
+    : B extends VectorLike
+      ? FloatResult<Data | B>
+      : Matrix;
 
 /**
- * A dense, row-major matrix over a Float64Array or a Float32Array.
+ * A dense, row-major matrix over a Float64Array or a Float32Array. Factorisations are in Float64.
  *
  * @example
  * new Matrix(2, 2, [1, 2, 3, 4]).get(1, 0); // 3
  */
-export class Matrix<Data extends FloatArray = Float64Array> {
-  readonly rows: number;
-  readonly cols: number;
-  /** The entries, row after row. */
-  readonly data: Data;
-
-  /** Wraps a float array without copying it, converts any other vector, or starts from zeros. */
-  constructor(rows: number, cols: number, data?: Data | VectorLike) {
-    this.rows = checkSize(rows, 'rows');
-    this.cols = checkSize(cols, 'cols');
-    const size = rows * cols;
-    this.data = (
-      data === undefined ? zeros('float64', size, 'the matrix') : asFloats(data, 'data', size)
-    ) as Data;
-  }
-
+export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
   /**
-   * Copies a list of rows.
-   *
-   * @example
-   * Matrix.from([[1, 2], [3, 4]]).rows; // 2
-   */
-  static from(rows: readonly VectorLike[]): Matrix {
-    return fromRows(rows, 'rows');
-  }
-
-  /**
-   * The entry in row i and column j.
-   *
-   * @example
-   * Matrix.from([[1, 2]]).get(0, 1); // 2
-   */
-  get(i: number, j: number): number {
-    return this.data[checkIndex(i, 'i', this.rows) * this.cols + checkIndex(j, 'j', this.cols)];
-  }
-
-  /**
-   * Changes the entry in row i and column j.
-   *
-   * @example
-   * new Matrix(2, 2).set(0, 1, 5);
-   */
-  set(i: number, j: number, value: number): void {
-    this.data[checkIndex(i, 'i', this.rows) * this.cols + checkIndex(j, 'j', this.cols)] =
-      checkNumber(value, 'value');
-  }
-
-  /**
-   * A copy of row i.
-   *
-   * @example
-   * Matrix.from([[1, 2], [3, 4]]).row(1); // Float64Array [3, 4]
-   */
-  row(i: number): Data {
-    const start = checkIndex(i, 'i', this.rows) * this.cols;
-    return this.data.slice(start, start + this.cols) as Data;
-  }
-
-  /**
-   * A copy of column j.
-   *
-   * @example
-   * Matrix.from([[1, 2], [3, 4]]).col(1); // Float64Array [2, 4]
-   */
-  col(j: number): Data {
-    checkIndex(j, 'j', this.cols);
-    const column = uninitialized(floatType(this.data), this.rows);
-    for (let i = 0; i < this.rows; i++) column[i] = this.data[i * this.cols + j];
-    return column as Data;
-  }
-
-  /**
-   * The rows as plain arrays.
-   *
-   * @example
-   * new Matrix(1, 2, [1, 2]).toArray(); // [[1, 2]]
-   */
-  toArray(): number[][] {
-    return Array.from({ length: this.rows }, (_, i) => Array.from(this.row(i)));
-  }
-
-  /**
-   * The product beta·out + alpha·op(A)·op(B). A vector gives a vector.
+   * The product beta·out + alpha·op(A)·op(B), with a matrix of any kind or a vector.
    *
    * @example
    * const a = Matrix.from([[1, 2], [3, 4]]);
    * a.matmul([1, 1]); // Float64Array [3, 7]
    * a.matmul(a, { transposeA: true }).toArray(); // [[10, 14], [14, 20]]
    */
-  matmul<B extends FloatArray>(
-    b: Matrix<B>,
-    options?: MatmulOptions<Matrix<FloatResult<Data | B>>>,
-  ): Matrix<FloatResult<Data | B>>;
-  matmul<B extends VectorLike>(
+  matmul<B extends AnyMatrix | VectorLike>(
     b: B,
-    options?: MatmulOptions<FloatResult<Data | B>>,
-  ): FloatResult<Data | B>;
-  matmul(b: RightFactor, options?: MatmulOptions<Matrix>): Matrix;
-  matmul(b: unknown, options?: MatmulOptions<unknown>): unknown {
-    return run(productSteps(this, b, options));
+    options?: MatmulOptions<Times<Data, B>>,
+  ): Times<Data, B> {
+    return (plainProduct(this, b, options) ?? run(productSteps(this, b, options))) as Times<
+      Data,
+      B
+    >;
   }
 
   /**
@@ -127,22 +69,218 @@ export class Matrix<Data extends FloatArray = Float64Array> {
    * @example
    * await Matrix.from([[1, 2]]).matmulAsync([3, 4]); // Float64Array [11]
    */
-  matmulAsync<B extends FloatArray>(
-    b: Matrix<B>,
-    options?: MatmulOptions<Matrix<FloatResult<Data | B>>> & AsyncOptions,
-  ): Promise<Matrix<FloatResult<Data | B>>>;
-  matmulAsync<B extends VectorLike>(
+  matmulAsync<B extends AnyMatrix | VectorLike>(
     b: B,
-    options?: MatmulOptions<FloatResult<Data | B>> & AsyncOptions,
-  ): Promise<FloatResult<Data | B>>;
-  matmulAsync(b: RightFactor, options?: MatmulOptions<Matrix> & AsyncOptions): Promise<Matrix>;
-  matmulAsync(b: unknown, options?: MatmulOptions<unknown> & AsyncOptions): Promise<unknown> {
-    return runAsync(productSteps(this, b, options), options);
+    options?: MatmulOptions<Times<Data, B>> & AsyncOptions,
+  ): Promise<Times<Data, B>> {
+    return runAsync(productSteps(this, b, options), options) as Promise<Times<Data, B>>;
+  }
+
+  /**
+   * Solves A·x = b for a square A, and a vector b or each column of a matrix.
+   *
+   * @example
+   * Matrix.from([[0, 1], [1, 0]]).solve([1, 2]); // Float64Array [2, 1]
+   */
+  solve<B extends RightSide>(b: B): Solution<B> {
+    return solve(this, b);
+  }
+
+  /**
+   * `solve` off the event loop.
+   *
+   * @example
+   * await Matrix.from([[2]]).solveAsync([1]); // Float64Array [0.5]
+   */
+  solveAsync<B extends RightSide>(b: B, options?: AsyncOptions): Promise<Solution<B>> {
+    return runAsync(solveSteps(this, b), options);
+  }
+
+  /**
+   * The shortest x among those that minimise ‖A·x − b‖, for an A of any shape and rank.
+   *
+   * @example
+   * Matrix.from([[1], [1]]).leastSquares([1, 3]); // Float64Array [2]
+   */
+  leastSquares<B extends RightSide>(b: B, options?: RankOptions): Solution<B> {
+    return run(leastSquaresSteps(this, b, options));
+  }
+
+  /**
+   * `leastSquares` off the event loop.
+   *
+   * @example
+   * await Matrix.from([[1, 1]]).leastSquaresAsync([2]); // Float64Array [1, 1]
+   */
+  leastSquaresAsync<B extends RightSide>(
+    b: B,
+    options?: RankOptions & AsyncOptions,
+  ): Promise<Solution<B>> {
+    return runAsync(leastSquaresSteps(this, b, options), options);
+  }
+
+  /**
+   * Factors a square matrix as P·A = L·U, for many solves.
+   *
+   * @example
+   * Matrix.from([[0, 1], [2, 0]]).lu().solve([1, 4]); // Float64Array [2, 1]
+   */
+  lu(): LU {
+    return run(luSteps(this));
+  }
+
+  /**
+   * `lu` off the event loop.
+   *
+   * @example
+   * (await Matrix.from([[3]]).luAsync()).determinant(); // 3
+   */
+  luAsync(options?: AsyncOptions): Promise<LU> {
+    return runAsync(luSteps(this), options);
+  }
+
+  /**
+   * Factors the matrix as Q·R, with orthonormal columns in Q.
+   *
+   * @example
+   * Matrix.from([[3], [4]]).qr().r.abs().toArray(); // [[5]]
+   */
+  qr(options?: QROptions): QR {
+    return run(qrSteps(this, options));
+  }
+
+  /**
+   * `qr` off the event loop.
+   *
+   * @example
+   * (await Matrix.from([[3], [4]]).qrAsync({ full: true })).q.cols; // 2
+   */
+  qrAsync(options?: QROptions & AsyncOptions): Promise<QR> {
+    return runAsync(qrSteps(this, options), options);
+  }
+
+  /**
+   * The thin singular value decomposition U·diag(values)·Vᵀ.
+   *
+   * @example
+   * Matrix.diagonal([2, -3]).svd().values; // Float64Array [3, 2]
+   */
+  svd(): SVD {
+    return run(svdSteps(this));
+  }
+
+  /**
+   * `svd` off the event loop.
+   *
+   * @example
+   * (await Matrix.diagonal([2, 0]).svdAsync()).rank(); // 1
+   */
+  svdAsync(options?: AsyncOptions): Promise<SVD> {
+    return runAsync(svdSteps(this), options);
+  }
+
+  /**
+   * The singular values alone, largest first.
+   *
+   * @example
+   * Matrix.from([[3, 4]]).singularValues(); // Float64Array [5]
+   */
+  singularValues(): Float64Array {
+    return run(singularValueSteps(this));
+  }
+
+  /**
+   * `singularValues` off the event loop.
+   *
+   * @example
+   * await Matrix.from([[3, 4]]).singularValuesAsync(); // Float64Array [5]
+   */
+  singularValuesAsync(options?: AsyncOptions): Promise<Float64Array> {
+    return runAsync(singularValueSteps(this), options);
+  }
+
+  /**
+   * The inverse. To solve equations, `solve` is quicker and more accurate.
+   *
+   * @example
+   * Matrix.diagonal([2, 4]).inverse().diagonal(); // Float64Array [0.5, 0.25]
+   */
+  inverse(): Matrix {
+    return run(inverseSteps(this));
+  }
+
+  /**
+   * `inverse` off the event loop.
+   *
+   * @example
+   * (await Matrix.from([[2]]).inverseAsync()).get(0, 0); // 0.5
+   */
+  inverseAsync(options?: AsyncOptions): Promise<Matrix> {
+    return runAsync(inverseSteps(this), options);
+  }
+
+  /**
+   * The determinant. `lu().logDeterminant()` serves where it would overflow.
+   *
+   * @example
+   * Matrix.from([[1, 2], [3, 4]]).determinant(); // -2
+   */
+  determinant(): number {
+    return run(determinantSteps(this));
+  }
+
+  /**
+   * `determinant` off the event loop.
+   *
+   * @example
+   * await Matrix.diagonal([2, 4]).determinantAsync(); // 8
+   */
+  determinantAsync(options?: AsyncOptions): Promise<number> {
+    return runAsync(determinantSteps(this), options);
+  }
+
+  /**
+   * How many singular values stand above the rounding errors.
+   *
+   * @example
+   * Matrix.from([[1, 2], [2, 4]]).rank(); // 1
+   */
+  rank(options?: RankOptions): number {
+    return run(rankSteps(this, options));
+  }
+
+  /**
+   * `rank` off the event loop.
+   *
+   * @example
+   * await Matrix.identity(3).rankAsync(); // 3
+   */
+  rankAsync(options?: RankOptions & AsyncOptions): Promise<number> {
+    return runAsync(rankSteps(this, options), options);
+  }
+
+  /**
+   * Estimates the 1-norm condition number of a square matrix; infinite if it is singular.
+   *
+   * @example
+   * Matrix.diagonal([1, 8]).condition(); // 8
+   */
+  condition(): number {
+    return run(conditionSteps(this));
+  }
+
+  /**
+   * `condition` off the event loop.
+   *
+   * @example
+   * await Matrix.identity(2).conditionAsync(); // 1
+   */
+  conditionAsync(options?: AsyncOptions): Promise<number> {
+    return runAsync(conditionSteps(this), options);
   }
 
   /** @internal */
-  [INSPECT](): string {
-    const title = `Matrix ${this.rows}×${this.cols}${floatType(this.data) === 'float32' ? ' float32' : ''}`;
-    return display(title, this.rows, this.cols, (i, j) => this.get(i, j));
+  [TIMES](b: unknown, product: Product): Steps<Matrix<FloatArray> | FloatArray> {
+    return denseProductSteps(this, b, product);
   }
 }

@@ -1,10 +1,12 @@
-import { type FloatArray, type FloatType, isFloat32, uninitialized } from '../runtime/arrays.js';
+import { type FloatArray, isFloat32, isFloat64 } from '../runtime/arrays.js';
 import { checkBoolean, checkNumber, checkOptions } from '../runtime/check.js';
-import { fail, failType } from '../runtime/errors.js';
-import { bindings, type Operation } from '../runtime/native.js';
+import { fail } from '../runtime/errors.js';
 import { type AsyncOptions, call, type Steps } from '../runtime/steps.js';
 import { asFloat64, asFloats, output } from '../runtime/vectors.js';
+import { DENSE_TIMES, isAnyMatrix, type Multipliable, type Shape, TIMES } from './kinds.js';
 import { Matrix } from './matrix.js';
+import { native } from './native.js';
+import { emptyMatrix, outputMatrix } from './operands.js';
 
 /** Options of `matmul`, which computes beta·out + alpha·op(A)·op(B). */
 export interface MatmulOptions<Out> {
@@ -26,35 +28,6 @@ export interface Product {
   transposeA: boolean;
   transposeB: boolean;
 }
-
-export interface Shape {
-  readonly rows: number;
-  readonly cols: number;
-}
-
-export const DENSE_TIMES = Symbol('denseTimes');
-
-/** A symmetric or sparse matrix, which knows how a dense one multiplies it. */
-export interface RightFactor {
-  [DENSE_TIMES](a: Matrix<FloatArray>, product: Product): Steps<Matrix>;
-}
-
-const native = bindings<{
-  multiply: Operation<
-    [
-      m: number,
-      n: number,
-      k: number,
-      alpha: number,
-      a: FloatArray,
-      transposeA: boolean,
-      b: FloatArray,
-      transposeB: boolean,
-      beta: number,
-      out: FloatArray,
-    ]
-  >;
-}>();
 
 const KEYS = ['alpha', 'beta', 'out', 'transposeA', 'transposeB', 'signal'] as const;
 
@@ -93,43 +66,53 @@ export function productSizes(a: Shape, b: Shape, { transposeA, transposeB }: Pro
   return { m, n, k };
 }
 
-/** `out` if it fits the result, or an uninitialized matrix if it is undefined. */
-export function outputMatrix(
-  out: unknown,
-  type: FloatType,
-  rows: number,
-  cols: number,
-): Matrix<FloatArray> {
-  if (out === undefined) return new Matrix(rows, cols, uninitialized(type, rows * cols));
-  if (!(out instanceof Matrix)) failType('out', 'a Matrix', out);
-  if (out.rows !== rows || out.cols !== cols) {
-    fail('ERR_DIMENSION', `out must be ${rows}×${cols}, but is ${out.rows}×${out.cols}`);
-  }
-  output(out.data, type, rows * cols, 'out.data');
-  return out;
-}
-
 export function* productSteps(
-  a: Matrix<FloatArray>,
+  a: Multipliable,
   b: unknown,
   options?: MatmulOptions<unknown>,
 ): Steps<Matrix<FloatArray> | FloatArray> {
-  const product = checkProduct(options);
-  if (typeof b === 'object' && b !== null && DENSE_TIMES in b)
-    return yield* (b as RightFactor)[DENSE_TIMES](a, product);
+  return yield* a[TIMES](b, checkProduct(options));
+}
 
-  const isMatrix = b instanceof Matrix;
-  const type = isFloat32(a.data) && isFloat32(isMatrix ? b.data : b) ? 'float32' : 'float64';
+export function* denseProductSteps(
+  a: Matrix<FloatArray>,
+  value: unknown,
+  product: Product,
+): Steps<Matrix<FloatArray> | FloatArray> {
+  if (isAnyMatrix(value) && value[DENSE_TIMES]) return yield* value[DENSE_TIMES](a, product);
+  const b = isAnyMatrix(value) ? value.toDense() : undefined;
+  const type = isFloat32(a.data) && isFloat32(b?.data ?? value) ? 'float32' : 'float64';
   const asType = type === 'float32' ? asFloats : asFloat64;
+  const { alpha, beta, out, transposeA } = product;
+  const transposeB = b !== undefined && product.transposeB;
   const left = asType(a.data, 'the matrix', a.rows * a.cols);
-  const right = isMatrix
-    ? asType(b.data, 'b', b.rows * b.cols)
-    : asType(b, 'b', product.transposeA ? a.rows : a.cols);
-  if (!isMatrix) product.transposeB = false;
-  const { m, n, k } = productSizes(a, isMatrix ? b : { rows: right.length, cols: 1 }, product);
-  const { alpha, beta, out, transposeA, transposeB } = product;
-  const result = isMatrix ? outputMatrix(out, type, m, n) : output(out, type, m);
+  const right = b ? asType(b.data, 'b') : asType(value, 'b', transposeA ? a.rows : a.cols);
+  const { m, n, k } = productSizes(a, b ?? { rows: right.length, cols: 1 }, {
+    ...product,
+    transposeB,
+  });
+  const result = b ? outputMatrix(out, type, m, n) : output(out, type, m);
   const data = result instanceof Matrix ? result.data : result;
   yield* call(native.multiply, m, n, k, alpha, left, transposeA, right, transposeB, beta, data);
   return result;
+}
+
+function isFilled(value: unknown, rows: number): value is Matrix {
+  return (
+    value instanceof Matrix && value.rows === rows && isFloat64(value.data) && value.data.length > 0
+  );
+}
+
+/** A·B in Float64 with no option but `out`, or undefined. It skips the general checks. */
+export function plainProduct(
+  a: Matrix<FloatArray>,
+  b: unknown,
+  options?: MatmulOptions<unknown>,
+): Matrix | undefined {
+  if (!isFilled(a, a.rows) || !isFilled(b, a.cols)) return undefined;
+  for (const key in options) if (key !== 'out') return undefined;
+  const out = options === undefined ? emptyMatrix(a.rows, b.cols) : options?.out;
+  if (!isFilled(out, a.rows) || out.cols !== b.cols) return undefined;
+  native.multiplyFloat64(a.rows, b.cols, a.cols, a.data, b.data, out.data);
+  return out;
 }

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <type_traits>
 
+#include "matrix/kernels.h"
 #include "runtime/blas.h"
+#include "runtime/parallel.h"
 
 namespace corvec::matrix {
 namespace {
@@ -43,6 +45,17 @@ template <class T>
 void multiply(size_t m, size_t n, size_t k, T alpha, Factor<T> a, Factor<T> b, T beta, T* c,
               size_t c_stride) {
   if (m == 0 || n == 0) return;
+  if constexpr (std::is_same_v<T, double>) {
+    // While B stays in the cache, BLAS's packing costs more than it saves.
+    if (!b.transposed && m > 1 && n > 1 && n <= 128 && k <= 128) {
+      const size_t a_row = a.transposed ? 1 : a.stride;
+      return parallel_ranges(m, 4 + 100000 / (n * k + 1) / 4 * 4, [&](size_t begin, size_t end) {
+        kernels().multiply(end - begin, n, k, alpha, a.data + begin * a_row, a_row,
+                           a.transposed ? a.stride : 1, b.data, b.stride, beta,
+                           c + begin * c_stride, c_stride);
+      });
+    }
+  }
   if (k == 0 || m == 1 || n == 1) scale_result(m, n, beta, c, c_stride);
   if (k == 0) return;
   blas::run(2.0 * m * n * k, [&] {

@@ -63,6 +63,12 @@ class Call {
     return array(name, Access::in, kTypeOf<T>, length).template as<const T>();
   }
 
+  // Empty if the argument is undefined.
+  template <class T>
+  std::span<const T> optional(const char* name, size_t length = kAnyLength) {
+    return skip_undefined() ? std::span<const T>() : in<T>(name, length);
+  }
+
   template <class T>
   std::span<T> out(const char* name, size_t length = kAnyLength, Access access = Access::out) {
     return array(name, access, kTypeOf<T>, length).template as<T>();

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <initializer_list>
+#include <list>
 #include <memory>
 
 namespace corvec::napi {
@@ -12,6 +13,7 @@ namespace corvec::napi {
 enum class Hook { make_error, allocate };
 
 class Mailbox;
+struct Wrapped;
 
 // What the addon keeps for the main thread and for each Worker.
 struct Instance {
@@ -22,6 +24,9 @@ struct Instance {
   napi_env env;
   std::array<napi_ref, 2> hooks{};
   std::shared_ptr<Mailbox> mailbox{};
+
+  // The native objects that JavaScript may still hold. Finalizers can outlive this instance.
+  std::shared_ptr<std::list<Wrapped*>> objects = std::make_shared<std::list<Wrapped*>>();
 };
 
 }  // namespace corvec::napi

@@ -26,7 +26,19 @@ auto multiply(Call& call) {
   };
 }
 
-const Export kExports[] = {operation<multiply>("multiply")};
+// The plain product, with as few arguments as it can have.
+auto multiply_plain(Call& call) {
+  const size_t m = call.size("m");
+  const size_t n = call.size("n");
+  const size_t k = call.size("k");
+  const double* a = call.in<double>("the matrix", m * k).data();
+  const double* b = call.in<double>("b", k * n).data();
+  double* c = call.out<double>("out", m * n).data();
+  return [=] { matrix::multiply<double>(m, n, k, 1, {a, k}, {b, n}, 0, c, n); };
+}
+
+const Export kExports[] = {operation<multiply>("multiply"),
+                           float64_shortcut<multiply_plain>("multiplyFloat64")};
 
 }  // namespace
 }  // namespace corvec::napi

@@ -5,13 +5,37 @@
 #include "runtime/parallel.h"
 
 namespace corvec::napi {
-namespace {
 
 struct Wrapped {
+  void release(napi_env env) {
+    if (!object) return;
+    object.reset();
+    list->erase(place);
+    napi_delete_reference(env, weak);
+    int64_t total = 0;
+    napi_adjust_external_memory(env, -bytes, &total);
+  }
+
   std::shared_ptr<void> object;
   const std::type_info& type;
   int64_t bytes;
+  std::shared_ptr<std::list<Wrapped*>> list;
+  std::list<Wrapped*>::iterator place{};
+  napi_ref weak = nullptr;
 };
+
+namespace {
+
+// Finalizers wait for the event loop, so a long synchronous loop would pile up dead objects.
+void release_collected(napi_env env, std::list<Wrapped*>& objects) {
+  for (size_t left = std::min<size_t>(objects.size(), 16); left > 0; --left) {
+    Wrapped* oldest = objects.front();
+    objects.splice(objects.end(), objects, objects.begin());
+    napi_value value = nullptr;
+    if (napi_get_reference_value(env, oldest->weak, &value) == napi_ok && value == nullptr)
+      oldest->release(env);
+  }
+}
 
 // The address tells this copy of the addon from others, whose layouts may differ.
 const napi_type_tag kObjectTag{0x636f727665632d6f, reinterpret_cast<uintptr_t>(&kObjectTag)};
@@ -67,17 +91,21 @@ napi_value copy_to_js(napi_env env, const void* data, size_t size, Type type) {
 
 napi_value wrap_object(napi_env env, std::shared_ptr<void> object, const std::type_info& type,
                        size_t bytes) {
+  const auto& objects = Instance::of(env).objects;
+  release_collected(env, *objects);
   auto wrapped =
-      std::make_unique<Wrapped>(Wrapped{std::move(object), type, static_cast<int64_t>(bytes)});
+      std::make_unique<Wrapped>(Wrapped{nullptr, type, static_cast<int64_t>(bytes), objects});
   const auto finalize = [](napi_env owner, void* data, void* /*hint*/) {
-    const std::unique_ptr<Wrapped> dead(static_cast<Wrapped*>(data));
-    int64_t total = 0;
-    napi_adjust_external_memory(owner, -dead->bytes, &total);
+    std::unique_ptr<Wrapped>(static_cast<Wrapped*>(data))->release(owner);
   };
   napi_value value = nullptr;
   check(napi_create_external(env, wrapped.get(), finalize, nullptr, &value));
+  Wrapped* owned = wrapped.release();
+  check(napi_create_reference(env, value, 0, &owned->weak));
+  owned->place = objects->insert(objects->end(), owned);
+  owned->object = std::move(object);
   int64_t total = 0;
-  napi_adjust_external_memory(env, wrapped.release()->bytes, &total);
+  napi_adjust_external_memory(env, owned->bytes, &total);
   check(napi_type_tag_object(env, value, &kObjectTag));
   return value;
 }

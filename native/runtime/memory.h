@@ -36,4 +36,18 @@ struct Allocator {
 template <class T>
 using Buffer = std::vector<T, Allocator<T>>;
 
+// Uninitialised scratch memory that stays on the stack up to kInline elements.
+template <class T, std::size_t kInline>
+class Scratch {
+ public:
+  explicit Scratch(std::size_t n) : many_(n > kInline ? n : 0) {}
+
+  T* data() { return many_.empty() ? few_ : many_.data(); }
+  T& operator[](std::size_t i) { return data()[i]; }
+
+ private:
+  Buffer<T> many_;
+  T few_[kInline];
+};
+
 }  // namespace corvec

@@ -1,0 +1,77 @@
+import type { FloatArray } from '../runtime/arrays.js';
+import { bindings, type Operation } from '../runtime/native.js';
+
+type F64 = Float64Array;
+type Packed = [order: number, packed: F64];
+type Dense = [rows: number, cols: number, a: F64];
+type Lines = [rows: number, cols: number, a: FloatArray, byRow: boolean];
+type Update = [alpha: number, beta: number, out: F64];
+type Sides = [width: number, b: F64, x: F64];
+type Wanted = [first: number, descending: boolean, values: F64, vectors: F64 | undefined];
+
+/** Which entries `pack` takes. */
+export const PART = { upper: 0, mean: 1, symmetric: 2 } as const;
+
+export const native = bindings<{
+  multiply: Operation<
+    [
+      m: number,
+      n: number,
+      k: number,
+      alpha: number,
+      a: FloatArray,
+      transposeA: boolean,
+      b: FloatArray,
+      transposeB: boolean,
+      beta: number,
+      out: FloatArray,
+    ]
+  >;
+  multiplyFloat64(m: number, n: number, k: number, a: F64, b: F64, out: F64): void;
+  transpose: Operation<[rows: number, cols: number, a: FloatArray, out: FloatArray]>;
+  unpack: Operation<[...Packed, out: F64]>;
+  pack: Operation<[order: number, name: string, full: F64, part: number, ...Update]>;
+  rankUpdate: Operation<[order: number, k: number, a: F64, transpose: boolean, ...Update]>;
+  packedTimes: Operation<[order: number, alpha: number, packed: F64, x: F64, beta: number, y: F64]>;
+  reduceLines: Operation<[...Lines, kind: number, weights: F64 | undefined, out: F64]>;
+  scaleLines: Operation<[...Lines, factors: F64, out: FloatArray]>;
+  lu: Operation<
+    [order: number, a: F64, factor: F64, permutation: Int32Array],
+    [singularPivot: number, sign: number]
+  >;
+  luCondition: Operation<[order: number, factor: F64, norm: number], number>;
+  cholesky: Operation<[...Packed, tolerance: number, factor: F64]>;
+  choleskyFloat64(order: number, packed: F64, tolerance: number, factor: F64): void;
+  pivotedCholesky: Operation<
+    [...Packed, tolerance: number, factor: F64, permutation: Int32Array],
+    number
+  >;
+  choleskyCongruence: Operation<[...Packed, factor: F64, inverse: boolean, out: F64]>;
+  indefinite: Operation<
+    [...Packed, aasen: boolean, factor: F64, permutation: Int32Array, band: F64],
+    number
+  >;
+  applyFactors: Operation<
+    [
+      order: number,
+      factor: F64,
+      permutation: Int32Array | undefined,
+      band: F64 | undefined,
+      rank: number,
+      ...Sides,
+      ...stages: number[],
+    ]
+  >;
+  solve: Operation<[order: number, a: F64, ...Sides]>;
+  solveFloat64(order: number, a: F64, width: number, b: F64, x: F64): void;
+  solveSymmetric: Operation<[...Packed, ...Sides]>;
+  qr: Operation<[...Dense, pivot: boolean, full: boolean, q: F64, r: F64, permutation: Int32Array]>;
+  svd: Operation<[...Dense, values: F64, ...vectors: F64[]]>;
+  leastSquares: Operation<[...Dense, tolerance: number, ...Sides]>;
+  eigen: Operation<[...Packed, ...Wanted]>;
+  eigenFloat64(...args: [...Packed, ...Wanted]): void;
+  tridiagonalize: Operation<[...Packed, reflectors: F64, band: F64], number>;
+  selectEigenpairs: Operation<
+    [order: number, reflectors: F64, band: F64, scale: number, ...Wanted]
+  >;
+}>();

@@ -1,0 +1,91 @@
+#include "matrix/eigen.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "matrix/layout.h"
+#include "runtime/error.h"
+#include "runtime/memory.h"
+
+namespace corvec::matrix {
+namespace {
+
+// The margin keeps rounding errors from choosing among entries of equal size.
+void fix_sign(size_t n, double* x) {
+  const double large = largest_magnitude({x, n}) * (1 - 1e-8);
+  const double* lead = std::find_if(x, x + n - 1, [=](double v) { return std::abs(v) >= large; });
+  if (*lead < 0) std::for_each(x, x + n, [](double& v) { v = 0 - v; });
+}
+
+// Brings ascending, scaled eigenpairs into the public form.
+void publish(size_t n, Selection selection, double scale, double* values, double* z,
+             double* vectors) {
+  const size_t count = selection.count;
+  for (size_t k = 0; k < count; ++k) values[k] /= scale;
+  if (selection.descending) std::reverse(values, values + count);
+  if (vectors == nullptr) return;
+  for (size_t k = 0; k < count; ++k) fix_sign(n, z + k * n);
+  for (size_t k = 0; k < count / 2 && selection.descending; ++k) {
+    std::swap_ranges(z + k * n, z + (k + 1) * n, z + (count - 1 - k) * n);
+  }
+  transpose(count, n, z, vectors);
+}
+
+void solve_reduced(const Reduction& r, Selection selection, double* values, double* z) {
+  tridiagonal_eigen(r.n, r.band, r.band + r.n, selection.first, selection.count, values, z);
+  if (z != nullptr) back_transform(r, selection.count, z);
+}
+
+bool try_small(size_t n, const double* packed, double scale, double* values, double* z) {
+  if (n > kSmallEigenOrder) return false;
+  double a[kSmallEigenOrder * kSmallEigenOrder];
+  for (size_t j = 0; j < n; ++j) {
+    for (size_t i = j; i < n; ++i) a[i * n + j] = a[j * n + i] = scale * *packed++;
+  }
+  return small_eigen(n, a, values, z);
+}
+
+}  // namespace
+
+Reduction reduce(size_t n, const double* packed, double* reflectors, double* band) {
+  const double scale = unit_scale(largest_magnitude({packed, packed_length(n)}));
+  unpack_lower(n, packed, reflectors, scale);
+  tridiagonalize(n, reflectors, band);
+  return {n, reflectors, band, scale};
+}
+
+void select_eigenpairs(const Reduction& reduction, Selection selection, double* values,
+                       double* vectors) {
+  Buffer<double> z(vectors != nullptr ? reduction.n * selection.count : 0);
+  solve_reduced(reduction, selection, values, z.empty() ? nullptr : z.data());
+  publish(reduction.n, selection, reduction.scale, values, z.data(), vectors);
+}
+
+void packed_eigenpairs(size_t n, const double* packed, Selection selection, double* values,
+                       double* vectors) {
+  if (n <= kSmallEigenOrder) {
+    const double scale = unit_scale(largest_magnitude({packed, packed_length(n)}));
+    double all[kSmallEigenOrder];
+    double z[kSmallEigenOrder * kSmallEigenOrder];
+    if (try_small(n, packed, scale, all, vectors != nullptr ? z : nullptr)) {
+      std::copy_n(all + selection.first, selection.count, values);
+      return publish(n, selection, scale, values, z + selection.first * n, vectors);
+    }
+  }
+  Buffer<double> reflectors(n * n), band(3 * n);
+  select_eigenpairs(reduce(n, packed, reflectors.data(), band.data()), selection, values, vectors);
+}
+
+void symmetric_eigen(size_t n, double* a, double* values, double* z) {
+  Scratch<double, packed_length(kSmallEigenOrder)> packed(packed_length(n));
+  pack(n, a, packed.data());
+  require_finite_packed({packed.data(), packed_length(n)}, n);
+  const double scale = unit_scale(largest_magnitude({packed.data(), packed_length(n)}));
+  if (!try_small(n, packed.data(), scale, values, z)) {
+    Buffer<double> band(3 * n);
+    solve_reduced(reduce(n, packed.data(), a, band.data()), {0, n}, values, z);
+  }
+  for (size_t k = 0; k < n; ++k) values[k] /= scale;
+}
+
+}  // namespace corvec::matrix

@@ -1,0 +1,177 @@
+#include "matrix/kernels.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/simd.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "matrix/kernels.cpp"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace corvec::matrix::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr hn::ScalableTag<double> d;
+constexpr size_t kLanes = hn::MaxLanes(d);
+
+struct Product {
+  size_t k;
+  double alpha;
+  size_t a_row;
+  size_t a_col;
+  size_t b_stride;
+  double beta;
+  size_t c_stride;
+};
+
+// A tile of kRows rows and kWidth vectors, held in registers.
+template <size_t kRows, size_t kWidth, class D>
+HWY_INLINE void multiply_tile(D tag, const Product& p, const double* a, const double* b,
+                              double* c) {
+  constexpr size_t lanes = hn::MaxLanes(D());
+  hn::Vec<D> sums[kRows * kWidth];
+#pragma GCC unroll 16
+  for (auto& sum : sums) sum = hn::Zero(tag);
+  for (size_t step = 0; step < p.k; ++step, a += p.a_col, b += p.b_stride) {
+#pragma GCC unroll 16
+    for (size_t t = 0; t < kRows * kWidth; ++t) {
+      sums[t] = hn::MulAdd(hn::Set(tag, a[t / kWidth * p.a_row]),
+                           hn::LoadU(tag, b + t % kWidth * lanes), sums[t]);
+    }
+  }
+#pragma GCC unroll 16
+  for (size_t t = 0; t < kRows * kWidth; ++t) {
+    double* place = c + t / kWidth * p.c_stride + t % kWidth * lanes;
+    auto value = hn::Mul(hn::Set(tag, p.alpha), sums[t]);
+    if (p.beta != 0) value = hn::MulAdd(hn::Set(tag, p.beta), hn::LoadU(tag, place), value);
+    hn::StoreU(value, tag, place);
+  }
+}
+
+template <size_t kRows>
+HWY_INLINE void multiply_rows(size_t n, const Product p, const double* a, const double* b,
+                              double* c) {
+  size_t j = 0;
+  for (; j + 3 * kLanes <= n && j + 4 * kLanes != n; j += 3 * kLanes) {
+    multiply_tile<kRows, 3>(d, p, a, b + j, c + j);
+  }
+  for (; j + 2 * kLanes <= n; j += 2 * kLanes) multiply_tile<kRows, 2>(d, p, a, b + j, c + j);
+  for (; j + kLanes <= n; j += kLanes) multiply_tile<kRows, 1>(d, p, a, b + j, c + j);
+  constexpr hn::CappedTag<double, 2> pair;
+  for (; j + hn::MaxLanes(pair) <= n; j += hn::MaxLanes(pair)) {
+    multiply_tile<kRows, 1>(pair, p, a, b + j, c + j);
+  }
+  if (j < n) multiply_tile<kRows, 1>(hn::CappedTag<double, 1>(), p, a, b + j, c + j);
+}
+
+void multiply(size_t m, size_t n, size_t k, double alpha, const double* a, size_t a_row,
+              size_t a_col, const double* b, size_t b_stride, double beta, double* c,
+              size_t c_stride) {
+  const Product p{k, alpha, a_row, a_col, b_stride, beta, c_stride};
+  size_t i = 0;
+  for (; i + 4 <= m; i += 4) multiply_rows<4>(n, p, a + i * a_row, b, c + i * c_stride);
+  for (; i < m; ++i) multiply_rows<1>(n, p, a + i * a_row, b, c + i * c_stride);
+}
+
+// Each entry is loaded once, and serves both its row and its column.
+template <size_t kWidth>
+HWY_INLINE void add_columns(size_t n, size_t j, const double* s, size_t stride, const double* x,
+                            double* y) {
+  hn::Vec<decltype(d)> dots[kWidth];
+  hn::Vec<decltype(d)> factors[kWidth];
+  for (size_t t = 0; t < kWidth; ++t) {
+    dots[t] = hn::Zero(d);
+    factors[t] = hn::Set(d, x[j + t]);
+  }
+  const size_t first = j + kWidth + (n - j - kWidth) % kLanes;
+  for (size_t i = first; i < n; i += kLanes) {
+    const auto xs = hn::LoadU(d, x + i);
+    auto ys = hn::LoadU(d, y + i);
+#pragma GCC unroll 8
+    for (size_t t = 0; t < kWidth; ++t) {
+      const auto entries = hn::LoadU(d, s + (j + t) * stride + i);
+      ys = hn::MulAdd(entries, factors[t], ys);
+      dots[t] = hn::MulAdd(entries, xs, dots[t]);
+    }
+    hn::StoreU(ys, d, y + i);
+  }
+  for (size_t t = 0; t < kWidth; ++t) {
+    const double* column = s + (j + t) * stride;
+    double sum = hn::GetLane(hn::SumOfLanes(d, dots[t])) + column[j + t] * x[j + t];
+    for (size_t i = j + t + 1; i < first; ++i) {
+      sum += column[i] * x[i];
+      y[i] += column[i] * x[j + t];
+    }
+    y[j + t] += sum;
+  }
+}
+
+void add_symmetric_product(size_t n, size_t begin, size_t end, const double* s, size_t stride,
+                           const double* x, double* y) {
+  size_t j = begin;
+  for (; j + 4 <= end; j += 4) add_columns<4>(n, j, s, stride, x, y);
+  for (; j < end; ++j) add_columns<1>(n, j, s, stride, x, y);
+}
+
+void transpose(size_t rows, size_t cols, const double* from, size_t from_stride, double* to,
+               size_t to_stride) {
+  size_t i = 0;
+#if HWY_TARGET != HWY_SCALAR
+  constexpr hn::FixedTag<double, 2> pair;
+  for (; i + 8 <= rows; i += 8) {
+    const double* source = from + i * from_stride;
+    for (size_t j = 0; j + 2 <= cols; j += 2) {
+#pragma GCC unroll 4
+      for (size_t t = 0; t < 8; t += 2) {
+        const auto upper = hn::LoadU(pair, source + t * from_stride + j);
+        const auto lower = hn::LoadU(pair, source + (t + 1) * from_stride + j);
+        hn::StoreU(hn::InterleaveLower(pair, upper, lower), pair, to + j * to_stride + i + t);
+        hn::StoreU(hn::InterleaveUpper(pair, upper, lower), pair, to + (j + 1) * to_stride + i + t);
+      }
+    }
+    for (size_t t = 0; t < 8 && cols % 2 != 0; ++t) {
+      to[(cols - 1) * to_stride + i + t] = source[t * from_stride + cols - 1];
+    }
+  }
+#endif
+  for (; i < rows; ++i) {
+    for (size_t j = 0; j < cols; ++j) to[j * to_stride + i] = from[i * from_stride + j];
+  }
+}
+
+double largest(size_t n, const double* x) {
+  hn::Vec<decltype(d)> most[2] = {hn::Zero(d), hn::Zero(d)};
+  size_t i = 0;
+  for (; i + 2 * kLanes <= n; i += 2 * kLanes) {
+    for (size_t t = 0; t < 2; ++t) {
+      const auto size = hn::Abs(hn::LoadU(d, x + i + t * kLanes));
+      most[t] = hn::IfThenElse(hn::Gt(size, most[t]), size, most[t]);
+    }
+  }
+  double result = hn::GetLane(hn::MaxOfLanes(d, hn::Max(most[0], most[1])));
+  for (; i < n; ++i) result = std::max(result, std::abs(x[i]));
+  return result;
+}
+
+Kernels kernel_table() { return {multiply, add_symmetric_product, transpose, largest}; }
+
+}  // namespace corvec::matrix::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace corvec::matrix {
+
+HWY_EXPORT(kernel_table);
+
+const Kernels& kernels() {
+  static const Kernels table = HWY_DYNAMIC_DISPATCH(kernel_table)();
+  return table;
+}
+
+}  // namespace corvec::matrix
+#endif
