@@ -3,7 +3,7 @@ import { checkBoolean, checkNonNegative, checkOptions } from '../runtime/check.j
 import { type AsyncOptions, call, run, runAsync, type Steps } from '../runtime/steps.js';
 import type { Factors } from './factorization.js';
 import { checkShape } from './kinds.js';
-import type { Matrix } from './matrix.js';
+import { Matrix } from './matrix.js';
 import { native } from './native.js';
 import type { RightSide, Solution } from './sides.js';
 import { asSymmetric, type SymmetricLike, SymmetricMatrix } from './symmetric.js';
@@ -130,6 +130,11 @@ export class Cholesky extends SymmetricFactorization {
     options?: { inverse?: boolean } & AsyncOptions,
   ): Promise<SymmetricMatrix> {
     return runAsync(this.#congruenceSteps(x, options), options);
+  }
+
+  /** @internal */
+  inverseLowerSteps(): Steps<Matrix> {
+    return this.apply(Matrix.identity(this.order), 'solveLower');
   }
 
   *#triangleSteps<B>(

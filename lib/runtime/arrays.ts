@@ -100,20 +100,20 @@ const native = bindings<{
   initialize(
     makeError: typeof codedError,
     allocate: (type: number, length: number) => TypedArray,
+    memory: number,
   ): void;
   preparePages(array: TypedArray): void;
 }>();
 
 const SMALL_BYTES = 2 ** 12;
 const LARGE_BYTES = 2 ** 22;
-let memoryLimit: number | undefined;
+const memoryLimit = Math.min(totalmem(), process.constrainedMemory?.() || Infinity);
 
 /** Refuses a size that cannot fit, before Electron's allocator would end the process over it. */
 export function checkAllocation(length: number, bytesPerElement: number, name: string): void {
   if (length > MAX_LENGTH) {
     fail('ERR_TOO_LARGE', `${name} would have ${length} elements; the limit is ${MAX_LENGTH}`);
   }
-  memoryLimit ??= Math.min(totalmem(), process.constrainedMemory?.() || Infinity);
   const bytes = length * bytesPerElement;
   if (bytes > memoryLimit) {
     fail('ERR_TOO_LARGE', `${name} would take ${bytes} bytes, and there are ${memoryLimit} in all`);
@@ -161,4 +161,8 @@ export function uninitialized<Type extends ElementType>(
   return length * 8 > SMALL_BYTES ? allocateLarge(type, length, name, false) : zeros(type, length);
 }
 
-native.initialize(codedError, (type, length) => uninitialized(ELEMENT_TYPES[type], length));
+native.initialize(
+  codedError,
+  (type, length) => uninitialized(ELEMENT_TYPES[type], length),
+  memoryLimit,
+);

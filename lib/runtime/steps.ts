@@ -4,7 +4,7 @@
 // runAsync() returns to the user at the first native call, having copied that call's inputs. Any
 // later step must therefore use only data that the user cannot reach.
 import './arrays.js';
-import { failType } from './errors.js';
+import { fail, failType } from './errors.js';
 import { bindings, type Operation } from './native.js';
 
 /** What every `…Async` function takes. */
@@ -70,6 +70,39 @@ export function* call<Args extends unknown[], Result>(
   ...args: Args
 ): Steps<Result> {
   return (yield new NativeCall(operation, args)) as Result;
+}
+
+export function isPromise(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+}
+
+/** Settles as `promise` does, or rejects as soon as the signal aborts. */
+export function abortable<Value>(
+  promise: Value | PromiseLike<Value>,
+  signal?: AbortSignal,
+): Promise<Value> {
+  return new Promise((resolve, reject) => {
+    const abort = () => reject(signal?.reason);
+    if (signal?.aborted) abort();
+    signal?.addEventListener('abort', abort, { once: true });
+    Promise.resolve(promise)
+      .then(resolve, reject)
+      .finally(() => signal?.removeEventListener('abort', abort));
+  });
+}
+
+/** A user's function as a step. Only an async call waits for a promise. */
+export function* callback<Value>(
+  work: () => Value | PromiseLike<Value>,
+  name: string,
+): Steps<Value> {
+  const now = () => {
+    const value = work();
+    if (!isPromise(value)) return value;
+    value.then(undefined, () => {});
+    fail('ERR_INVALID_TYPE', `${name} returned a promise, which only the …Async call waits for`);
+  };
+  return (yield { now, later: (signal) => abortable(work(), signal) }) as Value;
 }
 
 export function run<Result>(steps: Steps<Result>): Result {

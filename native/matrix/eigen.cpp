@@ -17,20 +17,6 @@ void fix_sign(size_t n, double* x) {
   if (*lead < 0) std::for_each(x, x + n, [](double& v) { v = 0 - v; });
 }
 
-// Brings ascending, scaled eigenpairs into the public form.
-void publish(size_t n, Selection selection, double scale, double* values, double* z,
-             double* vectors) {
-  const size_t count = selection.count;
-  for (size_t k = 0; k < count; ++k) values[k] /= scale;
-  if (selection.descending) std::reverse(values, values + count);
-  if (vectors == nullptr) return;
-  for (size_t k = 0; k < count; ++k) fix_sign(n, z + k * n);
-  for (size_t k = 0; k < count / 2 && selection.descending; ++k) {
-    std::swap_ranges(z + k * n, z + (k + 1) * n, z + (count - 1 - k) * n);
-  }
-  transpose(count, n, z, vectors);
-}
-
 void solve_reduced(const Reduction& r, Selection selection, double* values, double* z) {
   tridiagonal_eigen(r.n, r.band, r.band + r.n, selection.first, selection.count, values, z);
   if (z != nullptr) back_transform(r, selection.count, z);
@@ -46,6 +32,19 @@ bool try_small(size_t n, const double* packed, double scale, double* values, dou
 }
 
 }  // namespace
+
+void publish(size_t n, Selection selection, double scale, double* values, double* z,
+             double* vectors) {
+  const size_t count = selection.count;
+  for (size_t k = 0; k < count; ++k) values[k] /= scale;
+  if (selection.descending) std::reverse(values, values + count);
+  if (vectors == nullptr) return;
+  for (size_t k = 0; k < count; ++k) fix_sign(n, z + k * n);
+  for (size_t k = 0; k < count / 2 && selection.descending; ++k) {
+    std::swap_ranges(z + k * n, z + (k + 1) * n, z + (count - 1 - k) * n);
+  }
+  transpose(count, n, z, vectors);
+}
 
 Reduction reduce(size_t n, const double* packed, double* reflectors, double* band) {
   const double scale = unit_scale(largest_magnitude({packed, packed_length(n)}));

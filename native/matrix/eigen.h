@@ -41,6 +41,10 @@ struct Selection {
   bool descending = false;
 };
 
+// Brings ascending, scaled eigenpairs with the column-major vectors z into the form below.
+void publish(size_t n, Selection selection, double scale, double* values, double* z,
+             double* vectors);
+
 // These give the vectors, unless that is null, as the columns of a row-major n×count matrix.
 void select_eigenpairs(const Reduction& reduction, Selection selection, double* values,
                        double* vectors);

@@ -44,6 +44,7 @@ void initialize(Call& call) {
     check(napi_create_reference(call.env(), call.value(), 1, &next));
     if (napi_ref old = std::exchange(hook, next)) napi_delete_reference(call.env(), old);
   }
+  set_memory_limit(call.number("memory"));
   simd::initialize();
   blas::initialize();
 }

@@ -1,5 +1,7 @@
 #include "runtime/memory.h"
 
+#include <atomic>
+#include <cmath>
 #include <cstdint>
 
 #include "runtime/error.h"
@@ -19,6 +21,8 @@ constexpr std::align_val_t kAlignment{64};
 constexpr std::size_t kMappedBytes = std::size_t{4} << 20;
 #endif
 
+std::atomic<double> memory_limit{INFINITY};
+
 void* try_allocate(std::size_t bytes) {
 #ifdef __linux__
   if (bytes >= kMappedBytes) {
@@ -33,7 +37,16 @@ void* try_allocate(std::size_t bytes) {
 
 }  // namespace
 
+void set_memory_limit(double bytes) { memory_limit = bytes; }
+
+void require_memory(double bytes, const char* what) {
+  if (bytes <= memory_limit) return;
+  fail("ERR_TOO_LARGE", what, " would take ", bytes, " bytes, and there are ", memory_limit.load(),
+       " in all");
+}
+
 void* allocate(std::size_t bytes) {
+  require_memory(static_cast<double>(bytes), "the operation");
   void* data = try_allocate(bytes);
   if (data == nullptr) fail("ERR_OUT_OF_MEMORY", "could not allocate ", bytes, " bytes");
   return data;

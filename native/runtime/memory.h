@@ -11,6 +11,10 @@ namespace corvec {
 void* allocate(std::size_t bytes);
 void deallocate(void* data, std::size_t bytes) noexcept;
 
+// Refuses work that the machine or its container cannot hold, before the system would kill it.
+void require_memory(double bytes, const char* what);
+void set_memory_limit(double bytes);
+
 // Asks for huge pages: faulting in a large fresh array page by page costs more than filling it.
 void advise_huge_pages(void* data, std::size_t bytes) noexcept;
 

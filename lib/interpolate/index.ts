@@ -1,0 +1,2 @@
+export type { SplineEnd, SplineOptions } from './fit.js';
+export { CubicSpline, type EvaluateOptions } from './spline.js';

@@ -1,0 +1,103 @@
+import { checkQuery, type EigenOptions, type EigenpairsFor } from '../matrix/eigen.js';
+import { Eigenpairs } from '../matrix/eigenpairs.js';
+import { Matrix } from '../matrix/matrix.js';
+import { asMatrix64, isMatrixLike, type MatrixLike } from '../matrix/operands.js';
+import type { VectorLike } from '../runtime/arrays.js';
+import { checkNonNegative, checkOptions, checkSize } from '../runtime/check.js';
+import { fail } from '../runtime/errors.js';
+import { type AsyncOptions, call, run, runAsync, type Steps } from '../runtime/steps.js';
+import { asFloat64 } from '../runtime/vectors.js';
+import { checkAllFinite } from '../vector/finite.js';
+import { type EigenAnswer, type EigenRequest, native } from './native.js';
+import { asOperator, type Operator, serveSteps, sizeOf } from './operator.js';
+import { SparseMatrix } from './sparse.js';
+import type { SparseLike } from './storage.js';
+
+/** Options of `lanczos`. Give `largest` or `smallest`. */
+export interface LanczosOptions
+  extends Pick<EigenOptions, 'largest' | 'smallest' | 'vectors' | 'order'> {
+  /** The aim for each ‖A·x − λ·x‖ / |λ|, as far as rounding allows; 1e-10 by default. */
+  tolerance?: number;
+  /** The most products with the matrix; 100,000 by default. Reaching it is an error. */
+  maxIterations?: number;
+  /** A warm start: a vector, or the `vectors` of a nearby problem. */
+  start?: VectorLike | MatrixLike;
+}
+
+/** Eigenpairs, and how many products they took. */
+export type LanczosResult<Options> = EigenpairsFor<Options> & { iterations: number };
+
+function* lanczosSteps<Options>(
+  matrix: unknown,
+  options: LanczosOptions & AsyncOptions,
+): Steps<LanczosResult<Options>> {
+  const a = asOperator(matrix);
+  const n = sizeOf(a);
+  const {
+    tolerance = 1e-10,
+    maxIterations = 100_000,
+    start,
+    ...query
+  } = checkOptions(options, [
+    'largest',
+    'smallest',
+    'vectors',
+    'order',
+    'tolerance',
+    'maxIterations',
+    'start',
+    'signal',
+  ]);
+  if (query.largest === undefined && query.smallest === undefined)
+    fail('ERR_INVALID_VALUE', 'give largest or smallest');
+  const { first, end, hasVectors, isDescending } = checkQuery(query, n);
+  const guess = isMatrixLike(start) ? asMatrix64(start, 'start').sum({ by: 'row' }) : start;
+  const request: EigenRequest = [
+    end - first,
+    query.largest !== undefined,
+    checkNonNegative(tolerance, 'tolerance'),
+    checkSize(maxIterations, 'maxIterations'),
+    guess === undefined ? undefined : checkAllFinite(asFloat64(guess, 'start', n), 'start'),
+  ];
+  let answer: EigenAnswer;
+  if (a instanceof SparseMatrix) {
+    answer = yield* call(native.sparseEigen, ...a.view(), ...request, isDescending);
+  } else {
+    const iteration = native.startLanczos(n, ...request);
+    yield* serveSteps(iteration, a);
+    answer = native.finishLanczos(iteration, isDescending);
+  }
+  const [values, vectors, iterations] = answer;
+  const pairs = new Eigenpairs(
+    values,
+    hasVectors ? new Matrix(n, values.length, vectors) : undefined,
+  );
+  return Object.assign(pairs, { iterations }) as LanczosResult<Options>;
+}
+
+/**
+ * The largest or smallest eigenpairs of a symmetric matrix or operator, multiple ones included.
+ *
+ * @example
+ * const operator = { size: 3, apply: (x) => vec.mul(x, [1, 5, 3]) };
+ * lanczos(operator, { largest: 2 }).values; // Float64Array [3, 5]
+ */
+export function lanczos<const Options extends LanczosOptions>(
+  a: SparseLike | Operator,
+  options: Options,
+): LanczosResult<Options> {
+  return run(lanczosSteps<Options>(a, options));
+}
+
+/**
+ * `lanczos` off the event loop. An operator still runs on it, and may be async.
+ *
+ * @example
+ * (await lanczosAsync([[2, 1], [1, 2]], { smallest: 1 })).values; // Float64Array [1]
+ */
+export function lanczosAsync<const Options extends LanczosOptions & AsyncOptions>(
+  a: SparseLike | Operator,
+  options: Options,
+): Promise<LanczosResult<Options>> {
+  return runAsync(lanczosSteps<Options>(a, options), options);
+}

@@ -1,0 +1,101 @@
+import { asMatrix64, type MatrixLike } from '../matrix/operands.js';
+import { SymmetricMatrix } from '../matrix/symmetric.js';
+import { uninitialized } from '../runtime/arrays.js';
+import { checkNonNegative, checkOptions } from '../runtime/check.js';
+import { fail } from '../runtime/errors.js';
+import { bindings, type Operation } from '../runtime/native.js';
+import { type AsyncOptions, call, run, runAsync, type Steps } from '../runtime/steps.js';
+import type { VarianceOptions } from '../vector/reduce.js';
+
+const native = bindings<{
+  scatter: Operation<
+    [
+      rows: number,
+      cols: number,
+      data: Float64Array,
+      finite: boolean,
+      mean: Float64Array,
+      packed: Float64Array,
+    ]
+  >;
+}>();
+
+export function* momentSteps(
+  value: unknown,
+  options: (VarianceOptions & AsyncOptions) | undefined,
+  needsFinite: boolean,
+): Steps<[Float64Array, SymmetricMatrix]> {
+  const ddof = checkNonNegative(checkOptions(options, ['ddof', 'signal']).ddof ?? 1, 'ddof');
+  const { rows, cols, data } = asMatrix64(value, 'data');
+  if (rows <= ddof) fail('ERR_EMPTY', `data must have more than ${ddof} rows, but has ${rows}`);
+  const [mean, sums] = [uninitialized('float64', cols), new SymmetricMatrix(cols)];
+  yield* call(native.scatter, rows, cols, data, needsFinite, mean, sums.data);
+  return [mean, sums.div(rows - ddof, sums)];
+}
+
+/** Divides each entry by the two scales that it joins. */
+export function standardized(s: SymmetricMatrix, scales: Float64Array): SymmetricMatrix {
+  const result = new SymmetricMatrix(s.order);
+  for (let j = 0, k = 0; j < s.order; j++) {
+    for (let i = j; i < s.order; i++, k++) result.data[k] = s.data[k] / scales[i] / scales[j];
+  }
+  return result;
+}
+
+function* covarianceSteps(data: unknown, options?: VarianceOptions): Steps<SymmetricMatrix> {
+  return (yield* momentSteps(data, options, false))[1];
+}
+
+function* correlationSteps(data: unknown): Steps<SymmetricMatrix> {
+  const s = yield* covarianceSteps(data);
+  const result = standardized(s, s.diagonal().map(Math.sqrt));
+  result.data.set(result.data.map((value) => Math.min(Math.max(value, -1), 1)));
+  for (let k = 0; k < s.order; k++) result.set(k, k, Math.round(result.get(k, k)));
+  return result;
+}
+
+/**
+ * The covariance of the columns of a data matrix, accurate even when the mean dwarfs the spread.
+ *
+ * @example
+ * covariance([[1e9, 0], [1e9 + 2, 4]]).toArray(); // [[2, 4], [4, 8]]
+ */
+export function covariance(data: MatrixLike, options?: VarianceOptions): SymmetricMatrix {
+  return run(covarianceSteps(data, options));
+}
+
+/**
+ * `covariance` off the event loop.
+ *
+ * @example
+ * (await covarianceAsync([[1], [3]], { ddof: 0 })).get(0, 0); // 1
+ */
+export function covarianceAsync(
+  data: MatrixLike,
+  options?: VarianceOptions & AsyncOptions,
+): Promise<SymmetricMatrix> {
+  return runAsync(covarianceSteps(data, options), options);
+}
+
+/**
+ * Pearson's correlation of the columns of a data matrix. A constant column gives NaN.
+ *
+ * @example
+ * correlation([[1, 9], [2, 7], [3, 5]]).get(0, 1); // -1
+ */
+export function correlation(data: MatrixLike): SymmetricMatrix {
+  return run(correlationSteps(data));
+}
+
+/**
+ * `correlation` off the event loop.
+ *
+ * @example
+ * (await correlationAsync([[1, 2], [2, 4]])).get(0, 1); // 1
+ */
+export function correlationAsync(
+  data: MatrixLike,
+  options?: AsyncOptions,
+): Promise<SymmetricMatrix> {
+  return runAsync(correlationSteps(data), options);
+}

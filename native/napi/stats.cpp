@@ -1,0 +1,66 @@
+#include "napi/operands.h"
+#include "stats/normal.h"
+
+namespace corvec::napi {
+namespace {
+
+stats::Stream read_stream(Call& call) {
+  const auto word = [&](const char* name) {
+    return static_cast<uint32_t>(call.size(name, UINT32_MAX));
+  };
+  return {{word("key"), word("key")}, word("stream"), call.size("position", size_t{1} << 53)};
+}
+
+auto fill_random(Call& call) {
+  const stats::Stream stream = read_stream(call);
+  const auto distribution = call.choice("distribution", stats::Distribution::normal);
+  const double a = call.number("a");
+  const double b = call.number("b");
+  return [=, out = call.floats("out", Access::out)] {
+    stats::fill_random(stream, distribution, a, b, out);
+  };
+}
+
+auto measure(Call& call) {
+  const auto mean = call.in<double>("mean");
+  const size_t d = mean.size();
+  const stats::Whitening whitening{d, call.size("rank", d), mean.data(),
+                                   call.in<double>("map", d * d).data()};
+  const stats::Measure measure{call.number("offset"), call.number("factor"),
+                               call.choice("finish", stats::Measure::Finish::exp)};
+  const auto out = call.out<double>("out");
+  return [=, x = call.in<double>("x", out.size() * d)] {
+    stats::measure_rows(whitening, out.size(), x.data(), measure, out.data());
+  };
+}
+
+auto sample(Call& call) {
+  const auto mean = call.in<double>("mean");
+  const size_t d = mean.size();
+  const size_t rank = call.size("rank", d);
+  const auto root = call.in<double>("root", rank * d);
+  const stats::Stream stream = read_stream(call);
+  const size_t count = call.size("count");
+  return [=, out = call.out<double>("out", count * d)] {
+    stats::sample_rows(d, rank, mean.data(), root.data(), stream, count, out.data());
+  };
+}
+
+auto scatter(Call& call) {
+  const Dense data(call, "data");
+  if (data.rows == 0) fail("ERR_EMPTY", "data must have a row");
+  const bool needs_finite = call.flag("finite");
+  const auto mean = call.out<double>("mean", data.cols);
+  const auto packed = call.out<double>("out", matrix::packed_length(data.cols));
+  return [=] {
+    stats::scatter(data.rows, data.cols, needs_finite ? data.finite() : data.data.data(),
+                   mean.data(), packed.data());
+  };
+}
+
+const Export kExports[] = {operation<fill_random>("fillRandom"),
+                           operation<measure>("normalMeasure"), operation<sample>("normalSample"),
+                           operation<scatter>("scatter")};
+
+}  // namespace
+}  // namespace corvec::napi

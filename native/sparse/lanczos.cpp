@@ -1,0 +1,201 @@
+#include "sparse/lanczos.h"
+
+#include <cmath>
+#include <numeric>
+
+#include "matrix/eigen.h"
+#include "matrix/factors.h"
+#include "runtime/error.h"
+#include "runtime/parallel.h"
+#include "runtime/routines.h"
+#include "vector/reduce.h"
+
+namespace corvec::sparse {
+namespace {
+
+constexpr size_t kGrain = 4096;
+
+}  // namespace
+
+Lanczos::Lanczos(size_t n, const EigenRequest& wanted)
+    : wanted_(wanted), room_(std::min(n, std::max<size_t>(2 * wanted.count + 10, 30))) {
+  order = n;
+  converged = wanted.count == 0;
+  if (converged) return;
+  require_memory(8.0 * n * (room_ + wanted.count + 1), "the Lanczos basis");
+  basis_.resize(n * (room_ + wanted.count + 1));
+  std::copy(wanted.start.begin(), wanted.start.end(), basis_.begin());
+  begin_run(wanted.start.empty() || orthogonalize(0) == 0);
+}
+
+void Lanczos::randomize(size_t k) {
+  do {
+    for (double& value : std::span(column(k), order)) {
+      seed_ = seed_ * 6364136223846793005U + 1442695040888963407U;
+      value = static_cast<double>(static_cast<int64_t>(seed_)) * 0x1p-63;
+    }
+  } while (orthogonalize(k) == 0);
+}
+
+// Makes column k a unit vector orthogonal to those before. Returns its length, or 0 if none is
+// left.
+double Lanczos::orthogonalize(size_t k) {
+  double* w = column(k);
+  const Blocks blocks(order, kGrain);
+  Buffer<double> dots(blocks.count() * k);
+  double length = vector::norm(Doubles(w, order));
+  if (!std::isfinite(length)) fail("ERR_NOT_FINITE", "a product with the matrix is not finite");
+  for (int pass = 0; pass < 4 && length > 1e-300; ++pass) {
+    parallel_for(blocks.count(), [&](size_t b) {
+      const size_t begin = blocks.begin(b);
+      blas::gemv(k, blocks.end(b) - begin, 1, {basis_.data() + begin, order, true}, w + begin, 0,
+                 dots.data() + b * k);
+    });
+    for (size_t p = k; p < dots.size(); ++p) dots[p % k] += dots[p];
+    // Components at the level of rounding are not worth a second pass over the basis.
+    const double overlap = vector::norm(Doubles(dots.data(), k));
+    const double before = length;
+    if (overlap > 64 * matrix::kEpsilon * length) {
+      parallel_ranges(order, kGrain, [&](size_t begin, size_t end) {
+        blas::gemv(end - begin, k, -1, {basis_.data() + begin, order}, dots.data(), 1, w + begin);
+      });
+      length = vector::norm(Doubles(w, order));
+    }
+    if (length < 0.7 * before) continue;
+    cblas_dscal(blas::to_int(order), 1 / length, w, 1);
+    return length;
+  }
+  return 0;
+}
+
+void Lanczos::begin_run(bool is_random) {
+  if (is_random) randomize(locked());
+  size_ = kept_ = 0;
+  projection_.assign(room_ * room_, 0.0);
+  ask();
+}
+
+void Lanczos::ask() {
+  input = column(locked() + size_);
+  output = column(locked() + size_ + 1);
+  request = steps < wanted_.max_steps ? Request::multiply : Request::done;
+}
+
+void Lanczos::extend(size_t max_steps) {
+  wanted_.max_steps = max_steps;
+  if (!converged) ask();
+}
+
+void Lanczos::advance() {
+  ++steps;
+  const size_t j = size_++;
+  const size_t next = locked() + size_;
+  double* w = column(next);
+  const double* v = column(next - 1);
+  if (wanted_.sign < 0) cblas_dscal(blas::to_int(order), -1, w, 1);
+  for (size_t i = j == kept_ ? 0 : j - 1; i < j; ++i)
+    blas::axpy(order, -projection_[i * room_ + j], column(locked() + i), w);
+  const double alpha = projection_[j * room_ + j] =
+      vector::dot(Doubles(v, order), Doubles(w, order));
+  blas::axpy(order, -alpha, v, w);
+  beta_ = orthogonalize(next);
+  norm_ = std::max({norm_, std::abs(alpha), beta_});
+  if (next == order) beta_ = 0;
+  if (beta_ == 0 && next < order) randomize(next);
+  if (size_ < room_) projection_[j * room_ + size_] = beta_;
+
+  const size_t interval = order > 20000 ? 1 + room_ / 32 : room_ / 4 + 1;
+  const bool is_due = size_ % interval == 0 && size_ >= (locked() == 0 ? wanted_.count : 4);
+  if (is_due || size_ == room_ || next == order) return examine();
+  ask();
+}
+
+// Replaces the run's first `count` vectors by combinations of all of them.
+void Lanczos::rotate(size_t count, const double* weights) {
+  parallel_ranges(order, 512, [&](size_t first, size_t last) {
+    Buffer<double> block(512 * count);
+    for (size_t begin = first; begin < last; begin += 512) {
+      const size_t n = std::min<size_t>(512, last - begin);
+      blas::gemm(n, count, size_, 1, {column(locked()) + begin, order}, {weights, size_}, 0,
+                 {block.data(), n});
+      for (size_t k = 0; k < count; ++k)
+        std::copy_n(block.data() + k * n, n, column(locked() + k) + begin);
+    }
+  });
+}
+
+void Lanczos::examine() {
+  const size_t m = size_;
+  Buffer<double> negated(m * m), ritz(m), weights(m * m);
+  for (size_t j = 0; j < m; ++j) {
+    for (size_t i = j; i < m; ++i) negated[j * m + i] = -projection_[j * room_ + i];
+  }
+  matrix::symmetric_eigen(m, negated.data(), ritz.data(), weights.data());
+  for (double& value : ritz) value = -value;
+  const auto coupling = [&](size_t k) { return beta_ * weights[k * m + m - 1]; };
+  const auto allowed = [&](double value) {
+    return std::max(wanted_.tolerance * std::abs(value), 8 * matrix::kEpsilon * norm_);
+  };
+
+  const size_t count = locked() == 0 ? wanted_.count : 1;
+  bool has_converged = true;
+  for (size_t k = 0; k < count; ++k) has_converged &= std::abs(coupling(k)) <= allowed(ritz[k]);
+  if (locked() == 0) {
+    lead = ritz[0];
+    lead_residual = std::abs(coupling(0));
+  } else {
+    double least = INFINITY;
+    for (const double value : locked_values_) least = std::min(least, wanted_.sign * value);
+    const double gap = least + allowed(least) - ritz[0];
+    converged = gap >= 0 && (has_converged || std::abs(coupling(0)) <= gap / 100);
+    if (converged) return (void)(request = Request::done);
+  }
+  if (has_converged) return finish_run(count, ritz.data(), weights.data());
+  if (m < room_) return ask();
+
+  kept_ = count + (room_ - count) * 2 / 5;
+  rotate(kept_, weights.data());
+  std::copy_n(column(locked() + m), order, column(locked() + kept_));
+  std::fill(projection_.begin(), projection_.end(), 0.0);
+  for (size_t k = 0; k < kept_; ++k) {
+    projection_[k * room_ + k] = ritz[k];
+    projection_[k * room_ + kept_] = coupling(k);
+  }
+  size_ = kept_;
+  ask();
+}
+
+void Lanczos::finish_run(size_t count, const double* ritz, const double* weights) {
+  rotate(count, weights);
+  if (locked() == 0) {
+    for (size_t k = 0; k < count; ++k) locked_values_.push_back(wanted_.sign * ritz[k]);
+    converged = count == order || (count == 1 && wanted_.start.empty());
+    if (converged) return (void)(request = Request::done);
+  } else {
+    const auto innermost = std::ranges::min_element(
+        locked_values_, {}, [&](double value) { return wanted_.sign * value; });
+    *innermost = wanted_.sign * ritz[0];
+    std::copy_n(column(locked()), order, column(innermost - locked_values_.begin()));
+  }
+  begin_run(true);
+}
+
+Eigenpairs results_of(const Lanczos& run) {
+  if (!run.converged) {
+    fail("ERR_NO_CONVERGENCE", "the eigenpairs did not converge in ", run.steps,
+         " products; raise maxIterations or tolerance");
+  }
+  const Doubles values = run.values();
+  Buffer<size_t> rank(values.size());
+  std::iota(rank.begin(), rank.end(), 0);
+  std::ranges::stable_sort(rank, {}, [&](size_t k) { return values[k]; });
+  Eigenpairs pairs{{}, Buffer<double>(run.order * rank.size()), run.steps};
+  for (const size_t k : rank) {
+    std::copy_n(run.vectors() + k * run.order, run.order,
+                pairs.vectors.data() + pairs.values.size() * run.order);
+    pairs.values.push_back(values[k]);
+  }
+  return pairs;
+}
+
+}  // namespace corvec::sparse

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "sparse/supernodes.h"
+
+namespace corvec::sparse {
+
+// What to do about each pivot. Vectors are in the matrix's own order.
+struct PivotRule {
+  // The sign that each pivot must have. Empty allows both.
+  std::span<const int8_t> signs{};
+
+  // A pivot is bad unless it exceeds floor + share·|A(k, k)| in that direction.
+  double floor = 0;
+  double share = 0;
+
+  // A bad pivot gets this magnitude. With 0, it ends the factorisation.
+  double replacement = 0;
+};
+
+// A left-looking supernodal L·D·Lᵀ without pivoting, for definite and quasi-definite matrices.
+class Ldl {
+ public:
+  explicit Ldl(Supernodes structure);
+
+  // `values` belong to the matrix that was analysed. Returns a row whose pivot failed, or the
+  // order.
+  size_t factor(Doubles values, const PivotRule& rule);
+
+  // `work` has room for as many numbers as x.
+  void solve(double* x, double* work) const;
+
+  const Supernodes& structure() const { return s_; }
+  Doubles pivots() const { return pivots_; }
+
+  // The largest diagonal entry of |L|·|D|·|Lᵀ|, which bounds the rounding errors.
+  double growth() const;
+
+ private:
+  struct Workspace;
+
+  void update(const Supernodes::Update& from, const Supernodes::Node& node, Workspace& space);
+  void factor_columns(const Supernodes::Node& node, size_t begin, size_t end, const PivotRule& rule,
+                      Workspace& space);
+  void factor_node(size_t k, const PivotRule& rule, Workspace& space);
+
+  Supernodes s_;
+  Buffer<double> values_;
+  Buffer<double> pivots_;
+  Buffer<std::pair<size_t, size_t>> subtrees_;  // runs of nodes that threads take whole
+  Buffer<size_t> trunk_;                        // the other nodes
+};
+
+}  // namespace corvec::sparse
