@@ -3,6 +3,7 @@ import './matrix/index.js';
 import './sparse/sparse.js';
 
 export * from './interpolate/index.js';
+export * from './io/index.js';
 export * from './matrix/index.js';
 export * from './runtime/index.js';
 export * from './sparse/index.js';

@@ -1,0 +1,142 @@
+import { io, Matrix, SparseMatrix, vec } from 'corvec';
+import { dataPath, uniform } from '../harness/data.js';
+import { peakMegabytes } from '../harness/memory.js';
+import type { Suite } from '../harness/suite.js';
+import { timeCalls } from '../harness/timing.js';
+import { laplacian, powerLawGraph } from './sparse/matrices.js';
+
+export const title = 'Sparse matrices';
+export const notes = `
+The Laplacian is that of a 1000×1000 grid, or of a 300×300 one for eigenpairs. The graph grows by
+preferential attachment, with 200,000 nodes and 4 links each; its solve, of the graph's Laplacian plus
+I, has 10,000 nodes. Dense factors have 16 columns. Triplets come shuffled. SciPy's sparse products
+leave their columns unsorted, and corvec's sort them. Both eigensolvers get the tolerance 1e-10, and
+\`splu\` gets its symmetric mode and ordering.
+`;
+
+const CSR =
+  'from scipy import sparse; import scipy.sparse.linalg as sl; p = sparse.csr_array((values, indices, pointers))';
+
+const inputsOf = (p: SparseMatrix) => ({ ...p.toCSR(), x: uniform(p.rows, 1) });
+
+async function products(suite: Suite, name: string, p: SparseMatrix): Promise<void> {
+  const inputs = inputsOf(p);
+  const { x } = inputs;
+  const scipy = (python: string, target: number, output?: string) => ({
+    SciPy: { python, setup: CSR, target, output },
+  });
+  await suite.compare(`matrix × vector, ${name}`, () => {
+    const out = new Float64Array(p.rows);
+    return {
+      inputs,
+      run: () => p.matmul(x, { out }),
+      peers: scipy('p @ x', name === 'bcsstk13' ? 1 : 1.7),
+    };
+  });
+  await suite.compare(`sparse × dense, ${name}`, () => {
+    const [b, out] = [new Matrix(p.rows, 16, uniform(p.rows * 16, 2)), new Matrix(p.rows, 16)];
+    return {
+      inputs: { ...inputs, b },
+      run: () => p.matmul(b, { out }),
+      peers: scipy('p @ b', 1.5),
+    };
+  });
+  const output = (result: SparseMatrix) => result.matmul(x);
+  await suite.compare(`sparse × sparse, ${name}`, () => ({
+    inputs,
+    run: () => p.matmul(p),
+    output,
+    peers: scipy('p @ p', 1.5, 'result @ x'),
+  }));
+  await suite.compare(`assembly, ${name}`, () => {
+    const order = vec.argsort(uniform(p.nonzeros, 3));
+    const sorted = p.toTriplets();
+    const [i, j, v] = [
+      order.map((k) => sorted.i[k]),
+      order.map((k) => sorted.j[k]),
+      Float64Array.from(order, (k) => sorted.values[k]),
+    ];
+    return {
+      inputs: { ...inputs, i, j, v },
+      run: () => SparseMatrix.fromTriplets(p.rows, p.cols, i, j, v),
+      output,
+      peers: scipy('sparse.csr_array((v, (i, j)), p.shape)', 1.5, 'result @ x'),
+    };
+  });
+}
+
+async function solvers(
+  suite: Suite,
+  name: string,
+  symmetric: SparseMatrix,
+  definite: SparseMatrix,
+): Promise<void> {
+  await suite.compare(`six largest eigenpairs, ${name}`, () => ({
+    inputs: inputsOf(symmetric),
+    run: () => symmetric.eigen({ largest: 6 }).values,
+    tolerance: 1e-10,
+    peers: {
+      SciPy: {
+        python: "sl.eigsh(p, 6, which='LA', tol=1e-10, ncv=30)",
+        setup: CSR,
+        output: 'np.sort(result[0])',
+        target: 1.5,
+      },
+    },
+  }));
+  await suite.compare(`positive definite solve, ${name}`, () => {
+    const inputs = inputsOf(definite);
+    const python = "sl.splu(p.T, 'MMD_AT_PLUS_A', 0, options={'SymmetricMode': True}).solve(x)";
+    return {
+      inputs,
+      run: () => definite.solve(inputs.x),
+      tolerance: 1e-8,
+      peers: { SciPy: { python, setup: CSR, target: 1 } },
+    };
+  });
+}
+
+function scaling(suite: Suite): void {
+  if (!suite.wants('ten times the nonzeros')) return;
+  const [small, large] = [1e6, 1e7].map((n) => {
+    const setup = `const i = vec.convert(vec.ramp(5 * ${n}, 0, 0.2), 'int32'), j = i.map((row, k) => (row + 1000 * (k % 5)) % ${n}), v = vec.ramp(i.length, 1);`;
+    const i = vec.convert(vec.ramp(5 * n, 0, 0.2), 'int32');
+    const p = SparseMatrix.fromTriplets(
+      n,
+      n,
+      i,
+      i.map((row, k) => (row + 1000 * (k % 5)) % n),
+      vec.ramp(i.length, 1),
+    );
+    const [x, out] = [vec.ramp(n), vec.ramp(n)];
+    return [
+      peakMegabytes(setup, `SparseMatrix.fromTriplets(${n}, ${n}, i, j, v)`),
+      Math.min(...[1, 2, 3, 4, 5].map(() => timeCalls(() => p.matmul(x, { out }), 3))),
+    ];
+  });
+  for (const [k, what] of ['memory', 'product time'].entries()) {
+    suite.record({
+      name: `${what} at ten times the nonzeros, 5·10⁶ to 5·10⁷`,
+      value: large[k] / small[k],
+      unit: '×',
+      atMost: 13,
+    });
+  }
+}
+
+export default async function benchmark(suite: Suite): Promise<void> {
+  const [grid, graph, small] = [laplacian(1000), powerLawGraph(2e5, 4), powerLawGraph(1e4, 4)];
+  const stiffness = io.readMatrixMarket(dataPath('matrix-market/bcsstk13.mtx')) as SparseMatrix;
+  await products(suite, 'Laplacian', grid);
+  await solvers(suite, 'Laplacian', laplacian(300), grid);
+  await products(suite, 'power-law graph', graph);
+  await solvers(
+    suite,
+    'power-law graph',
+    graph,
+    SparseMatrix.diagonal(vec.add(small.sum({ by: 'row' }), 1)).sub(small),
+  );
+  await products(suite, 'bcsstk13', stiffness);
+  await solvers(suite, 'bcsstk13', stiffness, stiffness);
+  scaling(suite);
+}

@@ -1,0 +1,4 @@
+export { display } from './display.js';
+export * from './readers.js';
+export { restore, snapshot } from './restore.js';
+export * from './writers.js';
