@@ -35,11 +35,20 @@ else()
                                         -ffunction-sections -fdata-sections)
 endif()
 
+option(CORVEC_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+if(CORVEC_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize=vptr -fno-sanitize-recover=all)
+  target_compile_options(corvec PRIVATE ${sanitizers} -O1 -g1 -fno-omit-frame-pointer)
+  target_link_options(corvec PRIVATE ${sanitizers})
+elseif(UNIX AND NOT APPLE)
+  target_link_options(corvec PRIVATE -static-libstdc++ -static-libgcc)
+endif()
+
 if(APPLE)
   target_link_options(corvec PRIVATE -undefined dynamic_lookup)
 elseif(UNIX)
   # nodelete: the threads outlive the Worker that loaded the addon.
   target_link_options(corvec PRIVATE
-    -static-libstdc++ -static-libgcc LINKER:-z,nodelete LINKER:--gc-sections LINKER:--as-needed
+    LINKER:-z,nodelete LINKER:--gc-sections LINKER:--as-needed
     LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
 endif()

@@ -1,19 +1,23 @@
 import { execFileSync } from 'node:child_process';
 import { defineConfig } from 'vitest/config';
 
+// A launcher for an emulated or sanitized Node. Vitest forks whatever execPath names.
+const launcher = process.env.CORVEC_TEST_NODE;
+if (launcher) process.execPath = launcher;
+
 const shared = {
   // Tests run the built package as Node loads it, each file in a process of its own.
   server: { deps: { external: [/\/dist\//] } },
   setupFiles: ['test/support/setup.js'],
   pool: 'forks',
-  testTimeout: 120_000,
+  testTimeout: launcher ? 1_200_000 : 120_000,
   hookTimeout: 300_000,
 };
 
 const best = execFileSync(process.execPath, ['--print', "require('corvec').info().simd"], {
   encoding: 'utf8',
 }).trim();
-const levels = process.arch === 'x64' ? ['avx512', 'avx2', 'sse4', 'scalar'] : ['neon', 'scalar'];
+const levels = best === 'neon' ? ['neon', 'scalar'] : ['avx512', 'avx2', 'sse4', 'scalar'];
 
 // Files named *.simd.test.js run once more at each level below the best one.
 const lowerLevels = levels.slice(levels.indexOf(best) + 1).map((level) => ({
@@ -25,6 +29,8 @@ const lowerLevels = levels.slice(levels.indexOf(best) + 1).map((level) => ({
   },
 }));
 
+const APART = ['conformance', 'package', 'soak'];
+
 export default defineConfig({
   test: {
     maxWorkers: 2,
@@ -34,11 +40,13 @@ export default defineConfig({
           ...shared,
           name: 'unit',
           include: ['test/**/*.test.js'],
-          exclude: ['test/conformance/**', 'test/package/**'],
+          exclude: APART.map((name) => `test/${name}/**`),
         },
       },
       ...lowerLevels,
-      { test: { ...shared, name: 'conformance', include: ['test/conformance/**/*.test.js'] } },
+      ...APART.map((name) => ({
+        test: { ...shared, name, include: [`test/${name}/**/*.test.js`], testTimeout: 900_000 },
+      })),
     ],
   },
 });

@@ -28,7 +28,12 @@ use_library(SLEEF_LIBRARY NAMES sleef)
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   # The static OpenMP build, whose parallel regions run on corvec's threads (runtime/openmp.cpp).
   use_library(OPENBLAS_LIBRARY NAMES openblas-openmp/libopenblas.a libopenblaso.a)
-  target_link_libraries(corvec_libraries INTERFACE -l:libgfortran.a m)
+  string(REGEX MATCH "^[0-9]+" gcc ${CMAKE_CXX_COMPILER_VERSION})
+  find_library(GFORTRAN_LIBRARY libgfortran.a PATH_SUFFIXES gcc/${CMAKE_LIBRARY_ARCHITECTURE}/${gcc})
+  if(NOT GFORTRAN_LIBRARY)
+    set(GFORTRAN_LIBRARY -l:libgfortran.a)
+  endif()
+  target_link_libraries(corvec_libraries INTERFACE ${GFORTRAN_LIBRARY} m)
   target_link_options(corvec_libraries INTERFACE
                       LINKER:-T,${PROJECT_SOURCE_DIR}/cmake/keep-openblas-alive.ld)
   target_compile_definitions(corvec_libraries INTERFACE CORVEC_HOSTS_OPENMP)

@@ -5,6 +5,8 @@ import './sparse/sparse.js';
 export * from './interpolate/index.js';
 export * from './io/index.js';
 export * from './matrix/index.js';
+export type { Limits } from './optimize/limits.js';
+export * from './optimize/qp/index.js';
 export * from './runtime/index.js';
 export * from './sparse/index.js';
 export * from './stats/index.js';

@@ -3,21 +3,35 @@ import { existsSync, readFileSync } from 'node:fs';
 import { output, root, run, say, stop } from './shell.js';
 
 /** The Debian packages that the addon builds against. */
-export const BUILD_PACKAGES = [
-  'g++',
-  'gfortran',
-  'cmake',
-  'ninja-build',
+export const LIBRARY_PACKAGES = [
   'libopenblas-openmp-dev',
   'liblapacke-dev',
   'libhwy-dev',
   'libsleef-dev',
   'libeigen3-dev',
-  'libspectra-dev',
 ];
+export const BUILD_PACKAGES = ['g++', 'gfortran', 'cmake', 'ninja-build', ...LIBRARY_PACKAGES];
 
 /** What the tests run: a job queue's server, and the C compiler for the example addon. */
 export const TEST_PACKAGES = ['redis-server', 'gcc', 'make'];
+
+/** Stops with the command to run unless the compiler and what drives it are there. */
+export function requireTools() {
+  const tools = {
+    'g++': 'g++',
+    cmake: 'cmake',
+    ninja: 'ninja-build',
+    make: 'make',
+    python3: 'python3',
+  };
+  const missing = Object.entries(tools).flatMap(([tool, name]) =>
+    output(tool, ['--version']) === undefined ? [name] : [],
+  );
+  if (missing.length === 0 || process.platform !== 'linux') return;
+  stop(
+    `building from source needs more tools; run this as root, then try again: apt-get install ${missing.join(' ')}`,
+  );
+}
 
 /** @param {string[]} packages */
 export function missingPackages(packages) {

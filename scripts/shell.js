@@ -26,8 +26,8 @@ export function run(command, args, options = {}) {
  * @param {string} command
  * @param {string[]} args
  */
-export function output(command, args) {
-  const { status, stdout } = spawnSync(command, args, { cwd: root, encoding: 'utf8' });
+export function output(command, args, cwd = root) {
+  const { status, stdout } = spawnSync(command, args, { cwd, encoding: 'utf8' });
   return status === 0 ? stdout : undefined;
 }
 

@@ -1,5 +1,5 @@
 // The file system as steps, so that one reader or writer serves the sync and the async call.
-import * as fs from 'node:fs';
+import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';

@@ -4,7 +4,8 @@ import { SymmetricMatrix } from '../matrix/symmetric.js';
 import type { FloatArray } from '../runtime/arrays.js';
 import { describe, fail, failType } from '../runtime/errors.js';
 import { openSnapshot, type Snapshot } from '../runtime/snapshot.js';
-import { SparseMatrix } from '../sparse/sparse.js';
+import { sparseFromFields } from '../sparse/assemble.js';
+import type { SparseMatrix } from '../sparse/sparse.js';
 import { MultivariateNormal } from '../stats/normal.js';
 import { Random } from '../stats/random.js';
 
@@ -22,8 +23,7 @@ const present = (data: FloatArray | undefined) =>
 const MAKERS: Record<string, (fields: Fields) => Restorable> = {
   Matrix: ({ rows, cols, data }) => new Matrix(rows, cols, present(data)),
   SymmetricMatrix: ({ order, data }) => new SymmetricMatrix(order, present(data)),
-  SparseMatrix: ({ rows, cols, i, j, values }) =>
-    SparseMatrix.fromTriplets(rows, cols, i, j, values),
+  SparseMatrix: sparseFromFields,
   CubicSpline: ({ x, y, options }) => new CubicSpline(x, y, options),
   MultivariateNormal: ({ mean, covariance }) =>
     new MultivariateNormal(mean, new SymmetricMatrix(mean?.length, present(covariance))),

@@ -106,3 +106,9 @@ export function emptyTriplets(count: number): Triplets {
     values: uninitialized('float64', count),
   };
 }
+
+/** From the fields of a snapshot, which `fromTriplets` checks. */
+export function sparseFromFields(fields: unknown): SparseMatrix {
+  const { rows, cols, i, j, values } = (fields ?? {}) as Triplets & { rows: number; cols: number };
+  return SparseMatrix.fromTriplets(rows, cols, i, j, values);
+}

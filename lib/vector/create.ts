@@ -25,9 +25,13 @@ export interface ConvertOptions<Out> {
   out?: Out;
 }
 
-type Resized<X> = X extends TypedArray
-  ? Extract<TypedArray, { [Symbol.toStringTag]: X[typeof Symbol.toStringTag] }>
-  : Float64Array;
+type Resized<X> = {
+  [Type in ElementType]: X extends ArrayOfType[Type]
+    ? ArrayOfType[Type]
+    : X extends TypedArray
+      ? never
+      : Float64Array;
+}[ElementType];
 
 /**
  * The values start, start + step, … Each is computed on its own, so no error builds up.

@@ -8,7 +8,11 @@ import { root } from '../../scripts/shell.js';
 
 /** Runs Node in the package's root and returns what it printed. Rejects unless it exits with 0. */
 export async function node(args, env = {}) {
-  const options = { cwd: root, env: { ...process.env, ...env }, timeout: 100_000 };
+  const options = {
+    cwd: root,
+    env: { ...process.env, ...env },
+    timeout: process.env.CORVEC_TEST_NODE ? 1_000_000 : 100_000,
+  };
   return (await promisify(execFile)(process.execPath, args, options)).stdout;
 }
 

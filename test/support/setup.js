@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
 
+process.execPath = process.env.CORVEC_TEST_NODE ?? process.execPath;
 fc.configureGlobal({ seed: 20260101 });
 
 const flat = (value) =>

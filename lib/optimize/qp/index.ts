@@ -1,0 +1,4 @@
+export type { Cone, QPConstraints, QPCost, QPProblem } from './problem.js';
+export type { QPCertificate, QPProgress, QPResult, QPStatus } from './result.js';
+export { type QPOptions, solveQP, solveQPAsync } from './solve.js';
+export { QPSolver, type QPStatistics } from './solver.js';

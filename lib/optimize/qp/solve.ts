@@ -1,0 +1,217 @@
+import { MAX_LENGTH } from '../../runtime/arrays.js';
+import {
+  checkChoice,
+  checkFinite,
+  checkNonNegative,
+  checkNumber,
+  checkOptions,
+  checkSize,
+} from '../../runtime/check.js';
+import { failType } from '../../runtime/errors.js';
+import { bindings, type NativeObject, type Operation } from '../../runtime/native.js';
+import {
+  type AsyncOptions,
+  call,
+  callback,
+  run,
+  runAsync,
+  type Steps,
+} from '../../runtime/steps.js';
+import type { View } from '../../sparse/native.js';
+import { joined } from '../limits.js';
+import { type Checked, checkProblem, type QPProblem } from './problem.js';
+import { type Point, type QPProgress, type QPResult, STATUSES, solutionOf } from './result.js';
+
+/** Options of `solveQP` and `QPSolver`. */
+export interface QPOptions {
+  /** For the relative residuals and gap; 1e-8 by default. */
+  tolerance?: number;
+  /** 300 by default. */
+  maxIterations?: number;
+  /** In seconds. It is checked after each iteration. */
+  timeLimit?: number;
+  /** Stops at a feasible point whose objective is this low or lower. */
+  lowerBound?: number;
+  /** Stops once the dual objective proves that the optimum is this high or higher. */
+  upperBound?: number;
+  /** How to factor the KKT system; `'auto'` by default. */
+  storage?: 'auto' | 'dense' | 'sparse';
+  /** Called after each iteration. Returning `false` stops the solver. */
+  onStep?: (progress: QPProgress) => unknown;
+}
+
+export type Engine = NativeObject<'QP'>;
+
+/** What a solve can take over from earlier ones. */
+export interface Reuse {
+  engine?: Engine;
+  point?: Point;
+  isConvex?: boolean;
+}
+
+type F64 = Float64Array;
+type Settings = [
+  tolerance: number,
+  maxIterations: number,
+  timeLimit: number,
+  lowerBound: number,
+  upperBound: number,
+  storage: number,
+];
+
+const native = bindings<{
+  qpCreate: Operation<
+    [
+      c: F64,
+      offset: number,
+      ...View,
+      ...View,
+      lower: F64,
+      upper: F64,
+      cones: Int32Array,
+      checksConvexity: boolean,
+      ...Settings,
+      earlier: Engine | undefined,
+      ...(Point | []),
+    ],
+    Engine
+  >;
+  qpRun: Operation<
+    [Engine, steps: number],
+    [
+      number,
+      number,
+      number,
+      number,
+      number,
+      number,
+      number,
+      factorizations: number,
+      isDense: boolean,
+    ]
+  >;
+  qpSolution(engine: Engine): Point;
+}>();
+
+const STORAGES = ['auto', 'dense', 'sparse'] as const;
+
+export function checkSettings(options: (QPOptions & AsyncOptions) | undefined): Settings {
+  const {
+    tolerance = 1e-8,
+    maxIterations = 300,
+    timeLimit = Infinity,
+    lowerBound = -Infinity,
+    upperBound = Infinity,
+    storage = 'auto',
+    onStep,
+  } = checkOptions(options, [
+    'tolerance',
+    'maxIterations',
+    'timeLimit',
+    'lowerBound',
+    'upperBound',
+    'storage',
+    'onStep',
+    'signal',
+  ]);
+  if (onStep !== undefined && typeof onStep !== 'function')
+    failType('onStep', 'a function', onStep);
+  const bound = (value: number, name: string) =>
+    Number.isNaN(checkNumber(value, name)) ? checkFinite(value, name) : value;
+  return [
+    checkNonNegative(checkFinite(tolerance, 'tolerance'), 'tolerance'),
+    checkSize(maxIterations === Infinity ? MAX_LENGTH : maxIterations, 'maxIterations'),
+    checkNonNegative(timeLimit, 'timeLimit'),
+    bound(lowerBound, 'lowerBound'),
+    bound(upperBound, 'upperBound'),
+    STORAGES.indexOf(checkChoice(storage, 'storage', STORAGES)),
+  ];
+}
+
+export function* solveSteps(
+  problem: Checked,
+  options: QPOptions | undefined,
+  reuse: Reuse = {},
+): Steps<[QPResult, Reuse]> {
+  const started = performance.now();
+  const settings = checkSettings(options);
+  const onStep = options?.onStep;
+  const { Q, c, offset, A } = problem;
+  const cones = Int32Array.from(
+    problem.cones.flatMap((cone) =>
+      cone.type === 'soc' ? [0, cone.start, cone.size] : [1, cone.start, cone.order],
+    ),
+  );
+  const [lower, upper] = [
+    joined(problem.lower, problem.rowLower),
+    joined(problem.upper, problem.rowUpper),
+  ];
+  const engine = yield* call(
+    native.qpCreate,
+    c,
+    offset,
+    ...Q.view(),
+    ...A.view(),
+    lower,
+    upper,
+    cones,
+    !reuse.isConvex,
+    ...settings,
+    reuse.engine,
+    ...(reuse.point ?? ([] as [])),
+  );
+  for (;;) {
+    const [
+      code,
+      iterations,
+      objective,
+      dualObjective,
+      primalResidual,
+      dualResidual,
+      gap,
+      factorizations,
+      isDense,
+    ] = yield* call(native.qpRun, engine, onStep ? 1 : MAX_LENGTH);
+    const progress = { iterations, objective, dualObjective, primalResidual, dualResidual, gap };
+    const goesOn = onStep && (yield* callback(() => onStep({ ...progress }), 'onStep')) !== false;
+    if (code === 0 && goesOn) continue;
+    const [status, point] = [STATUSES[code], native.qpSolution(engine)];
+    const result: QPResult = {
+      status,
+      ...progress,
+      ...solutionOf(status, point),
+      factorizations,
+      storage: isDense ? 'dense' : 'sparse',
+      seconds: (performance.now() - started) / 1000,
+    };
+    return [result, { engine, point: result.certificate ? undefined : point, isConvex: true }];
+  }
+}
+
+function* onceSteps(problem: QPProblem, options?: QPOptions): Steps<QPResult> {
+  return (yield* solveSteps(checkProblem(problem), options))[0];
+}
+
+/**
+ * Minimises a convex quadratic cost under linear, second-order and semidefinite constraints, by an
+ * interior-point method. Check `status`.
+ *
+ * @example
+ * solveQP({ Q: [[2, 0], [0, 2]], A: [[1, 1]], rowLower: [2] }).x; // Float64Array [1, 1]
+ */
+export function solveQP(problem: QPProblem, options?: QPOptions): QPResult {
+  return run(onceSteps(problem, options));
+}
+
+/**
+ * `solveQP` off the event loop. A signal stops it at its next iteration.
+ *
+ * @example
+ * (await solveQPAsync({ c: [1], lower: [1.1], upper: [1] })).status; // 'infeasible'
+ */
+export function solveQPAsync(
+  problem: QPProblem,
+  options?: QPOptions & AsyncOptions,
+): Promise<QPResult> {
+  return runAsync(onceSteps(problem, options), options);
+}

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "optimize/cone.h"
+
+namespace corvec::optimize {
+
+// The svec of positive semidefinite matrices. Rᵀ·Z·R = R⁻¹·S·R⁻ᵀ = Λ, and H maps X to W·X·W with
+// W = R·Rᵀ.
+class Semidefinite final : public Cone {
+ public:
+  explicit Semidefinite(size_t order);
+
+  size_t degree() const override { return n_; }
+  double least_eigenvalue(const double* v) const override;
+  void add_identity(double amount, double* v) const override;
+  bool set_scaling(const double* s, const double* z) override;
+  void correct(const double* ds, const double* dz, double target, double* d) const override;
+  double longest_step(const double* ds, const double* dz) const override;
+  void divide(const double* v, double* out) const override;
+
+  // Adds H⁻¹ as a dense block.
+  void add_block(size_t first, Entries& entries) const;
+
+  // Where the cost's curvature on the cone is shift·I, its variables can be eliminated instead:
+  // this adds −B·(shift·I + H⁻¹)⁻¹·Bᵀ, for the rows of A that meet the cone, from place `first_row` on.
+  void add_complement(const Csr& b, double shift, size_t first_row, Entries& entries);
+
+  // v = (shift·I + H⁻¹)⁻¹·v, with the shift of the last add_complement.
+  void solve_shifted(double* v) const;
+
+ private:
+  Vector unpacked(const double* v) const;
+  void pack(const Vector& full, double* v) const;
+  Vector congruence(const Vector& x, const Vector& factor, bool transposed) const;
+  void image_of_row(const Csr& b, size_t line, Vector& image) const;
+
+  size_t n_;
+  Buffer<Index> row_of_, col_of_;
+  const double* s_ = nullptr;
+  Vector lambda_;
+  Vector r_;
+  Vector r_inverse_transposed_;
+  double shift_ = 0;
+  Vector w_;  // W itself, or with a shift its eigenvectors
+  Vector w_values_;
+};
+
+}  // namespace corvec::optimize
