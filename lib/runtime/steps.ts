@@ -3,6 +3,7 @@
 //
 // runAsync() returns to the user at the first native call, having copied that call's inputs. Any
 // later step must therefore use only data that the user cannot reach.
+import { setMaxListeners } from 'node:events';
 import './arrays.js';
 import { fail, failType } from './errors.js';
 import { bindings, type Operation } from './native.js';
@@ -105,6 +106,27 @@ export function* callback<Value>(
   return (yield { now, later: (signal) => abortable(work(), signal) }) as Value;
 }
 
+/** Several operations as one step. An async call runs them at once, and waits for all to end. */
+export function* together<Result>(all: Steps<Result>[]): Steps<Result[]> {
+  const later = async (signal?: AbortSignal) => {
+    // One listener on the caller's signal serves any number of operations.
+    const inner = new AbortController();
+    const abort = () => inner.abort(signal?.reason);
+    if (signal) setMaxListeners(0, inner.signal);
+    signal?.addEventListener('abort', abort, { once: true });
+    const outcomes = await Promise.allSettled(
+      all.map((steps) => runAsync(steps, { signal: signal && inner.signal })),
+    );
+    signal?.removeEventListener('abort', abort);
+    signal?.throwIfAborted();
+    return outcomes.map((outcome) => {
+      if (outcome.status === 'rejected') throw outcome.reason;
+      return outcome.value;
+    });
+  };
+  return (yield { now: () => all.map(run), later }) as Result[];
+}
+
 export function run<Result>(steps: Steps<Result>): Result {
   let state = steps.next();
   while (!state.done) {
@@ -128,7 +150,9 @@ function signalOf(options: AsyncOptions | undefined): AbortSignal | undefined {
   failType('signal', 'an AbortSignal', signal);
 }
 
-/** Rejects instead of throwing, with the signal's reason on an abort. `finally` blocks still run. */
+/**
+ * Rejects instead of throwing, with the signal's reason on an abort. `finally` blocks still run.
+ */
 export async function runAsync<Result>(
   steps: Steps<Result>,
   options?: AsyncOptions,

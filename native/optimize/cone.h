@@ -27,6 +27,9 @@ class Cone {
   // out = H⁻¹·v
   virtual void divide(const double* v, double* out) const = 0;
 
+  // Adds H⁻¹ to the lower triangle of a column-major matrix.
+  virtual void add_dense(double* a, size_t stride) const = 0;
+
   const size_t size;
 };
 

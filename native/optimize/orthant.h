@@ -46,6 +46,10 @@ class Orthant final : public Cone {
     for (size_t k = 0; k < size; ++k) out[k] = weights[k] * v[k];
   }
 
+  void add_dense(double* a, size_t stride) const override {
+    for (size_t k = 0; k < size; ++k) a[k * stride + k] += weights[k];
+  }
+
   Vector weights;  // the diagonal of H⁻¹
 
  private:

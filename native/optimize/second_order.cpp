@@ -76,13 +76,22 @@ void SecondOrder::divide(const double* v, double* out) const {
   scale(out, true, out);
 }
 
-void SecondOrder::add_block(size_t first, Entries& entries) const {
+template <class Visit>
+void SecondOrder::for_inverse(const Visit& visit) const {
   for (size_t j = 0; j < size; ++j) {
     for (size_t i = j; i < size; ++i) {
       const double outer = 2 * w_[i] * w_[j] * (j == 0 && i > 0 ? -1 : 1);
-      entries.add(first + i, first + j, (outer + (i != j ? 0 : (i == 0 ? -1 : 1))) / (eta_ * eta_));
+      visit(i, j, (outer + (i != j ? 0 : (i == 0 ? -1 : 1))) / (eta_ * eta_));
     }
   }
+}
+
+void SecondOrder::add_block(size_t first, Entries& entries) const {
+  for_inverse([&](size_t i, size_t j, double value) { entries.add(first + i, first + j, value); });
+}
+
+void SecondOrder::add_dense(double* a, size_t stride) const {
+  for_inverse([=](size_t i, size_t j, double value) { a[j * stride + i] += value; });
 }
 
 // η²·H⁻¹ is the identity but for the eigenvalues ρ and 1/ρ, along (1, −u) and (1, u) with u ∥ w's tail.

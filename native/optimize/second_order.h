@@ -16,6 +16,7 @@ class SecondOrder final : public Cone {
   void correct(const double* ds, const double* dz, double target, double* d) const override;
   double longest_step(const double* ds, const double* dz) const override;
   void divide(const double* v, double* out) const override;
+  void add_dense(double* a, size_t stride) const override;
 
   // Adds H⁻¹ as a dense block.
   void add_block(size_t first, Entries& entries) const;
@@ -24,6 +25,10 @@ class SecondOrder final : public Cone {
   void add_expanded(size_t first, size_t extra, Entries& entries) const;
 
  private:
+  // Calls visit(i, j, value) for the lower triangle of H⁻¹, by columns.
+  template <class Visit>
+  void for_inverse(const Visit& visit) const;
+
   // W·v, or W⁻¹·v.
   void scale(const double* v, bool inverse, double* out) const;
 

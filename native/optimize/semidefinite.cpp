@@ -122,17 +122,28 @@ void Semidefinite::divide(const double* v, double* out) const {
   pack(congruence(congruence(unpacked(v), r_inverse_transposed_, true), r_inverse_transposed_, false), out);
 }
 
-void Semidefinite::add_block(size_t first, Entries& entries) const {
+template <class Visit>
+void Semidefinite::for_inverse(const Visit& visit) const {
   const Vector inverse = outer_product(n_, r_inverse_transposed_);
   for (size_t q = 0; q < size; ++q) {
     const double* left = &inverse[row_of_[q] * n_];
     const double* right = &inverse[col_of_[q] * n_];
     const double factor = row_of_[q] == col_of_[q] ? sqrt2 / 2 : 1;
-    for (size_t p = q; p < size; ++p) {
-      const Index i = row_of_[p], j = col_of_[p];
-      entries.add(first + p, first + q, (left[i] * right[j] + left[j] * right[i]) * factor * (i == j ? sqrt2 / 2 : 1));
+    for (size_t j = col_of_[q], i = row_of_[q]; j < n_; i = ++j) {
+      const size_t column = matrix::packed_column(n_, j);
+      const double a = factor * right[j], b = factor * left[j];
+      if (i == j) visit(column + i++, q, (left[j] * a + right[j] * b) * (sqrt2 / 2));
+      for (; i < n_; ++i) visit(column + i, q, left[i] * a + right[i] * b);
     }
   }
+}
+
+void Semidefinite::add_block(size_t first, Entries& entries) const {
+  for_inverse([&](size_t i, size_t j, double value) { entries.add(first + i, first + j, value); });
+}
+
+void Semidefinite::add_dense(double* a, size_t stride) const {
+  for_inverse([=](size_t i, size_t j, double value) { a[j * stride + i] += value; });
 }
 
 void Semidefinite::solve_shifted(double* v) const {

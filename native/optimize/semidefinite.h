@@ -17,6 +17,7 @@ class Semidefinite final : public Cone {
   void correct(const double* ds, const double* dz, double target, double* d) const override;
   double longest_step(const double* ds, const double* dz) const override;
   void divide(const double* v, double* out) const override;
+  void add_dense(double* a, size_t stride) const override;
 
   // Adds H⁻¹ as a dense block.
   void add_block(size_t first, Entries& entries) const;
@@ -29,6 +30,10 @@ class Semidefinite final : public Cone {
   void solve_shifted(double* v) const;
 
  private:
+  // Calls visit(i, j, value) for the lower triangle of H⁻¹, by columns.
+  template <class Visit>
+  void for_inverse(const Visit& visit) const;
+
   Vector unpacked(const double* v) const;
   void pack(const Vector& full, double* v) const;
   Vector congruence(const Vector& x, const Vector& factor, bool transposed) const;

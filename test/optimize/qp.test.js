@@ -39,12 +39,11 @@ function plantCone(cone, seed) {
 function planted({ free, m, shapes, curvature, seed }) {
   const next = uniformSource(seed);
   let n = free;
-  const cones = shapes
-    .map((shape) => ({
-      ...shape,
-      start: (n += sliceOf(new Float64Array(999), { ...shape, start: 0 }).length),
-    }))
-    .map((cone, k, all) => ({ ...cone, start: all[k - 1]?.start ?? free }));
+  const cones = shapes.map((shape) => {
+    const start = n;
+    n += sliceOf(new Float64Array(999), { ...shape, start: 0 }).length;
+    return { ...shape, start };
+  });
   const [x, gradient] = [uniform(n, seed, -1, 1), new Float64Array(n)];
   for (const cone of cones) {
     const [point, multiplier] = plantCone(cone, seed + cone.start);

@@ -1,0 +1,107 @@
+// A user's oracle as a source.
+import { checkFinite } from '../../runtime/check.js';
+import { describe, fail, failType } from '../../runtime/errors.js';
+import { callback, type Steps } from '../../runtime/steps.js';
+import { copyOf } from '../../runtime/vectors.js';
+import { finiteCopy } from './affine.js';
+import { CutModel } from './cuts.js';
+import { type Evaluation, heightOf, type Request, type Source } from './model.js';
+import type { Oracle, OracleContext, OracleCut } from './types.js';
+
+/** Notes whether the oracle has looked at what allows it to be inexact. */
+class Context implements OracleContext {
+  readonly #request: Request;
+  #hasReadPrecision = false;
+  #hasReadBound = false;
+
+  constructor(request: Request) {
+    this.#request = request;
+  }
+
+  static errorOf(context: Context, value: number): number {
+    if (context.#hasReadBound && value > context.#request.nullStepBound) return Infinity;
+    return context.#hasReadPrecision ? context.#request.precision : 0;
+  }
+
+  get precision(): number {
+    this.#hasReadPrecision = true;
+    return this.#request.precision;
+  }
+
+  get nullStepBound(): number {
+    this.#hasReadBound = true;
+    return this.#request.nullStepBound;
+  }
+
+  get signal(): AbortSignal | undefined {
+    return this.#request.signal;
+  }
+}
+
+function readCut(given: OracleCut, point: Float64Array) {
+  if (typeof given !== 'object' || given === null)
+    failType('the result', 'an object with value and subgradient', given);
+  const value = checkFinite(given.value, 'value');
+  const gradient = finiteCopy(given.subgradient, 'subgradient', point.length);
+  const constant = checkFinite(value - heightOf({ constant: 0, gradient }, point), 'the cut at 0');
+  const primal = given.primal;
+  return {
+    value,
+    constant,
+    gradient,
+    primal: primal === undefined ? undefined : copyOf(primal, 'primal'),
+  };
+}
+
+function readResult(result: unknown, point: Float64Array) {
+  const apart = (result as { cuts?: unknown } | undefined)?.cuts;
+  const list = apart ?? (Array.isArray(result) ? result : [result]);
+  if (!Array.isArray(list) || list.length === 0)
+    failType('cuts', 'a list of one cut or more', list);
+  const cuts = Array.from(list, (cut) => readCut(cut, point)).sort((a, b) => b.value - a.value);
+  return {
+    cuts,
+    value: apart === undefined ? cuts[0].value : checkFinite((result as OracleCut).value, 'value'),
+  };
+}
+
+export class GeneralSource implements Source {
+  readonly kind = 'general';
+
+  constructor(
+    private readonly oracle: Oracle,
+    private readonly name: string,
+  ) {}
+
+  *evaluate(point: Float64Array, request: Request): Steps<Evaluation> {
+    const { oracle, name } = this;
+    const context = new Context(request);
+    let problem = 'failed';
+    try {
+      // Reading the result at once lets concurrent oracles reuse their buffers.
+      const read = (result: unknown) => {
+        problem = 'gave a bad result';
+        return readResult(result, point);
+      };
+      const { cuts, value } = yield* callback(() => {
+        const result = oracle(point.slice(), context);
+        return typeof (result as PromiseLike<unknown>)?.then === 'function'
+          ? Promise.resolve(result).then(read)
+          : read(result);
+      }, 'it');
+      const error = Context.errorOf(context, value);
+      return { point, value, error, cuts, isFinal: error === 0 || request.isFinal };
+    } catch (cause) {
+      if (request.signal?.aborted) throw request.signal.reason;
+      fail(
+        'ERR_ORACLE',
+        `the oracle of ${name} ${problem}: ${cause instanceof Error ? cause.message : describe(cause)}`,
+        { cause },
+      );
+    }
+  }
+
+  newModel(dimension: number, _isPenalty: boolean, saved?: unknown): CutModel {
+    return CutModel.restore(dimension, saved);
+  }
+}

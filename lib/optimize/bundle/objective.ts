@@ -1,0 +1,216 @@
+// The sum of all functions during one solve: its evaluations, and the models that they feed.
+import { zeros } from '../../runtime/arrays.js';
+import { type Steps, together } from '../../runtime/steps.js';
+import * as vec from '../../vector/functions.js';
+import { addColumn } from './affine.js';
+import type { Ground } from './ground.js';
+import { type Cut, type Evaluation, heightOf } from './model.js';
+import type { Node } from './node.js';
+import { SharedModel } from './shared.js';
+import { flatten, type Part, type Term } from './term.js';
+
+export interface Trial {
+  point: Float64Array;
+  value: number;
+  evaluations: Map<Term, Evaluation>;
+  /** Whether an oracle has stopped early, so that `value` is only a lower bound. */
+  isCutShort: boolean;
+}
+
+const isSame = (a: Float64Array, b: Float64Array) =>
+  a.length === b.length && a.every((entry, k) => entry === b[k]);
+
+export class Objective {
+  readonly terms: Term[];
+  readonly linear: Cut;
+  readonly shared: SharedModel;
+  calls = 0;
+
+  constructor(
+    root: Node,
+    private readonly ground: Ground,
+    maxOwnModels: number | undefined,
+    private readonly signal?: AbortSignal,
+  ) {
+    const n = ground.start.length;
+    ({ terms: this.terms, linear: this.linear } = flatten(root, ground.linearCost));
+    this.shared = new SharedModel(this.terms, n, maxOwnModels);
+    this.shared.point = ground.start;
+    // A step costs the dimension times the columns, and their square.
+    const own = this.shared.ownCount(this.terms.length);
+    const share = Math.floor(Math.min(Math.max(2e6 / n, 50), 1000) / own);
+    for (const term of this.terms) {
+      const { maxModelSize, maxBundleSize } = term.node.options;
+      const usual =
+        term.node.source?.defaultSize?.(term.slack !== undefined) ??
+        Math.max(8, Math.min(share, 3 * term.map.size + 10));
+      const model = Math.min(maxModelSize ?? usual, maxBundleSize ?? Infinity);
+      term.sizes = { model, bundle: maxBundleSize ?? model };
+    }
+  }
+
+  #total(point: Float64Array, amountOf: (term: Term) => number): number {
+    return this.terms.reduce(
+      (sum, term) => sum + term.factor * amountOf(term),
+      heightOf(this.linear, point),
+    );
+  }
+
+  /** At the centre, as the oracles gave it. */
+  get value(): number {
+    return this.#total(this.ground.start, (term) => term.charge(term.center.value));
+  }
+
+  /** At the centre, raised to the cuts. */
+  get level(): number {
+    return this.#total(this.ground.start, (term) => term.level);
+  }
+
+  /** How far the centre's true value may lie above `value`. */
+  get error(): number {
+    return this.terms.reduce(
+      (sum, term) =>
+        sum +
+        term.factor *
+          (term.charge(term.center.value + term.center.error) - term.charge(term.center.value)),
+      0,
+    );
+  }
+
+  get hasPrimals(): boolean {
+    return this.terms.some(
+      ({ center, node }) =>
+        node.source?.dimension === undefined && [center.cuts[0].primal].flat(20).some(Boolean),
+    );
+  }
+
+  parts(): Part[] {
+    return [...this.terms.filter((term) => !term.node.borrowed), this.shared];
+  }
+
+  notePredictions(): void {
+    for (const term of this.terms) if (!term.node.borrowed) term.notePrediction();
+  }
+
+  *#evaluate(
+    terms: Term[],
+    points: Float64Array[],
+    precision: number,
+    isFinal: boolean,
+    boundOf = (_: Term) => Infinity,
+  ): Steps<Map<Term, Evaluation>> {
+    this.calls++;
+    const { signal } = this;
+    const requestOf = (term: Term) => ({
+      precision: precision / (this.terms.length * term.factor),
+      nullStepBound: boundOf(term),
+      isFinal,
+      signal,
+    });
+    const results = yield* together(
+      terms.map((term, k) => term.node.evaluate(points[k], requestOf(term))),
+    );
+    return new Map(terms.map((term, k) => [term, results[k]]));
+  }
+
+  /** Evaluates the functions whose value at the centre is not known, or whose model is empty. */
+  *begin(precision: number): Steps<void> {
+    const pointOf = (term: Term) => term.map.apply(this.ground.start);
+    const unknown = this.terms.filter(
+      (term) =>
+        !term.node.center || term.model.blocks().length === 0 || !isSame(term.point, pointOf(term)),
+    );
+    for (const term of this.terms) if (term.node.center) term.setCenter(term.center);
+    if (unknown.length > 0) yield* this.recenter(unknown, precision, false, unknown.map(pointOf));
+    this.shared.review(0);
+  }
+
+  *recenter(
+    terms: Term[],
+    precision: number,
+    isFinal: boolean,
+    points = terms.map((term) => term.point),
+  ): Steps<void> {
+    for (const [term, evaluation] of yield* this.#evaluate(terms, points, precision, isFinal)) {
+      term.setCenter(evaluation);
+      term.node.candidate ??= evaluation;
+      if (!term.node.borrowed) yield* term.update(evaluation);
+    }
+  }
+
+  /** A function that exceeds its aggregate by `allowance` makes a null step certain. */
+  *attempt(point: Float64Array, precision: number, allowance: number): Steps<Trial> {
+    const points = new Map(this.terms.map((term) => [term, term.map.apply(point)]));
+    for (const [k, term] of this.shared.members.entries())
+      term.predicted = this.shared.predictedOf(k, points.get(term) as Float64Array);
+    const boundOf = (term: Term) => term.charge(term.predicted + allowance / term.factor);
+    const evaluations = yield* this.#evaluate(
+      this.terms,
+      [...points.values()],
+      precision,
+      false,
+      boundOf,
+    );
+    for (const [term, evaluation] of evaluations) term.node.candidate = evaluation;
+    const value = this.#total(point, (term) =>
+      term.charge((evaluations.get(term) as Evaluation).value),
+    );
+    return {
+      point,
+      value,
+      evaluations,
+      isCutShort: [...evaluations].some(([term, evaluation]) => evaluation.value > boundOf(term)),
+    };
+  }
+
+  /** The sum of the best cuts: its gradient. */
+  subgradient(evaluationOf: (term: Term) => Evaluation): Float64Array {
+    const sum = vec.axpy(1, this.linear.gradient, zeros('float64', this.ground.start.length));
+    for (const term of this.terms) {
+      const { value, cuts } = evaluationOf(term);
+      if (!term.slack || value > 0) addColumn(term.map.pull(cuts[0].gradient), term.factor, sum);
+    }
+    return sum;
+  }
+
+  /** How far the trial's cuts lie below the centre. */
+  errorAtCenter({ evaluations }: Trial): number {
+    let sum = 0;
+    for (const [term, { cuts }] of evaluations)
+      sum += term.factor * (term.level - term.charge(heightOf(cuts[0], term.point)));
+    return sum;
+  }
+
+  /** Describes a cut that lies above its function, by more than rounding and `slack` explain. */
+  contradiction({ evaluations }: Trial, slack: number): string | undefined {
+    for (const [term, { point, value, error, cuts }] of evaluations) {
+      if (term.node.source?.dimension !== undefined) continue;
+      const { center, predicted, node } = term;
+      const atCenter =
+        cuts.reduce((most, cut) => Math.max(most, heightOf(cut, center.point)), -Infinity) -
+        center.value -
+        center.error;
+      const atCandidate =
+        Math.max(predicted, heightOf(cuts[0], point)) - term.charge(value + error);
+      const excess = Math.max(atCenter, atCandidate);
+      if (!(excess * term.factor > slack)) continue;
+      const size =
+        (vec.norm(cuts[0].gradient) + vec.norm(center.cuts[0].gradient)) *
+        (vec.norm(point) + vec.norm(center.point));
+      if (excess > 1e-9 * (size + Math.abs(value) + Math.abs(center.value)))
+        return `a cut of ${node.name} lies ${excess} above its value at the ${excess === atCenter ? 'centre' : 'candidate'}`;
+    }
+  }
+
+  moveTo({ point, evaluations }: Trial): void {
+    this.ground.start = this.shared.point = point;
+    for (const [term, evaluation] of evaluations) term.setCenter(evaluation);
+  }
+
+  *learn({ point, evaluations }: Trial, decrease: number): Steps<void> {
+    this.shared.review(decrease);
+    yield* this.shared.update(point, evaluations);
+    for (const [term, evaluation] of evaluations)
+      if (!term.node.borrowed) yield* term.update(evaluation);
+  }
+}

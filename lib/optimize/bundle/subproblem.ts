@@ -1,0 +1,170 @@
+// The proximal subproblem, gathered from the models and handed to the solver that suits it.
+import type { Steps } from '../../runtime/steps.js';
+import * as vec from '../../vector/functions.js';
+import type { Affine, Column } from './affine.js';
+import { DenseSolver } from './dense.js';
+import { constraintGroups, type Ground } from './ground.js';
+import { liftedSteps } from './lifted.js';
+import type { Metric } from './metric.js';
+import { heightOf, type Piece } from './model.js';
+import type { Part } from './term.js';
+
+/** In the order of `Kind` in native/optimize/bundle/newton.h. */
+export const KINDS = [
+  'simplex',
+  'secondOrder',
+  'semidefinite',
+  'nonNegative',
+  'free',
+  'metric',
+] as const;
+
+/** Columns whose weights, times `factor`, range over one set. */
+export interface Group {
+  kind: (typeof KINDS)[number];
+  order: number;
+  factor: number;
+  pieces: Piece[];
+  map: Affine;
+  /** Is taken off the levels, so that the objective is 0 at the centre. */
+  shift: number;
+}
+
+/** In the variables in which the metric's diagonal is the identity. */
+export interface Scaled {
+  groups: Group[];
+  levels: Float64Array;
+  linear: Float64Array;
+  lower: Float64Array;
+  upper: Float64Array;
+  weight: number;
+  accuracy: number;
+  columnOf(piece: Piece, group: Group): Column;
+}
+
+export interface Solved {
+  weights: Float64Array;
+  step: Float64Array;
+  /** Of the columns at the step, on the scale of `levels`. */
+  values: Float64Array;
+  /** No step gains more than this, with the proximal term. */
+  gain: number;
+}
+
+export interface Proposal {
+  step: Float64Array;
+  decrease: number;
+  /** The aggregate subgradient's largest entry. */
+  residual: number;
+  gain: number;
+}
+
+/** The subproblem's duality gap, over its value. More accuracy saves no oracle calls. */
+const ACCURACY = 0.01;
+
+export const hasTrace = ({ kind }: Group): boolean => KINDS.indexOf(kind) <= 2;
+
+function groupsOf(part: Part): Group[] {
+  const blocks = part.blocks();
+  const { map, factor, point } = part;
+  let rest = part.level;
+  return blocks.map(({ pieces, cone }, k) => {
+    const highest = pieces.reduce((most, piece) => Math.max(most, piece.levelAt(point)), -Infinity);
+    const shift = k + 1 < blocks.length ? highest : rest;
+    rest -= shift;
+    return { kind: cone?.kind ?? 'simplex', order: cone?.order ?? 0, factor, pieces, map, shift };
+  });
+}
+
+/**
+ * A warm-started dense solver wins unless there are many blocks, or the columns are mostly zero.
+ */
+function isSparse(groups: Group[], dimension: number): boolean {
+  let [blocks, rows, columns, entries] = [0, 0, 0, 0];
+  for (const group of groups) {
+    if (hasTrace(group)) blocks++;
+    else rows++;
+    columns += group.pieces.length;
+    entries += group.pieces.length * group.map.support;
+  }
+  return (
+    blocks > 64 || rows > 600 || (columns * dimension > 2e7 && 8 * entries < columns * dimension)
+  );
+}
+
+export class Subproblem {
+  seconds = 0;
+  readonly #constraints: Group[];
+  #dense: DenseSolver | undefined;
+  #scales: Float64Array | undefined;
+
+  constructor(
+    private readonly ground: Ground,
+    private readonly linear: Float64Array,
+    private readonly metric: Metric,
+  ) {
+    this.#constraints = constraintGroups(ground);
+  }
+
+  #scaled(parts: Part[], weight: number): Scaled {
+    const { start, lower, upper } = this.ground;
+    const { scales } = this.metric;
+    for (const { kind, pieces, map } of this.#constraints) {
+      // The centre counts as feasible, whatever its rounding errors.
+      for (const piece of pieces)
+        piece.level = kind === 'free' ? 0 : Math.min(0, heightOf(piece, map.apply(start)));
+    }
+    const groups = [...parts.flatMap(groupsOf), ...this.#constraints, ...this.metric.groups];
+    const levels = groups.flatMap(({ pieces, shift }) =>
+      pieces.map((piece) => piece.level - shift * piece.trace),
+    );
+    const reach = (bound: Float64Array) =>
+      scales ? vec.div(vec.sub(bound, start), scales) : vec.sub(bound, start);
+    const columnOf = (piece: Piece, { map }: Group) => {
+      const { indices, values } = map.pull(piece.gradient, piece.at);
+      if (!scales) return { indices, values };
+      return {
+        indices,
+        values: indices
+          ? values.map((value, k) => value * scales[indices[k]])
+          : vec.mul(values, scales),
+      };
+    };
+    const linear = scales ? vec.mul(this.linear, scales) : this.linear;
+    return {
+      groups,
+      levels: Float64Array.from(levels),
+      linear,
+      lower: reach(lower),
+      upper: reach(upper),
+      weight,
+      accuracy: ACCURACY,
+      columnOf,
+    };
+  }
+
+  /** Leaves each piece with its weight, and its value at the candidate. */
+  *solve(parts: Part[], weight: number): Steps<Proposal> {
+    const started = performance.now();
+    const scaled = this.#scaled(parts, weight);
+    const { scales } = this.metric;
+    const n = this.linear.length;
+    if (!this.#dense || scales !== this.#scales)
+      [this.#dense, this.#scales] = [new DenseSolver(n), scales];
+    const { weights, step, values, gain } = yield* isSparse(scaled.groups, n)
+      ? liftedSteps(scaled)
+      : this.#dense.solve(scaled);
+    let [k, squared] = [0, weight ** 2 * vec.normSquared(step)];
+    for (const { kind, pieces, factor, shift } of scaled.groups) {
+      for (const piece of pieces) {
+        if (Number.isFinite(gain)) piece.weight = weights[k] / factor;
+        piece.value = values[k++] + shift * piece.trace;
+        if (kind === 'metric') squared += piece.weight ** 2;
+      }
+    }
+    const unscaled = scales ? vec.mul(step, scales) : step;
+    this.seconds += (performance.now() - started) / 1000;
+    const residual = n === 0 ? 0 : weight * vec.max(vec.abs(this.metric.times(unscaled)));
+    return { step: unscaled, decrease: gain + squared / (2 * weight), residual, gain };
+  }
+}

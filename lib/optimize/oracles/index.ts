@@ -1,0 +1,8 @@
+import * as functions from './functions.js';
+
+/** Convex functions for `BundleSolver` that have conic models of their own. */
+export const oracles: typeof functions = { ...functions };
+
+export type { Coefficient } from './coefficients.js';
+export type { ConicOracle } from './conic.js';
+export type { PrimalMatrix } from './primal-matrix.js';

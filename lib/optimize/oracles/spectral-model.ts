@@ -1,0 +1,259 @@
+// The semidefinite model: the maximum of ⟨M(y), X⟩ over X = P·V·Pᵀ + α·W + (lone rows), with V ⪰ 0,
+// α ≥ 0 and trace 1. What leaves the bounded subspace P is folded into the aggregate W.
+import { Matrix } from '../../matrix/matrix.js';
+import { packedLength } from '../../matrix/packed.js';
+import { SymmetricMatrix } from '../../matrix/symmetric.js';
+import { uninitialized, zeros } from '../../runtime/arrays.js';
+import { checkSize } from '../../runtime/check.js';
+import { asIndices } from '../../runtime/indices.js';
+import { run, type Steps } from '../../runtime/steps.js';
+import * as vec from '../../vector/functions.js';
+import { restorePiece, savedVector, savePiece } from '../bundle/cuts.js';
+import {
+  aggregateOf,
+  type Block,
+  type Cut,
+  type Evaluation,
+  type Model,
+  Piece,
+  type Sizes,
+  traceOf,
+} from '../bundle/model.js';
+import { joined } from '../limits.js';
+import { extendedBasis } from './conic.js';
+import type { EigenvalueSource, Spectrum } from './eigenvalue.js';
+import { OuterSum, type PrimalMatrix } from './primal-matrix.js';
+
+const E = (name: string, value: number) => Number(process.env[name] ?? value);
+const MOST_LONE = 150;
+const NONE = new Float64Array(0);
+
+interface Aggregate {
+  piece: Piece;
+  matrix: OuterSum;
+}
+
+export class SpectralModel implements Model {
+  updates = 0;
+  /** An estimate of the optimal matrix's rank. */
+  rank = 0;
+  #basis: Float64Array = NONE;
+  /** One for each svec entry of V. */
+  #cone: Piece[] = [];
+  #lone = new Map<number, Piece>();
+  #aggregate: Aggregate | undefined;
+  #ritz: Float64Array = NONE;
+  /** The cone's columns take turns in two buffers, since fresh memory is slow to touch. */
+  #rooms: Float64Array[] = [NONE, NONE];
+
+  constructor(
+    private readonly source: EigenvalueSource,
+    saved: unknown,
+  ) {
+    if (saved !== undefined) this.#restore(saved as ReturnType<SpectralModel['save']>);
+  }
+
+  get #order(): number {
+    return this.#basis.length / this.source.layout.core.length || 0;
+  }
+
+  start(): Float64Array {
+    return E('SB', 0)
+      ? joined(
+          this.#basis.subarray(0, this.rank * this.source.layout.core.length),
+          this.#ritz.subarray(this.rank * this.source.layout.core.length),
+        )
+      : this.#ritz;
+  }
+
+  blocks(): Block[] {
+    const pieces = [
+      ...this.#cone,
+      ...this.#lone.values(),
+      ...(this.#aggregate ? [this.#aggregate.piece] : []),
+    ];
+    if (pieces.length === 0) return [];
+    return [
+      {
+        pieces,
+        cone: this.#cone.length > 0 ? { kind: 'semidefinite', order: this.#order } : undefined,
+      },
+    ];
+  }
+
+  /** V's eigenvalues, descending, with its eigenvectors as rows, in P's coordinates and in full. */
+  #axes() {
+    const [k, n] = [this.#order, this.source.layout.core.length];
+    const { values, vectors } = SymmetricMatrix.fromSvec(
+      this.#cone.map((piece) => piece.weight),
+    ).eigen({ order: 'descending' });
+    const local = vectors.transpose();
+    return {
+      values: vec.maximum(values, 0),
+      local,
+      full: local.matmul(new Matrix(k, n, this.#basis)),
+    };
+  }
+
+  /** The weighted sum of W, V's axes from `first` on, and some lone rows. */
+  #sumOf(
+    { values, full }: { values: Float64Array; full: Matrix },
+    first: number,
+    rows: [number, Piece][],
+  ): OuterSum {
+    const { layout } = this.source;
+    const lone = zeros('float64', layout.lone.length);
+    for (const [row, piece] of rows) lone[row] = piece.weight;
+    const sum = new OuterSum(
+      layout,
+      full.scaleRows(vec.sqrt(values)).data.subarray(first * full.cols),
+      lone,
+    );
+    return this.#aggregate
+      ? sum.plus(this.#aggregate.matrix.times(this.#aggregate.piece.weight))
+      : sum;
+  }
+
+  /** The lone rows that have weight or are highest at the candidate. */
+  #chooseLone({ loneValues }: Spectrum): Map<number, Piece> {
+    const heaviest = [...this.#lone]
+      .filter(([, piece]) => piece.weight > 1e-9)
+      .sort(([, a], [, b]) => b.weight - a.weight);
+    const chosen = new Map(heaviest.slice(0, MOST_LONE - 20));
+    for (const row of vec.argsort(loneValues).subarray(-MOST_LONE).reverse()) {
+      if (chosen.size < MOST_LONE && !chosen.has(row))
+        chosen.set(row, this.#lone.get(row) ?? new Piece(this.source.loneCut(row)));
+    }
+    return chosen;
+  }
+
+  #coneOf(cuts: Cut[], order: number, diagonal: Float64Array): Piece[] {
+    const pieces = [];
+    for (let j = 0; j < order; j++)
+      for (let i = j; i < order; i++)
+        pieces.push(
+          new Piece(cuts[pieces.length], i === j ? (diagonal[j] ?? 0) : 0, i === j ? 1 : 0),
+        );
+    return pieces;
+  }
+
+  *update(evaluation: Evaluation, { model: most }: Sizes): Steps<void> {
+    const spectrum = evaluation as Spectrum;
+    const {
+      core: { length: n },
+      count,
+    } = this.source.layout;
+    const axes = this.#axes();
+    const { values, local, full } = axes;
+    const rank = values.filter((value) => value > E('RT', 0.01) * values[0]).length;
+    const isWhole = n <= most;
+    const least = Math.min(E('ADD', 6), Math.ceil(most / 3));
+    const kept = isWhole
+      ? values.length
+      : Math.min(values.length, rank + E('KEEP', 3), most - least);
+    const added = Math.min(most - kept, Math.max(least, Math.ceil(E('AF', 0) * rank)));
+    const more = isWhole
+      ? kept > 0
+        ? NONE
+        : Matrix.identity(n).data
+      : spectrum.vectors.subarray(0, added * n);
+    const basis = n === 0 ? NONE : yield* extendedBasis(n, full.data.subarray(0, kept * n), more);
+    const order = basis.length / n || 0;
+    const turn = (this.updates + 1) % 2;
+    if (this.#rooms[turn].length < packedLength(order) * count)
+      this.#rooms[turn] = uninitialized(
+        'float64',
+        packedLength(Math.min(order + 2, most)) * count,
+        'the model',
+      );
+
+    const cone = this.#coneOf(
+      yield* this.source.project(basis, this.#rooms[turn]),
+      order,
+      values.subarray(0, kept),
+    );
+
+    const lone = this.#chooseLone(spectrum);
+    const leaving = [...this.#lone].filter(([row]) => !lone.has(row));
+    const shares = SymmetricMatrix.rankUpdate(local.transpose(), {
+      weights: values.map((value, k) => (k < kept ? 0 : value)),
+    }).svec();
+    const folded = [
+      ...this.#cone.map((piece, k) => new Piece(piece, shares[k], piece.trace)),
+      ...leaving.map(([, piece]) => piece),
+      ...(this.#aggregate ? [this.#aggregate.piece] : []),
+    ];
+    const trace = traceOf(folded);
+    if (trace > 0)
+      this.#aggregate = {
+        piece: aggregateOf(folded, false),
+        matrix: this.#sumOf(axes, kept, leaving).times(1 / trace),
+      };
+    [this.#basis, this.#cone, this.#lone, this.#ritz, this.rank] = [
+      basis,
+      cone,
+      lone,
+      spectrum.vectors,
+      rank,
+    ];
+    this.updates++;
+  }
+
+  primal(): PrimalMatrix | undefined {
+    const trace = traceOf(this.blocks()[0]?.pieces ?? []);
+    return trace > 0
+      ? this.#sumOf(this.#axes(), 0, [...this.#lone])
+          .times(1 / trace)
+          .publish()
+      : undefined;
+  }
+
+  clearAggregates(): void {
+    this.#aggregate = undefined;
+  }
+
+  save() {
+    const aggregate = this.#aggregate && {
+      piece: savePiece(this.#aggregate.piece),
+      matrix: this.#aggregate.matrix.save(),
+    };
+    const weights = Float64Array.from(
+      [...this.#cone, ...this.#lone.values()],
+      (piece) => piece.weight,
+    );
+    return {
+      order: this.#order,
+      basis: this.#basis,
+      lone: Int32Array.from(this.#lone.keys()),
+      weights,
+      aggregate,
+    };
+  }
+
+  #restore(saved: ReturnType<SpectralModel['save']>): void {
+    const { source } = this;
+    const { core, lone, count } = source.layout;
+    const order = checkSize(saved?.order, 'the saved order', 0, core.length);
+    this.#ritz = this.#basis = savedVector(saved.basis, 'the saved subspace', order * core.length);
+    this.#cone = this.#coneOf(run(source.project(this.#basis)), order, NONE);
+    this.#lone = new Map(
+      Array.from(asIndices(saved.lone, 'the saved rows', lone.length), (row) => [
+        row,
+        new Piece(source.loneCut(row)),
+      ]),
+    );
+    const pieces = [...this.#cone, ...this.#lone.values()];
+    for (const [k, weight] of savedVector(
+      saved.weights,
+      'the saved weights',
+      pieces.length,
+    ).entries())
+      pieces[k].weight = weight;
+    this.rank = order;
+    if (saved.aggregate)
+      this.#aggregate = {
+        piece: restorePiece(saved.aggregate.piece, count),
+        matrix: OuterSum.restore(source.layout, saved.aggregate.matrix as OuterSum),
+      };
+  }
+}
