@@ -22,6 +22,7 @@ const env = {
   ...process.env,
   CORVEC_TEST_NODE: `${folder}/node`,
   PREBUILDS_ONLY: '1',
+  CC: 'aarch64-linux-gnu-gcc',
   OPENBLAS_CORETYPE: undefined,
 };
 runTool('vitest', ['run', '--project', 'unit*', ...process.argv.slice(2)], { env });

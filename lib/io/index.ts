@@ -18,6 +18,7 @@ export type { Npy } from './npy.js';
 export type { Grid, MatrixOptions, NumberFormat, VectorOptions } from './numbers.js';
 export type { Reader, TextOptions } from './reader.js';
 export type { Restorable } from './restore.js';
+export type { SDPA } from './sdpa.js';
 export type { PrecisionOptions } from './sinks.js';
 export type { AsyncSource, Source } from './sources.js';
 export type { Table, TableFormat, TableOptions } from './table.js';

@@ -8,6 +8,7 @@ import * as npyFormat from './npy.js';
 import type { MatrixFor, MatrixOptions, VectorOptions } from './numbers.js';
 import * as numbers from './numbers.js';
 import type { Reader } from './reader.js';
+import * as sdpaFormat from './sdpa.js';
 import { type AsyncSource, type Bytes, openSteps, readersOf, type Source } from './sources.js';
 import * as tables from './table.js';
 
@@ -41,6 +42,7 @@ const matrixMarket = readersOf(market.parseMatrixMarket);
 const symmetric = readersOf(layouts.parseSymmetric);
 const sparse = readersOf(layouts.parseSparse);
 const normal = readersOf(layouts.parseNormal);
+const sdpa = readersOf(sdpaFormat.parseSDPA);
 const npy = readersOf(npyFormat.parseNpy, npyFormat.parseNpy);
 const binary = readersOf(binaryParser, binaryParser);
 
@@ -281,3 +283,27 @@ export const recall = binary.read as BinaryReader<Source>;
  * await io.recallAsync(Uint8Array.of(1, 1), { type: 'int16' }); // Int16Array [257]
  */
 export const recallAsync = binary.readAsync as BinaryReader<AsyncSource, true>;
+
+/**
+ * Parses a semidefinite program in SDPA's sparse format.
+ *
+ * @example
+ * solveSDP(io.parseSDPA('1\n1\n1\n2\n0 1 1 1 3\n1 1 1 1 1')).objective; // 6
+ */
+export const parseSDPA = sdpa.parse;
+
+/**
+ * Reads a `.dat-s` file.
+ *
+ * @example
+ * io.readSDPA(Buffer.from('1\n1\n-2\n2\n1 1 1 1 1')).blocks; // [-2]
+ */
+export const readSDPA = sdpa.read;
+
+/**
+ * `io.readSDPA` off the event loop, also from a stream.
+ *
+ * @example
+ * (await io.readSDPAAsync(Buffer.from('1\n1\n1\n2\n1 1 1 1 1'))).c; // Float64Array [2]
+ */
+export const readSDPAAsync = sdpa.readAsync;

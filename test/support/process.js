@@ -1,4 +1,4 @@
-import { execFile } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -27,4 +27,22 @@ export function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'corvec-test-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
+}
+
+/** Starts a program that is killed when the current test ends. */
+export function started(command, args) {
+  const child = spawn(command, args, { cwd: root, stdio: ['ignore', 'pipe', 'inherit'] });
+  onTestFinished(() => child.kill('SIGKILL'));
+  let text = '';
+  child.stdout.on('data', (chunk) => {
+    text += chunk;
+  });
+  const printed = (pattern) =>
+    new Promise((resolve, reject) => {
+      child.stdout.on('data', () => pattern.test(text) && resolve(pattern.exec(text)));
+      child
+        .once('error', reject)
+        .once('exit', () => reject(new Error(`${command} ended: ${text}`)));
+    });
+  return { child, printed };
 }

@@ -1,6 +1,30 @@
 import { threads } from 'corvec';
 import { expect } from 'vitest';
 
+const HELPERS = `
+  const fs = require('fs');
+  const corvec = require('corvec');
+  const { Matrix, Random, threads, vec } = corvec;
+  const nameOf = (id) => { try { return fs.readFileSync('/proc/self/task/' + id + '/comm', 'utf8'); } catch { return ''; } };
+  const tasks = () => fs.readdirSync('/proc/self/task').map(nameOf);
+  const ours = (name = 'corvec') => tasks().filter((task) => task.startsWith(name)).length;
+  // A thread that has been joined may be listed a moment longer.
+  const settled = async (count = 0) => {
+    for (let k = 0; k < 200 && ours() > count; k++) await new Promise((resolve) => setTimeout(resolve, 10));
+    return ours();
+  };
+  const work = ({ Matrix, vec } = corvec) => {
+    const ones = new Matrix(300, 300, new Float64Array(9e4).fill(1));
+    return vec.sum(vec.exp(new Float64Array(2e6))) === 2e6 && ones.matmul(ones).sum() === 27e6;
+  };
+  const inWorker = async (code) => {
+    const source = prelude + '(async () => {' + code + '})().then((value) => require("worker_threads").parentPort.postMessage(value))';
+    const worker = new (require('worker_threads').Worker)(source, { eval: true });
+    const [[value]] = await Promise.all(['message', 'exit'].map((event) => require('events').once(worker, event)));
+    return value;
+  };
+`;
+
 /** Checks that `compute` returns the same bits on 1, 2 and 7 threads, and returns its result. */
 export function sameOnAnyThreads(compute) {
   try {
@@ -17,3 +41,6 @@ export function sameOnAnyThreads(compute) {
     threads.init();
   }
 }
+
+/** The start of a script for `inProcess`: corvec, some parallel work, and ways to see threads. */
+export const PRELUDE = `const prelude = ${JSON.stringify(HELPERS)}; ${HELPERS}`;

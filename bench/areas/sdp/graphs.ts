@@ -10,6 +10,17 @@ export const MAX_CUT: Record<string, number> = {
   G55: 11039.4604,
 };
 
+export const SDPLIB: Record<string, number> = {
+  gpp100: -44.943551,
+  theta1: 23,
+  theta2: 32.879169,
+  mcp100: 226.15735,
+  'mcp250-1': 317.26434,
+  'mcp500-1': 598.14852,
+  maxG11: MAX_CUT.G11,
+  maxG32: MAX_CUT.G32,
+};
+
 /** n·λmax(L/4 − Diag y) + Σy, for edges given as triples of two vertices and a weight. */
 export function maxCutDual(n: number, edges: number[][]) {
   const entries = edges.flatMap(([i, j, w]) => [

@@ -21,6 +21,24 @@ export function addColumn({ indices, values }: Column, factor: number, out: Floa
   else for (let k = 0; k < indices.length; k++) out[indices[k]] += factor * values[k];
 }
 
+export function countNonzeros(values: Float64Array): number {
+  let count = 0;
+  for (let k = 0; k < values.length; k++) if (values[k] !== 0) count++;
+  return count;
+}
+
+export function withoutZeros(column: Column): Column {
+  const count = countNonzeros(column.values);
+  if (count === column.values.length) return column;
+  const [indices, values] = [new Int32Array(count), new Float64Array(count)];
+  for (let k = 0, place = 0; place < count; k++) {
+    if (column.values[k] === 0) continue;
+    indices[place] = column.indices?.[k] ?? k;
+    values[place++] = column.values[k];
+  }
+  return { indices, values };
+}
+
 export function gather(from: Float64Array, indices: Int32Array): Float64Array {
   const picked = uninitialized('float64', indices.length);
   for (let k = 0; k < indices.length; k++) picked[k] = from[indices[k]];

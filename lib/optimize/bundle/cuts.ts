@@ -68,7 +68,6 @@ export class CutModel implements Model {
     return this.pieces.length > 0 ? [{ pieces: this.pieces }] : [];
   }
 
-  // biome-ignore lint/correctness/useYield: other models have steps
   *update({ cuts, point }: Pick<Evaluation, 'cuts' | 'point'>, sizes: Sizes): Steps<void> {
     for (const piece of this.pieces) piece.idle = piece.weight > NEGLIGIBLE ? 0 : piece.idle + 1;
     const added = [...cuts.map((cut) => new Piece(cut)), ...this.#recall(point)].slice(

@@ -135,7 +135,10 @@ export class BundleFunction<Recovered = Float64Array> {
   extendPrimals(extend: (primal: Float64Array) => VectorLike): void {
     const [node] = this.open();
     if (typeof extend !== 'function') failType('extend', 'a function', extend);
-    if (node.unit !== node) return node.unit.forget();
+    if (node.unit !== node) {
+      node.unit.forget();
+      return;
+    }
     if (!(node.source instanceof GeneralSource))
       fail('ERR_UNSUPPORTED', `${this.name} has no primals that its user made`);
     const model = (node.model as CutModel | undefined)?.mapped((cut) => ({

@@ -11,11 +11,22 @@ import * as vec from '../../vector/functions.js';
 import { joined } from '../limits.js';
 import { type Cone, checkProblem } from '../qp/problem.js';
 import { solveSteps } from '../qp/solve.js';
+import { type Column, withoutZeros } from './affine.js';
+import type { Piece } from './model.js';
 import { hasTrace, type Scaled, type Solved } from './subproblem.js';
 
 /** B, and the trace rows, each with the groups' factors. */
-function matricesOf({ groups, columnOf, linear, levels }: Scaled): [SparseMatrix, SparseMatrix] {
-  const columns = groups.flatMap((group) => group.pieces.map((piece) => columnOf(piece, group)));
+function matricesOf(
+  { groups, columnOf, linear, levels }: Scaled,
+  known: WeakMap<Piece, Column>,
+): [SparseMatrix, SparseMatrix] {
+  const columns = groups.flatMap((group) =>
+    group.pieces.map((piece) => {
+      const column = known.get(piece) ?? withoutZeros(columnOf(piece, group));
+      known.set(piece, column);
+      return column;
+    }),
+  );
   const count = columns.reduce((sum, column) => sum + column.values.length, 0);
   const [i, j, entries] = [
     uninitialized('int32', count),
@@ -72,10 +83,11 @@ function setsOf({ groups, levels }: Scaled) {
   return { least, curvature, factors, cones };
 }
 
-export function* liftedSteps(scaled: Scaled): Steps<Solved> {
+/** `known` keeps the columns from one step to the next. */
+export function* liftedSteps(scaled: Scaled, known: WeakMap<Piece, Column>): Steps<Solved> {
   const { groups, levels, linear, lower, upper, weight: u } = scaled;
   const [n, m] = [linear.length, levels.length];
-  const [B, E] = matricesOf(scaled);
+  const [B, E] = matricesOf(scaled, known);
   const { least, curvature, factors, cones } = setsOf(scaled);
   const costs = vec.mul(levels, factors);
   const inBounds = (step: Float64Array) => vec.minimum(vec.maximum(step, lower), upper);

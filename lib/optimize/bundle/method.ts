@@ -242,13 +242,13 @@ class Method {
 
   #candidate(step: Float64Array): Float64Array {
     const { start, lower, upper } = this.memory.ground;
-    return step.map((move, k) =>
-      move <= lower[k] - start[k]
-        ? lower[k]
-        : move >= upper[k] - start[k]
-          ? upper[k]
-          : Math.min(Math.max(start[k] + move, lower[k]), upper[k]),
-    );
+    const point = vec.add(start, step);
+    for (let k = 0; k < point.length; k++) {
+      // The sum may miss a bound by a rounding error.
+      if (step[k] <= lower[k] - start[k] || point[k] < lower[k]) point[k] = lower[k];
+      else if (step[k] >= upper[k] - start[k] || point[k] > upper[k]) point[k] = upper[k];
+    }
+    return point;
   }
 
   *#step(proposal: Proposal): Steps<Ending | undefined> {

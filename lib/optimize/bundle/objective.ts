@@ -37,7 +37,7 @@ export class Objective {
     this.shared = new SharedModel(this.terms, n, maxOwnModels);
     this.shared.point = ground.start;
     // A step costs the dimension times the columns, and their square.
-    const own = this.shared.ownCount(this.terms.length);
+    const own = Math.min(this.terms.length, (maxOwnModels ?? Infinity) + 1);
     const share = Math.floor(Math.min(Math.max(2e6 / n, 50), 1000) / own);
     for (const term of this.terms) {
       const { maxModelSize, maxBundleSize } = term.node.options;

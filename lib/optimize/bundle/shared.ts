@@ -3,7 +3,7 @@
 // changing the aggregate, which is all that convergence needs.
 import { zeros } from '../../runtime/arrays.js';
 import type { Steps } from '../../runtime/steps.js';
-import { Affine, addColumn } from './affine.js';
+import { Affine, addColumn, countNonzeros } from './affine.js';
 import { CutModel } from './cuts.js';
 import {
   aggregateOf,
@@ -14,6 +14,7 @@ import {
   Piece,
   type Primal,
 } from './model.js';
+import { MOST_DENSE_BLOCKS } from './subproblem.js';
 import { normalize, type Part, type Term } from './term.js';
 
 type Packed = [constant: number, gradient: Float64Array, primal: Primal];
@@ -24,7 +25,7 @@ const partOf = (piece: Cut, k: number): Cut => {
 };
 
 /** With this few, every function has its own model. */
-export const FEW = 32;
+const FEW = 32;
 
 /** The functions whose merits add up to this share of the predicted decrease are shared. */
 const SHARED_MERIT = 0.01;
@@ -37,28 +38,36 @@ export class SharedModel implements Part {
   members: Term[] = [];
   #model = new CutModel();
   readonly #eligible: Term[];
-  readonly #mostOwn: number;
+  #mostOwn = Infinity;
   readonly #isChoosing: boolean;
-  readonly #size: number;
+  readonly #largestSize: number;
   #steps = 0;
 
-  constructor(terms: Term[], dimension: number, maxOwnModels: number | undefined) {
+  constructor(
+    terms: Term[],
+    dimension: number,
+    private readonly maxOwnModels: number | undefined,
+  ) {
     this.map = new Affine(dimension);
     this.#eligible = terms.filter((term) => !term.slack && term.model instanceof CutModel);
-    // Many own models are affordable only if their cuts are sparse or short.
-    const work = this.#eligible.reduce((sum, { map }) => sum + map.support ** 2, 0);
-    this.#mostOwn = maxOwnModels ?? (work <= 2e6 ? Infinity : FEW);
-    this.#isChoosing = this.#eligible.length > Math.min(FEW, this.#mostOwn);
+    this.#isChoosing = this.#eligible.length > Math.min(FEW, maxOwnModels ?? FEW);
     const stored = this.#eligible.reduce((sum, { map }) => sum + map.size + 20, dimension);
-    this.#size = Math.max(
-      4,
-      Math.floor(Math.min(this.#mostOwn > 2 * FEW ? 10 : 200, 2 * dimension + 4, 2e7 / stored)),
-    );
+    this.#largestSize = Math.max(4, Math.floor(Math.min(200, 2 * dimension + 4, 2e7 / stored)));
   }
 
-  /** How many of the terms can have their own model at once. */
-  ownCount(terms: number): number {
-    return terms - Math.max(0, this.#eligible.length - this.#mostOwn);
+  /** Many own models are affordable only if their cuts are sparse or short. */
+  #affordable(): number {
+    let [entries, work] = [0, 0];
+    for (const { map, node } of this.#eligible) {
+      const count = map.matrix
+        ? map.support
+        : countNonzeros((node.candidate ?? node.center)?.cuts[0].gradient ?? this.point);
+      entries += count;
+      work += count ** 2;
+    }
+    return entries <= 5e4 + 20 * this.#eligible.length && work <= 5e7
+      ? Infinity
+      : MOST_DENSE_BLOCKS - 4;
   }
 
   blocks(): Block[] {
@@ -148,6 +157,7 @@ export class SharedModel implements Part {
   /** Chooses the members anew every few steps, since a change costs as much as several of them. */
   review(decrease: number): void {
     if (!this.#isChoosing || this.#steps++ % 4 !== 0) return;
+    this.#mostOwn = this.maxOwnModels ?? this.#affordable();
     // A function must be clearly better to take another's place.
     const meritOf = (term: Term) => (term.node.borrowed ? 1 : 2) * term.merit;
     const ranked = this.#eligible.toSorted((a, b) => meritOf(a) - meritOf(b) || 0);
@@ -166,7 +176,9 @@ export class SharedModel implements Part {
       this.members,
       this.members.map((term) => (evaluations.get(term) as Evaluation).cuts[0]),
     );
-    yield* this.#model.update({ point, cuts: [cut] }, { model: this.#size, bundle: this.#size });
+    // Its cuts are dense, which the sparse solver pays for.
+    const size = Math.min(this.#largestSize, this.#mostOwn > MOST_DENSE_BLOCKS ? 10 : Infinity);
+    yield* this.#model.update({ point, cuts: [cut] }, { model: size, bundle: size });
     for (const { node } of this.members) node.statistics.sharedSteps++;
   }
 }

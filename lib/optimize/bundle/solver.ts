@@ -220,7 +220,7 @@ export class BundleSolver {
    * solver.solve({ tolerance: 1e-8, timeLimit: 10 }).status; // 'optimal'
    */
   solve(options?: BundleOptions): BundleResult {
-    return run(this.#steps(options));
+    return run(this.steps(options));
   }
 
   /**
@@ -233,10 +233,11 @@ export class BundleSolver {
    * (await solver.solveAsync()).status; // 'optimal'
    */
   solveAsync(options?: BundleOptions & AsyncOptions): Promise<BundleResult> {
-    return runAsync(this.#steps(options), options);
+    return runAsync(this.steps(options), options);
   }
 
-  *#steps(options?: BundleOptions & AsyncOptions): Steps<BundleResult> {
+  /** @internal */
+  *steps(options?: BundleOptions & AsyncOptions): Steps<BundleResult> {
     this.#registry.requireIdle();
     this.#registry.isBusy = true;
     try {

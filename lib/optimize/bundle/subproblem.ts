@@ -62,6 +62,8 @@ export interface Proposal {
 /** The subproblem's duality gap, over its value. More accuracy saves no oracle calls. */
 const ACCURACY = 0.01;
 
+export const MOST_DENSE_BLOCKS = 64;
+
 export const hasTrace = ({ kind }: Group): boolean => KINDS.indexOf(kind) <= 2;
 
 function groupsOf(part: Part): Group[] {
@@ -88,7 +90,9 @@ function isSparse(groups: Group[], dimension: number): boolean {
     entries += group.pieces.length * group.map.support;
   }
   return (
-    blocks > 64 || rows > 600 || (columns * dimension > 2e7 && 8 * entries < columns * dimension)
+    blocks > MOST_DENSE_BLOCKS ||
+    rows > 600 ||
+    (columns * dimension > 2e7 && 8 * entries < columns * dimension)
   );
 }
 
@@ -96,6 +100,7 @@ export class Subproblem {
   seconds = 0;
   readonly #constraints: Group[];
   #dense: DenseSolver | undefined;
+  #compact = new WeakMap<Piece, Column>();
   #scales: Float64Array | undefined;
 
   constructor(
@@ -150,9 +155,9 @@ export class Subproblem {
     const { scales } = this.metric;
     const n = this.linear.length;
     if (!this.#dense || scales !== this.#scales)
-      [this.#dense, this.#scales] = [new DenseSolver(n), scales];
+      [this.#dense, this.#compact, this.#scales] = [new DenseSolver(n), new WeakMap(), scales];
     const { weights, step, values, gain } = yield* isSparse(scaled.groups, n)
-      ? liftedSteps(scaled)
+      ? liftedSteps(scaled, this.#compact)
       : this.#dense.solve(scaled);
     let [k, squared] = [0, weight ** 2 * vec.normSquared(step)];
     for (const { kind, pieces, factor, shift } of scaled.groups) {

@@ -29,7 +29,6 @@ export class BoxSource implements Source {
     this.dimension = lower.length;
   }
 
-  // biome-ignore lint/correctness/useYield: other sources have steps
   *evaluate(point: Float64Array): Steps<Evaluation> {
     const x = point.map((entry, k) => (entry > 0 ? this.upper[k] : this.lower[k]));
     return {

@@ -1,4 +1,5 @@
 // Gathers the coefficients of C + Σ yᵢAᵢ for native code.
+import { checkSquare } from '../../matrix/kinds.js';
 import { asSymmetric } from '../../matrix/symmetric.js';
 import { zeros } from '../../runtime/arrays.js';
 import { checkFinite, checkOptions, checkSize } from '../../runtime/check.js';
@@ -51,7 +52,19 @@ export interface Coefficients {
   loneCuts: SparseMatrix;
 }
 
-const MAX_ORDER = 1e7;
+export const MAX_ORDER = 1e7;
+
+export function checkSymmetric(given: unknown, name: string): SparseMatrix {
+  const matrix =
+    given instanceof SparseMatrix ? given : SparseMatrix.from(asSymmetric(given, name));
+  checkSquare(matrix, name);
+  const { i, j, values } = matrix.toTriplets();
+  checkAllFinite(values, `the nonzeros of ${name}`);
+  const isDiagonal = i.every((row, k) => row === j[k]);
+  if (isDiagonal || matrix.equals(matrix.transpose(), { tolerance: 1e-12 * matrix.norm('max') }))
+    return matrix;
+  fail('ERR_NOT_SYMMETRIC', `${name} is not symmetric; give both triangles`);
+}
 
 class Terms {
   order: number | undefined;
@@ -89,17 +102,9 @@ class Terms {
   }
 
   #addMatrix(given: unknown, owner: number, name: string): void {
-    const matrix =
-      given instanceof SparseMatrix ? given : SparseMatrix.from(asSymmetric(given, name));
+    const matrix = checkSymmetric(given, name);
     this.#requireOrder(matrix.rows, name);
     const { i, j, values } = matrix.toTriplets();
-    checkAllFinite(values, `the nonzeros of ${name}`);
-    const isDiagonal = i.every((row, k) => row === j[k]);
-    if (
-      matrix.cols !== matrix.rows ||
-      !(isDiagonal || matrix.equals(matrix.transpose(), { tolerance: 1e-12 * matrix.norm('max') }))
-    )
-      fail('ERR_NOT_SYMMETRIC', `${name} is not symmetric; give both triangles`);
     for (let k = 0; k < i.length; k++) {
       if (i[k] < j[k]) continue;
       this.entries.owners.push(owner);
@@ -112,7 +117,11 @@ class Terms {
   add(given: unknown, owner: number, name: string): void {
     const isFactored =
       typeof given === 'object' && given !== null && ('gram' in given || 'lowRank' in given);
-    if (!isFactored) return this.#addMatrix(given, owner, name);
+    if (isFactored) this.#addFactored(given, owner, name);
+    else this.#addMatrix(given, owner, name);
+  }
+
+  #addFactored(given: object, owner: number, name: string): void {
     const {
       gram,
       lowRank,
@@ -123,7 +132,10 @@ class Terms {
       name,
     );
     const sign = checkFinite(factor, `${name}.factor`);
-    if ('gram' in given) return this.#addFactor(asSparse(gram, `${name}.gram`), sign, owner, name);
+    if ('gram' in given) {
+      this.#addFactor(asSparse(gram, `${name}.gram`), sign, owner, name);
+      return;
+    }
     if (!Array.isArray(lowRank) || lowRank.length !== 2)
       failType(`${name}.lowRank`, 'a pair of matrices', lowRank);
     const [u, v] = lowRank.map((part, k) => asSparse(part, `${name}.lowRank[${k}]`));

@@ -9,7 +9,6 @@ import { native } from './coefficients.js';
 import { type Layout, OuterSum } from './primal-matrix.js';
 import { SpectralModel } from './spectral-model.js';
 
-const E = (name: string, value: number) => Number(process.env[name] ?? value);
 export interface Spectrum extends Evaluation {
   /** The core's Ritz vectors, consecutive and by descending value. */
   vectors: Float64Array;
@@ -18,6 +17,8 @@ export interface Spectrum extends Evaluation {
   leader: number;
 }
 
+/** The block goes this far beyond the cluster, which sets the speed of convergence. */
+const SPARE_VECTORS = 12;
 const NONE = new Float64Array(0);
 
 export class EigenvalueSource implements Source {
@@ -68,7 +69,7 @@ export class EigenvalueSource implements Source {
     } = this.layout;
     if (!affine) return [Float64Array.of(-Infinity), NONE, 0];
     const start = model?.start() ?? NONE;
-    const count = Math.min(n, 8 * Math.ceil((Math.max(model?.rank ?? 0, 4) + E('GUARD', 10)) / 8));
+    const count = Math.min(n, 8 * Math.ceil((Math.max(model?.rank ?? 0, 4) + SPARE_VECTORS) / 8));
     const seed = model?.updates ?? 0;
     // The last vectors are left to chance, which may find what the warm ones are orthogonal to.
     const warm = yield* call(
@@ -128,8 +129,9 @@ export class EigenvalueSource implements Source {
     return new SpectralModel(this, saved);
   }
 
+  /** The model has a column of all variables for each pair of directions. */
   defaultSize(): number {
-    return E('K', 32);
+    return Math.max(8, Math.min(40, Math.floor(Math.sqrt(1.6e7 / this.dimension))));
   }
 
   primalOf(evaluation: Evaluation): unknown {

@@ -31,7 +31,6 @@ export class NormSource implements Source {
     return { constant: this.map.offset ? vec.dot(x, this.map.offset) : 0, gradient, primal: x };
   }
 
-  // biome-ignore lint/correctness/useYield: other sources have steps
   *evaluate(point: Float64Array): Steps<Evaluation> {
     const direction = this.map.apply(point).slice();
     const value = vec.normalizeInPlace(direction);
@@ -95,7 +94,6 @@ class NormModel implements Model {
       : [];
   }
 
-  // biome-ignore lint/correctness/useYield: other models have steps
   *update({ cuts }: Evaluation, { model: most }: Sizes): Steps<void> {
     const { size } = this.source.map;
     if (this.#pieces.length > size) return;

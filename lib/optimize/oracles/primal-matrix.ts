@@ -23,7 +23,7 @@ export interface PrimalMatrix {
   dense?: SymmetricMatrix;
 }
 
-const DENSE_ORDER = 300;
+export const DENSE_ORDER = 300;
 const SKETCH_RANK = 50;
 
 /** The coefficients, and the entries of X that are wanted exactly. */

@@ -24,7 +24,9 @@ import { extendedBasis } from './conic.js';
 import type { EigenvalueSource, Spectrum } from './eigenvalue.js';
 import { OuterSum, type PrimalMatrix } from './primal-matrix.js';
 
-const E = (name: string, value: number) => Number(process.env[name] ?? value);
+/** Measured: fewer of either cost more in steps than they save in each. */
+const NEW_VECTORS = 8;
+const SPARE_AXES = 8;
 const MOST_LONE = 150;
 const NONE = new Float64Array(0);
 
@@ -57,13 +59,10 @@ export class SpectralModel implements Model {
     return this.#basis.length / this.source.layout.core.length || 0;
   }
 
+  /** For the next search: V's main axes, and then the last Ritz vectors. */
   start(): Float64Array {
-    return E('SB', 0)
-      ? joined(
-          this.#basis.subarray(0, this.rank * this.source.layout.core.length),
-          this.#ritz.subarray(this.rank * this.source.layout.core.length),
-        )
-      : this.#ritz;
+    const split = this.rank * this.source.layout.core.length;
+    return joined(this.#basis.subarray(0, split), this.#ritz.subarray(split));
   }
 
   blocks(): Block[] {
@@ -145,13 +144,10 @@ export class SpectralModel implements Model {
     } = this.source.layout;
     const axes = this.#axes();
     const { values, local, full } = axes;
-    const rank = values.filter((value) => value > E('RT', 0.01) * values[0]).length;
+    const rank = values.filter((value) => value > 0.01 * values[0]).length;
     const isWhole = n <= most;
-    const least = Math.min(E('ADD', 6), Math.ceil(most / 3));
-    const kept = isWhole
-      ? values.length
-      : Math.min(values.length, rank + E('KEEP', 3), most - least);
-    const added = Math.min(most - kept, Math.max(least, Math.ceil(E('AF', 0) * rank)));
+    const added = Math.min(NEW_VECTORS, Math.ceil(most / 4));
+    const kept = Math.min(values.length, isWhole ? n : Math.min(rank + SPARE_AXES, most - added));
     const more = isWhole
       ? kept > 0
         ? NONE

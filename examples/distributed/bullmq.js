@@ -1,0 +1,23 @@
+// node examples/distributed/bullmq.js redis://host:port
+// Spreads the oracles over the machines that run bullmq-worker.js.
+import { Queue, QueueEvents } from 'bullmq';
+import { Redis } from 'ioredis';
+import { printBound } from './assignment.js';
+
+const connection = new Redis(process.argv[2] ?? 'redis://127.0.0.1:6379', {
+  maxRetriesPerRequest: null,
+});
+const [queue, events] = [
+  new Queue('knapsacks', { connection }),
+  new QueueEvents('knapsacks', { connection }),
+];
+await events.waitUntilReady();
+try {
+  await printBound(async (task) => {
+    const job = await queue.add('knapsack', task, { attempts: 3, removeOnComplete: { age: 600 } });
+    return job.waitUntilFinished(events);
+  });
+} finally {
+  await Promise.all([queue.close(), events.close()]);
+  connection.disconnect();
+}

@@ -1,0 +1,5 @@
+const { contextBridge, ipcRenderer } = require('electron');
+
+contextBridge.exposeInMainWorld('numerics', {
+  spectrum: (/** @type {number} */ order) => ipcRenderer.invoke('spectrum', order),
+});

@@ -1,0 +1,114 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { node, started, temporaryFolder } from '../support/process.js';
+
+const numbersIn = (text) => text.match(/-?\d+(\.\d+)?/g).map(Number);
+
+function fileWith(text) {
+  const path = join(temporaryFolder(), 'input.txt');
+  writeFileSync(path, text);
+  return path;
+}
+
+test('describe shows its sample, and what did the work', async () => {
+  const text = await node(['examples/describe.js']);
+  expect(text).toMatch(
+    /1461 rows.*temp_max +1461 +16\.44.*Histogram.*PC1.*Mahalanobis.*SIMD level \w+, \d+ threads, OpenBLAS/s,
+  );
+});
+
+test('describe takes a file with gaps, constants and an outlier', async () => {
+  const rows = Array.from({ length: 40 }, (_, i) => `${i};${i === 6 ? 0 : 40 - i + (i % 3)},5;7`);
+  const text = await node([
+    'examples/describe.js',
+    fileWith(`a;b;c\n${rows.join('\n')}\n;1,5;7\n`),
+  ]);
+  expect(text).toMatch(/\na +40 +19\.5 .*\nrow .*?\n7 /s);
+  expect(await node(['examples/describe.js', fileWith('x\n5\n')])).toMatch(/x +1 +5/);
+  await expect(node(['examples/describe.js', 'missing.csv'])).rejects.toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/^[^\n]*missing\.csv[^\n]*\n$/),
+  });
+});
+
+test('the server answers, and survives bad requests', async () => {
+  const [url] = await started(process.execPath, ['examples/server.js', '0']).printed(/http:\S+/);
+  const post = async (path, body) => {
+    const response = await fetch(url + path, {
+      method: 'POST',
+      body: typeof body === 'string' ? body : JSON.stringify(body),
+    });
+    return { status: response.status, ...(await response.json()) };
+  };
+  expect(
+    await post('/solve', {
+      a: [
+        [1, 1],
+        [1, 1],
+      ],
+      b: [1, 1],
+    }),
+  ).toMatchObject({ status: 400, code: 'ERR_SINGULAR' });
+  expect((await post('/sort', '{')).status).toBe(400);
+  expect((await post('/sort', ' '.repeat(2 ** 25 + 1))).status).toBe(413);
+  expect((await post('/constructor', {})).status).toBe(404);
+  const answers = await Promise.all([
+    post('/solve', {
+      a: [
+        [2, 0],
+        [0, 4],
+      ],
+      b: [1, 1],
+    }),
+    post('/sort', { x: [3, 1, 2] }),
+    post('/histogram', { x: [0, 1, 9], bins: 2 }),
+  ]);
+  expect(answers.map(({ result }) => result)).toEqual([
+    [0.5, 0.25],
+    [1, 2, 3],
+    [2, 1],
+  ]);
+});
+
+test('the portfolio trades risk for return', async () => {
+  const rows = (await node(['examples/portfolio.js'])).trim().split('\n').slice(1).map(numbersIn);
+  for (const [k, [gain, risk, ...shares]] of rows.entries()) {
+    expect(shares.reduce((sum, share) => sum + share)).toBeNear(100, 0.3);
+    expect([gain >= (rows[k - 1]?.[0] ?? 0), risk >= (rows[k - 1]?.[1] ?? 0)]).toEqual([
+      true,
+      true,
+    ]);
+  }
+  expect(rows.at(-1)[1]).toBeGreaterThan(3 * rows[0][1]);
+});
+
+test('the nearest correlation matrix is the one that Higham published', async () => {
+  expect(await node(['examples/nearest-correlation.js'])).toContain('1.0000  0.7607  0.1573');
+});
+
+test('set covering finds the half-integral cover of a triangle, and plots', async () => {
+  const plot = join(temporaryFolder(), 'plot.svg');
+  expect(
+    await node([
+      'examples/set-cover.js',
+      fileWith('3 3\n2 2 2\n2 1 2\n2 2 3\n2 1 3\n'),
+      '--plot',
+      plot,
+    ]),
+  ).toMatch(/less than 3\.0000\n.*costs 3\.0000/);
+  const text = await node(['examples/set-cover.js', '--plot', plot]);
+  const [, bound, cost, coverage] = /call 20: .*less than (\S+)\n.*costs (\S+),.*least (\S+)/s
+    .exec(text)
+    .map(Number);
+  expect([cost / bound, coverage]).toBeNear([1, 1], 1e-3);
+  expect(readFileSync(plot, 'utf8')).toMatch(/<polyline[^>]*points="[\d., ]+"/);
+});
+
+test('max-cut bounds and cuts a pentagon', async () => {
+  const text = await node([
+    'examples/max-cut.js',
+    fileWith('6 5\n1 2 1\n2 3 1\n3 4 1\n4 5 1\n5 1 1\n'),
+  ]);
+  expect(text).toMatch(/bound 4\.523.*\ncut +4\ngap +11\.5/);
+});
