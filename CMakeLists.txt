@@ -41,7 +41,8 @@ if(CORVEC_SANITIZE)
   target_compile_options(corvec PRIVATE ${sanitizers} -O1 -g1 -fno-omit-frame-pointer)
   target_link_options(corvec PRIVATE ${sanitizers})
 elseif(UNIX AND NOT APPLE)
-  target_link_options(corvec PRIVATE -static-libstdc++ -static-libgcc)
+  # libgcc_s, which Node loads itself, stays shared: its static form would need glibc 2.35.
+  target_link_options(corvec PRIVATE -static-libstdc++)
 endif()
 
 if(APPLE)

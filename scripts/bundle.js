@@ -24,12 +24,17 @@ export async function bundle() {
   const names = metafile.outputs['dist/index.js']?.exports ?? [];
 
   rmSync(`${root}dist`, { recursive: true, force: true });
-  await build({ ...options, format: 'cjs' });
+  // Bundling renames a class that refers to itself, and messages show the names.
+  const footer =
+    "for (const [name, value] of Object.entries(module.exports)) if (value.name === '_' + name) Object.defineProperty(value, 'name', { value: name });";
+  await build({ ...options, format: 'cjs', footer: { js: footer } });
   runTool('tsc', ['--project', 'tsconfig.build.json']);
   writeFileSync(`${root}dist/package.json`, '{ "type": "commonjs" }\n');
-  writeFileSync(
-    `${root}dist/index.mjs`,
-    `import corvec from './index.js';\nexport const { ${names.join(', ')} } = corvec;\n`,
-  );
+  const exported = `export const { ${names.join(', ')} } = corvec;\n`;
+  // Node scans a CommonJS file that is imported, which takes longer than running it.
+  const required =
+    "import { createRequire } from 'node:module';\nconst corvec = createRequire(import.meta.url)('./index.js');";
+  writeFileSync(`${root}dist/index.mjs`, `${required}\n${exported}`);
+  writeFileSync(`${root}dist/bundler.mjs`, `import corvec from './index.js';\n${exported}`);
   writeFileSync(`${root}dist/index.d.mts`, "export * from './index.js';\n");
 }

@@ -3,6 +3,7 @@ import { sizeLabel, uniform } from '../harness/data.js';
 import { importPeer } from '../harness/peers.js';
 import type { Peer, Suite } from '../harness/suite.js';
 import { timeCalls } from '../harness/timing.js';
+import { FUNCTIONS, worstError } from './vector/accuracy.js';
 import * as loops from './vector/loops.js';
 
 export const title = 'Vectors';
@@ -261,4 +262,10 @@ export default async function benchmark(suite: Suite): Promise<void> {
   for (const n of [64, 1e6]) await sorting(suite, n);
   for (const n of [8, 1000]) await product(suite, n);
   bandwidth(suite);
+  for (const name of FUNCTIONS.filter((name) => suite.wants(`largest error of ${name}`))) {
+    const value = Math.max(
+      ...[Float64Array, Float32Array].map((Type) => worstError(name, Type, 1e6).ulps),
+    );
+    suite.record({ name: `largest error of ${name}`, value, unit: 'ULP', atMost: 2 });
+  }
 }

@@ -78,7 +78,9 @@ static napi_value get_handler(napi_env env, napi_callback_info info) {
   return value;
 }
 
-static napi_value get_loops(napi_env env, napi_callback_info info) { return number(env, (double)own_loops()); }
+static napi_value get_loops(napi_env env, napi_callback_info info) {
+  return number(env, (double)own_loops());
+}
 
 NAPI_MODULE_INIT() {
   const napi_property_descriptor functions[] = {{.utf8name = "countPrimes", .method = count_primes},

@@ -30,7 +30,8 @@ static void* work(void* unused) {
   return unused;
 }
 
-static int parallel_for(corvec_thread_handler* self, size_t count, uint32_t max_threads, corvec_task task, void* context) {
+static int parallel_for(corvec_thread_handler* self, size_t count, uint32_t max_threads,
+                        corvec_task task, void* context) {
   pthread_mutex_lock(&mutex);
   /* A loop that finds the threads taken, as a nested one does, runs on its caller. */
   if (loop.task != NULL || (max_threads != 0 && max_threads < kThreads)) {
@@ -38,7 +39,8 @@ static int parallel_for(corvec_thread_handler* self, size_t count, uint32_t max_
     for (size_t index = 0; index < count; ++index) task(context, index);
     return 0;
   }
-  for (pthread_t thread; started + 1 < kThreads && pthread_create(&thread, NULL, work, NULL) == 0;) ++started;
+  for (pthread_t thread; started + 1 < kThreads && pthread_create(&thread, NULL, work, NULL) == 0;)
+    ++started;
   ++loops;
   loop.task = task;
   loop.context = context;
@@ -57,7 +59,14 @@ static void keep(corvec_thread_handler* self) {}
 
 static uint32_t available(corvec_thread_handler* self) { return kThreads; }
 
-corvec_thread_handler own_handler = {CORVEC_THREAD_HANDLER_VERSION, sizeof own_handler, keep, keep, available, parallel_for, NULL, NULL};
+corvec_thread_handler own_handler = {CORVEC_THREAD_HANDLER_VERSION,
+                                     sizeof own_handler,
+                                     keep,
+                                     keep,
+                                     available,
+                                     parallel_for,
+                                     NULL,
+                                     NULL};
 
 size_t own_loops(void) {
   pthread_mutex_lock(&mutex);

@@ -104,11 +104,16 @@ export function* openSteps(source: unknown, isAsync: boolean): Steps<Reader> {
   return new Reader(yield* loadSteps(source, isAsync), true);
 }
 
+/** Runs any getters now, so that none can take the bytes away in mid-parse. */
+const settled = <Options>(options: Options): Options =>
+  Object.getPrototypeOf(options ?? 0) === Object.prototype ? { ...options } : options;
+
 export function readersOf<Options extends object, Result>(
   parser: Parser<Options, Result>,
   binary?: (source: ByteSource, options?: Options) => Steps<Result>,
 ) {
-  function* steps(source: unknown, options: Options | undefined, isAsync: boolean): Steps<Result> {
+  function* steps(source: unknown, given: Options | undefined, isAsync: boolean): Steps<Result> {
+    const options = settled(given);
     if (source instanceof Reader) return yield* continueSteps(parser, source, options);
     if (!binary || !(typeof source === 'string' || source instanceof URL))
       return yield* parser(new Reader(yield* loadSteps(source, isAsync)), options);
@@ -120,7 +125,8 @@ export function readersOf<Options extends object, Result>(
     });
   }
   return {
-    parse(text: string | Bytes, options?: Options): Result {
+    parse(text: string | Bytes, given?: Options): Result {
+      const options = settled(given);
       const isString = typeof text === 'string' && !binary;
       const bytes = isString
         ? Buffer.from(text.replace(/^\uFEFF/, ''))

@@ -21,6 +21,11 @@ const ALIASES = new Map([
   ['where', 'select'],
 ]);
 
+const FUSED = new Map([
+  ['add', 'addProduct'],
+  ['sub', 'subProduct'],
+]);
+
 /** Slots get their numbers last, once the count of each kind is known. */
 interface Slot {
   kind: 'variable' | 'constant' | 'register';
@@ -72,7 +77,14 @@ class Assembler {
       op = opCode('mul');
       operands.push(first);
     } else {
-      for (const arg of call.args.slice(1)) {
+      // A sum takes in the product on its right, with the same roundings, and saves a pass.
+      const fused =
+        second?.kind === 'call' &&
+        second.name === 'mul' &&
+        second.args.length === 2 &&
+        FUSED.get(call.name);
+      if (fused) op = opCode(fused);
+      for (const arg of fused ? second.args : call.args.slice(1)) {
         operands.push(
           this.emit(arg, free + operands.filter((slot) => slot.kind === 'register').length),
         );
@@ -86,7 +98,8 @@ class Assembler {
     if (reductionOf(call))
       this.#fail(call, `the reduction ${call.name} must enclose the whole expression`);
     const operation = OPERATIONS.get(ALIASES.get(call.name) ?? call.name);
-    if (!operation) this.#fail(call, `unknown function '${call.name}'`);
+    if (!operation || [...FUSED.values()].includes(call.name))
+      this.#fail(call, `unknown function '${call.name}'`);
     if (operation.arity === call.args.length) return operation.code;
     this.#fail(call, `${call.name} takes ${operation.arity} arguments but got ${call.args.length}`);
   }

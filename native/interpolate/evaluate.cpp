@@ -9,7 +9,7 @@
 namespace corvec::interpolate {
 namespace {
 
-constexpr size_t kBlock = 512;
+constexpr size_t kBlock = 128;
 constexpr size_t kGrain = 8192;
 
 void require_inside(Doubles x, double low, double high) {
@@ -29,10 +29,29 @@ void require_inside(Doubles x, double low, double high) {
   });
 }
 
+// Sorted points mostly stay in the piece of the point before them, which spares the search.
+bool stays_in(const Spline& s, size_t piece, Doubles x) {
+  const double low = s.knots[piece], high = s.knots[piece + 1];
+  if (!(x.back() >= low && x.back() < high)) return false;
+  double outside[4] = {};
+  for (size_t i = 0; i + 4 <= x.size(); i += 4) {
+    for (size_t t = 0; t < 4; ++t) outside[t] += (x[i + t] >= low) & (x[i + t] < high) ? 0.0 : 1.0;
+  }
+  return x.size() % 4 == 0 && outside[0] + outside[1] + outside[2] + outside[3] == 0;
+}
+
+// Without `pieces`, all points are in `common`.
 void evaluate_block(const Spline& s, size_t derivative, Doubles x, const int32_t* pieces,
-                    double* out) {
+                    size_t common, double* out) {
   const auto each = [&, knots = s.knots.data(), table = s.table,
                      last = s.knots.size() - 2](const auto& value) {
+    if (pieces == nullptr) {
+      const double c[] = {table[4 * common], table[4 * common + 1], table[4 * common + 2],
+                          table[4 * common + 3]},
+                   knot = knots[common];
+      for (size_t i = 0; i < x.size(); ++i) out[i] = value(c, x[i] - knot, common);
+      return;
+    }
     for (size_t i = 0; i < x.size(); ++i) {
       const size_t k = std::min<size_t>(pieces[i], last);
       out[i] = value(table + 4 * k, x[i] - knots[k], k);
@@ -64,6 +83,7 @@ void evaluate(const Spline& s, size_t derivative, Doubles x, double* out) {
 
   parallel_ranges(x.size(), kGrain, [&](size_t begin, size_t end) {
     int32_t pieces[kBlock];
+    size_t recent = 0;
     double moved[kBlock], turns[kBlock];
     for (size_t first = begin; first < end; first += kBlock) {
       Doubles block = x.subspan(first, std::min(kBlock, end - first));
@@ -76,12 +96,14 @@ void evaluate(const Spline& s, size_t derivative, Doubles x, double* out) {
         moved[i] = std::clamp(block[i] - turns[i] * (high - low), low, high);
       }
       if (moves) block = {moved, block.size()};
-      if (locator) locator->locate(block, pieces);
-      for (size_t i = 0; i < block.size() && !locator; ++i) {
+      const bool stays = stays_in(s, recent, block);
+      if (locator && !stays) locator->locate(block, pieces);
+      for (size_t i = 0; i < block.size() && !locator && !stays; ++i) {
         pieces[i] = static_cast<int32_t>(std::upper_bound(inner.begin(), inner.end(), block[i]) -
                                          inner.begin());
       }
-      evaluate_block(s, derivative, block, pieces, out + first);
+      if (!stays) recent = std::min<size_t>(pieces[block.size() - 1], inner.size());
+      evaluate_block(s, derivative, block, stays ? nullptr : pieces, recent, out + first);
       for (size_t i = 0; i < block.size() && moves && s.integrals != nullptr; ++i)
         out[first + i] += turns[i] * s.integrals[s.knots.size() - 1];
     }

@@ -6,8 +6,10 @@
 namespace corvec::io {
 namespace {
 
-constexpr Text kMissing[] = {"NA", "N/A", "n/a", "na", "n.a.", "<NA>", "null", "NULL", "None", "-", "--", "?", ".", "\xE2\x80\x93", "\xE2\x80\x94",
-                             "#N/A", "#DIV/0!", "#NUM!", "#VALUE!", "#REF!", "#NAME?", "#NULL!"};
+constexpr Text kMissing[] = {"NA",      "N/A",          "n/a",          "na",    "n.a.",    "<NA>",
+                             "null",    "NULL",         "None",         "-",     "--",      "?",
+                             ".",       "\xE2\x80\x93", "\xE2\x80\x94", "#N/A",  "#DIV/0!", "#NUM!",
+                             "#VALUE!", "#REF!",        "#NAME?",       "#NULL!"};
 
 size_t separator_at(const char* p, const char* end, char decimal) {
   if (p == end || *p == '\t') return 0;
@@ -35,19 +37,22 @@ bool read_grouped(Text cell, char decimal, double& value) {
   if (last != 3) return false;
   plain.append(stop, end);
   p = plain.data();
-  return read_real(p, plain.data() + plain.size(), value, decimal) && p == plain.data() + plain.size();
+  return read_real(p, plain.data() + plain.size(), value, decimal) &&
+         p == plain.data() + plain.size();
 }
 
 enum class Reading { none, simple, grouped };
 
 Reading read_with(Text cell, char decimal, double& value) {
   const char* p = cell.data();
-  if (read_real(p, cell.data() + cell.size(), value, decimal) && p == cell.data() + cell.size()) return Reading::simple;
+  if (read_real(p, cell.data() + cell.size(), value, decimal) && p == cell.data() + cell.size())
+    return Reading::simple;
   return read_grouped(cell, decimal, value) ? Reading::grouped : Reading::none;
 }
 
 Cell read_number(Text cell, char decimal, double& value) {
-  if (decimal != 0) return read_with(cell, decimal, value) != Reading::none ? Cell::plain : Cell::text;
+  if (decimal != 0)
+    return read_with(cell, decimal, value) != Reading::none ? Cell::plain : Cell::text;
   double other = 0;
   const Reading with_point = read_with(cell, '.', value);
   const Reading with_comma = read_with(cell, ',', other);
@@ -66,7 +71,8 @@ Cell read_cell(Text cell, const CellRules& rules, double& value) {
     kind = Cell::empty;
   } else if (std::ranges::find(rules.missing, cell) == rules.missing.end()) {
     kind = read_number(cell, rules.decimal, value);
-    if (kind == Cell::text && std::ranges::find(kMissing, cell) != std::end(kMissing)) kind = Cell::missing;
+    if (kind == Cell::text && std::ranges::find(kMissing, cell) != std::end(kMissing))
+      kind = Cell::missing;
   }
   if (kind >= Cell::text) value = NAN;
   return kind;
@@ -76,7 +82,9 @@ Cell kind_with_point(Text number) {
   if (number[0] == '-') number.remove_prefix(1);
   const size_t point = number.find('.');
   if (point == Text::npos) return Cell::plain;
-  const bool could_group = point >= 1 && point <= 3 && number[0] != '0' && number.size() == point + 4 && is_digit(number[point + 1]) && is_digit(number[point + 2]);
+  const bool could_group = point >= 1 && point <= 3 && number[0] != '0' &&
+                           number.size() == point + 4 && is_digit(number[point + 1]) &&
+                           is_digit(number[point + 2]);
   return could_group ? Cell::unsure_point : Cell::point;
 }
 

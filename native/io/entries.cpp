@@ -9,7 +9,8 @@ namespace {
 
 class EntryReader {
  public:
-  EntryReader(Text text, Text piece, const Entries& entries) : text_(text), p_(piece.data()), end_(p_ + piece.size()), entries_(entries) {}
+  EntryReader(Text text, Text piece, const Entries& entries)
+      : text_(text), p_(piece.data()), end_(p_ + piece.size()), entries_(entries) {}
 
   // Reads up to `room` entries into the places from `first` on, and returns how many there were.
   size_t read(size_t first, size_t room) {
@@ -20,7 +21,8 @@ class EntryReader {
       if (!entries_.real.empty()) entries_.real[k] = read_value();
       if (!entries_.imag.empty()) entries_.imag[k] = read_value();
       if (entries_.base == 1 && p_ < end_ && !is_line_end(*p_) && !starts_comment(p_, end_)) {
-        fail("ERR_PARSE", describe_place(text_, p_), ": the entry has more numbers than the header allows");
+        fail("ERR_PARSE", describe_place(text_, p_),
+             ": the entry has more numbers than the header allows");
       }
     }
     return k - first;
@@ -34,7 +36,8 @@ class EntryReader {
     double value = 0;
     if (read_real(p_, end_, value) && ends_word()) return value;
     const bool is_cut = word == text_.data() + text_.size();
-    fail(is_cut ? "ERR_TRUNCATED" : "ERR_PARSE", describe_place(text_, word), ": a number with a decimal point was expected");
+    fail(is_cut ? "ERR_TRUNCATED" : "ERR_PARSE", describe_place(text_, word),
+         ": a number with a decimal point was expected");
   }
 
   int32_t read_index(const char* name, size_t length) {
@@ -44,10 +47,12 @@ class EntryReader {
     if (p_ == word || !ends_word()) {
       p_ = word;
       const double value = read_value();
-      whole = value >= 0 && value < 1e12 && value == std::floor(value) ? static_cast<size_t>(value) : SIZE_MAX;
+      whole = value >= 0 && value < 1e12 && value == std::floor(value) ? static_cast<size_t>(value)
+                                                                       : SIZE_MAX;
     }
     if (whole - entries_.base < length) return static_cast<int32_t>(whole - entries_.base);
-    fail("ERR_PARSE", describe_place(text_, word), ": the ", name, " must be an integer from ", entries_.base, " to below ", length + entries_.base);
+    fail("ERR_PARSE", describe_place(text_, word), ": the ", name, " must be an integer from ",
+         entries_.base, " to below ", length + entries_.base);
   }
 
   bool ends_word() {
@@ -71,7 +76,8 @@ bool read_in_parallel(Text text, size_t start, const Entries& entries) try {
   parallel_for(pieces.size(), [&](size_t k) {
     const size_t room = offsets[k + 1] - offsets[k];
     EntryReader reader(text, pieces[k], entries);
-    if (reader.read(offsets[k], room) != room || find_line_end(reader.place(), text.data() + text.size()) != reader.place()) {
+    if (reader.read(offsets[k], room) != room ||
+        find_line_end(reader.place(), text.data() + text.size()) != reader.place()) {
       fail("ERR_PARSE", "a line is not one entry");
     }
   });
@@ -86,7 +92,9 @@ size_t scan_entries(Text text, size_t start, const Entries& entries) {
   if (entries.base == 1 && read_in_parallel(text, start, entries)) return text.size();
   EntryReader reader(text, text.substr(start), entries);
   const size_t found = reader.read(0, entries.i.size());
-  if (found < entries.i.size()) fail("ERR_TRUNCATED", "the header promises ", entries.i.size(), " entries, but there are only ", found);
+  if (found < entries.i.size())
+    fail("ERR_TRUNCATED", "the header promises ", entries.i.size(), " entries, but there are only ",
+         found);
   return reader.place() - text.data();
 }
 

@@ -49,7 +49,8 @@ void from_extended(const uint8_t* bytes, std::span<double> numbers) {
     std::memcpy(&head, bytes + 8, 2);
     bytes += 10;
     const int exponent = head & kSpecial;
-    value = exponent != kSpecial ? nearest_double(digits, exponent - kBias - 63) : (digits << 1 == 0 ? INFINITY : NAN);
+    value = exponent != kSpecial ? nearest_double(digits, exponent - kBias - 63)
+                                 : (digits << 1 == 0 ? INFINITY : NAN);
     if (head > kSpecial) value = -value;
   }
 }

@@ -18,9 +18,16 @@ char* print_number(char* p, T value, const Style& style, bool is_index) {
   if constexpr (std::is_integral_v<T>) {
     return std::to_chars(p, end, value, style.radix).ptr;
   } else {
-    if (!std::isfinite(value)) return std::ranges::copy(std::string_view(value != value ? "NaN" : (value < 0 ? "-Inf" : "Inf")), p).out;
-    if (is_index && std::abs(value) < 1e18) return std::to_chars(p, end, static_cast<int64_t>(value)).ptr;
-    end = (style.precision == 0 ? std::to_chars(p, end, value) : std::to_chars(p, end, value, std::chars_format::general, style.precision)).ptr;
+    if (!std::isfinite(value))
+      return std::ranges::copy(
+                 std::string_view(value != value ? "NaN" : (value < 0 ? "-Inf" : "Inf")), p)
+          .out;
+    if (is_index && std::abs(value) < 1e18)
+      return std::to_chars(p, end, static_cast<int64_t>(value)).ptr;
+    end = (style.precision == 0
+               ? std::to_chars(p, end, value)
+               : std::to_chars(p, end, value, std::chars_format::general, style.precision))
+              .ptr;
     if (style.decimal != '.') std::replace(p, end, '.', style.decimal);
     return end;
   }
@@ -48,7 +55,9 @@ Buffer<uint8_t> print_numbers(const AnyArray& numbers, const Style& style) {
   parallel_for(blocks.count(), [&](size_t k) {
     Buffer<char> room((blocks.end(k) - blocks.begin(k)) * kLongest);
     numbers.slice(blocks.begin(k), room.size() / kLongest).visit([&](auto block) {
-      parts[k].assign(room.data(), print_block(block, (style.column + blocks.begin(k)) % style.per_line, style, room.data()));
+      parts[k].assign(room.data(),
+                      print_block(block, (style.column + blocks.begin(k)) % style.per_line, style,
+                                  room.data()));
     });
   });
   size_t total = 0;

@@ -10,10 +10,10 @@
 namespace corvec::io {
 
 struct Style {
-  size_t per_line;    // numbers
-  size_t column;      // of the first number in its line
-  size_t integers;    // how many numbers at the start of each line are indices
-  int precision;      // significant digits; 0 gives the fewest that restore the value
+  size_t per_line;  // numbers
+  size_t column;    // of the first number in its line
+  size_t integers;  // how many numbers at the start of each line are indices
+  int precision;    // significant digits; 0 gives the fewest that restore the value
   int radix;
   char delimiter;
   char decimal;

@@ -14,7 +14,8 @@ int digit_value(char c) {
 template <class T>
 class Scanner {
  public:
-  Scanner(Text text, size_t start, const Scan& scan) : text_(text), p_(text.data() + start), end_(text.data() + text.size()), scan_(scan) {}
+  Scanner(Text text, size_t start, const Scan& scan)
+      : text_(text), p_(text.data() + start), end_(text.data() + text.size()), scan_(scan) {}
 
   Scanned run() {
     while (count_ < scan_.limit) {
@@ -35,8 +36,12 @@ class Scanner {
     fail(code, describe_place(text_, place), ": ", parts...);
   }
 
-  bool is_punctuation() const { return scan_.syntax == Syntax::punctuated && p_ < end_ && Text(",(){}").find(*p_) != Text::npos; }
-  bool is_gap() const { return p_ == end_ || is_line_end(*p_) || blank_at(p_, end_) != 0 || is_punctuation(); }
+  bool is_punctuation() const {
+    return scan_.syntax == Syntax::punctuated && p_ < end_ && Text(",(){}").find(*p_) != Text::npos;
+  }
+  bool is_gap() const {
+    return p_ == end_ || is_line_end(*p_) || blank_at(p_, end_) != 0 || is_punctuation();
+  }
 
   void skip() {
     for (p_ = skip_filler(p_, end_); is_punctuation();) p_ = skip_filler(p_ + 1, end_);
@@ -46,7 +51,8 @@ class Scanner {
     const size_t found = count_ - std::exchange(line_start_, count_);
     if (result_.per_line == 0) result_.per_line = found;
     if (found == 0 || found == result_.per_line) return;
-    refuse("ERR_PARSE", place, "the line has ", found, " numbers, but the first has ", result_.per_line, "; with the options rows and cols, line ends don't matter");
+    refuse("ERR_PARSE", place, "the line has ", found, " numbers, but the first has ",
+           result_.per_line, "; with the options rows and cols, line ends don't matter");
   }
 
   T read_integer() {
@@ -63,14 +69,20 @@ class Scanner {
     }
     const bool has_digits = p_ > first;
     // "12.0" is whole.
-    if (p_ < end_ && *p_ == '.' && Text(p_, end_).substr(0, 4).find_first_not_of(".0") != 1 && !Text(p_, end_).starts_with(".000")) {
+    if (p_ < end_ && *p_ == '.' && Text(p_, end_).substr(0, 4).find_first_not_of(".0") != 1 &&
+        !Text(p_, end_).starts_with(".000")) {
       for (++p_; p_ < end_ && *p_ == '0';) ++p_;
     }
-    const bool goes_on = p_ < end_ && (is_digit(*p_) || (radix > 10 && digit_value(*p_) < 36) || (*p_ == '.' && end_ - p_ > 1 && is_digit(p_[1])));
-    if (!has_digits || goes_on) refuse("ERR_PARSE", word, "this is no integer in radix ", radix, "; see the options type and radix");
+    const bool goes_on = p_ < end_ && (is_digit(*p_) || (radix > 10 && digit_value(*p_) < 36) ||
+                                       (*p_ == '.' && end_ - p_ > 1 && is_digit(p_[1])));
+    if (!has_digits || goes_on)
+      refuse("ERR_PARSE", word, "this is no integer in radix ", radix,
+             "; see the options type and radix");
     const uint64_t most = std::numeric_limits<T>::max();
-    if (!scan_.wraps && (overflows || size > (is_negative ? (std::is_signed_v<T> ? most + 1 : 0) : most))) {
-      refuse("ERR_OVERFLOW", word, "this does not fit the type; the option wrap keeps its lowest bits");
+    if (!scan_.wraps &&
+        (overflows || size > (is_negative ? (std::is_signed_v<T> ? most + 1 : 0) : most))) {
+      refuse("ERR_OVERFLOW", word,
+             "this does not fit the type; the option wrap keeps its lowest bits");
     }
     return static_cast<T>(is_negative ? 0 - size : size);
   }
@@ -80,9 +92,11 @@ class Scanner {
     if constexpr (std::is_integral_v<T>) {
       value = read_integer();
     } else if (!read_real(p_, end_, value, scan_.decimal)) {
-      refuse(p_ == end_ ? "ERR_TRUNCATED" : "ERR_PARSE", p_, "a number was expected; the option skipLines leaves out a heading");
+      refuse(p_ == end_ ? "ERR_TRUNCATED" : "ERR_PARSE", p_,
+             "a number was expected; the option skipLines leaves out a heading");
     }
-    if (result_.bytes.size() < (count_ + 1) * sizeof(T)) result_.bytes.resize(2 * result_.bytes.size() + 256);
+    if (result_.bytes.size() < (count_ + 1) * sizeof(T))
+      result_.bytes.resize(2 * result_.bytes.size() + 256);
     std::memcpy(result_.bytes.data() + count_++ * sizeof(T), &value, sizeof(T));
   }
 
@@ -92,9 +106,13 @@ class Scanner {
     while (p_ < end_ && (stray & 0xC0) == 0xC0 && (*p_ & 0xC0) == 0x80) ++p_;
     if (is_gap() && stray != '\0') return;
     if ((stray == ',' || stray == '.') && is_digit(*p_)) {
-      refuse("ERR_AMBIGUOUS", word, "this mark may be a decimal one or a separator; see the option decimal, or use readTable");
+      refuse("ERR_AMBIGUOUS", word,
+             "this mark may be a decimal one or a separator; see the option decimal, or use "
+             "readTable");
     }
-    refuse("ERR_PARSE", word, "only one stray character may follow a number before whitespace; readTable takes delimited text");
+    refuse("ERR_PARSE", word,
+           "only one stray character may follow a number before whitespace; readTable takes "
+           "delimited text");
   }
 
   void read_word() {
@@ -108,14 +126,17 @@ class Scanner {
     const size_t kind = Text("({[").find(*p_);
     const bool is_enclosed = kind != Text::npos;
     if (count_ == 0) is_enclosed_ = is_enclosed;
-    if (is_enclosed != is_enclosed_) refuse("ERR_PARSE", word, "either all complex numbers are in brackets or none");
+    if (is_enclosed != is_enclosed_)
+      refuse("ERR_PARSE", word, "either all complex numbers are in brackets or none");
     p_ = skip_filler(p_ + (is_enclosed ? 1 : 0), end_);
     read_number();
     const char* real_end = p_;
     if (skip(); p_ < end_ && (*p_ == ',' || *p_ == ';')) p_ = skip_filler(p_ + 1, end_);
-    if (p_ == real_end && p_ < end_) refuse("ERR_PARSE", word, "a blank or a comma must separate the two parts");
+    if (p_ == real_end && p_ < end_)
+      refuse("ERR_PARSE", word, "a blank or a comma must separate the two parts");
     read_number();
-    if (is_enclosed && (skip(), p_ == end_ || *p_++ != ")}]"[kind])) refuse("ERR_PARSE", word, "the bracket is not closed after two numbers");
+    if (is_enclosed && (skip(), p_ == end_ || *p_++ != ")}]"[kind]))
+      refuse("ERR_PARSE", word, "the bracket is not closed after two numbers");
     if (!is_enclosed || p_ == end_ || *p_ != *word) finish_word(word);
   }
 

@@ -20,7 +20,8 @@ struct OpenQuote {
 // Walks through records and their cells.
 class Cursor {
  public:
-  Cursor(Text text, const Dialect& dialect) : p(text.data()), end_(p + text.size()), dialect_(dialect) {}
+  Cursor(Text text, const Dialect& dialect)
+      : p(text.data()), end_(p + text.size()), dialect_(dialect) {}
 
   bool next_record() {
     for (; p < end_; p = is_line_end(*p) ? p + 1 : find_line_end(p, end_)) {
@@ -34,7 +35,8 @@ class Cursor {
   bool try_plain_number(Text& cell, double& value) {
     const char* first = dialect_.delimiter == ' ' ? skip_padding(p) : p;
     const auto [stop, error] = std::from_chars(first, end_, value);
-    if (error != std::errc() || (stop < end_ && *stop != dialect_.delimiter && !is_line_end(*stop))) return false;
+    if (error != std::errc() || (stop < end_ && *stop != dialect_.delimiter && !is_line_end(*stop)))
+      return false;
     cell = {first, stop};
     p = stop;
     return true;
@@ -67,7 +69,8 @@ class Cursor {
   }
 
   bool is_cell_end(const char* q) const {
-    return q == end_ || *q == dialect_.delimiter || is_line_end(*q) || (*q == '\t' && dialect_.delimiter == ' ');
+    return q == end_ || *q == dialect_.delimiter || is_line_end(*q) ||
+           (*q == '\t' && dialect_.delimiter == ' ');
   }
 
   void skip_quoted() {
@@ -86,13 +89,18 @@ class Cursor {
   }
 
   bool is_comment(const char* q) const {
-    if (dialect_.comment != "auto") return !dialect_.comment.empty() && Text(q, end_).starts_with(dialect_.comment);
+    if (dialect_.comment != "auto")
+      return !dialect_.comment.empty() && Text(q, end_).starts_with(dialect_.comment);
     if (!starts_comment(q, end_)) return false;
     // In "#ff0000,3" or "#,name" the mark belongs to a cell.
     const Text line(q, find_line_end(q, end_));
     const size_t cut = line.find(dialect_.delimiter);
-    if (dialect_.delimiter == ' ' || cut == Text::npos || line.substr(0, cut).find(' ') != Text::npos) return true;
-    const auto opens_number = [&](char a, char b) { return a == dialect_.delimiter && (is_digit(b) || b == '-'); };
+    if (dialect_.delimiter == ' ' || cut == Text::npos ||
+        line.substr(0, cut).find(' ') != Text::npos)
+      return true;
+    const auto opens_number = [&](char a, char b) {
+      return a == dialect_.delimiter && (is_digit(b) || b == '-');
+    };
     return cut > 1 && std::ranges::adjacent_find(line, opens_number) == line.end();
   }
 
@@ -101,7 +109,8 @@ class Cursor {
 };
 
 Census empty_census(size_t columns) {
-  return {0, Buffer<int32_t>(columns * kCountedKinds, 0), Buffer<int32_t>(columns * kCountedKinds, INT32_MAX)};
+  return {0, Buffer<int32_t>(columns * kCountedKinds, 0),
+          Buffer<int32_t>(columns * kCountedKinds, INT32_MAX)};
 }
 
 struct Parser {
@@ -111,8 +120,12 @@ struct Parser {
 
   [[noreturn]] void fail_ragged(const char* place, size_t cells) const {
     const bool is_short = cells < columns.required;
-    fail("ERR_PARSE", describe_place(text, place), ": the row has ", is_short ? "" : "at least ", cells, " cells, but the table has ", columns.targets.size(),
-         is_short ? "; the option fill pads short rows, and skipLines or skipFooter leaves lines out" : "; check the options delimiter and decimal, or leave lines out with skipLines or skipFooter");
+    fail("ERR_PARSE", describe_place(text, place), ": the row has ", is_short ? "" : "at least ",
+         cells, " cells, but the table has ", columns.targets.size(),
+         is_short
+             ? "; the option fill pads short rows, and skipLines or skipFooter leaves lines out"
+             : "; check the options delimiter and decimal, or leave lines out with skipLines or "
+               "skipFooter");
   }
 
   // Returns whether the record holds anything.
@@ -127,14 +140,16 @@ struct Parser {
       const bool is_inside = k < columns.targets.size();
       if (!tries_plain || !cursor.try_plain_number(cell, value)) {
         kind = read_cell(cell = cursor.take_cell(), dialect.rules, value);
-      } else if (is_inside && dialect.rules.decimal == 0 && census.counts[k * kCountedKinds + static_cast<size_t>(Cell::point)] == 0) {
+      } else if (is_inside && dialect.rules.decimal == 0 &&
+                 census.counts[k * kCountedKinds + static_cast<size_t>(Cell::point)] == 0) {
         kind = kind_with_point(cell);
       }
       is_filled |= kind != Cell::empty;
       if (!is_inside && kind != Cell::empty) fail_ragged(cell.data(), k + 1);
       if (is_inside && row != nullptr && columns.targets[k] >= 0) row[columns.targets[k]] = value;
       const size_t slot = k++ * kCountedKinds + static_cast<size_t>(kind);
-      if (kind < Cell::missing && census.counts[slot]++ == 0) census.firsts[slot] = static_cast<int32_t>(cell.data() - text.data());
+      if (kind < Cell::missing && census.counts[slot]++ == 0)
+        census.firsts[slot] = static_cast<int32_t>(cell.data() - text.data());
     } while (cursor.next_cell());
     if (is_filled && k < columns.required) fail_ragged(cursor.p, k);
     for (; is_filled && row != nullptr && k < columns.targets.size(); ++k) {
@@ -146,7 +161,10 @@ struct Parser {
   Census parse(Text piece, size_t room, double* out) const {
     Census census = empty_census(columns.targets.size());
     for (Cursor cursor(piece, dialect); cursor.next_record();) {
-      census.rows += parse_record(cursor, census, census.rows < room ? out + census.rows * columns.width : nullptr) ? 1 : 0;
+      census.rows += parse_record(cursor, census,
+                                  census.rows < room ? out + census.rows * columns.width : nullptr)
+                         ? 1
+                         : 0;
     }
     if (census.rows > room) fail("ERR_STATE", "the text changed while it was being read");
     return census;
@@ -161,7 +179,8 @@ std::vector<Text> pieces_of(Text body, const Columns& columns) {
 std::vector<size_t> row_offsets(const std::vector<Text>& pieces, const Columns& columns) {
   std::vector<size_t> offsets(pieces.size() + 1);
   parallel_for(pieces.size(), [&](size_t k) {
-    offsets[k + 1] = std::min(count_filled_lines(pieces[k]), pieces[k].size() / std::max<size_t>(columns.required, 1) + 1);
+    offsets[k + 1] = std::min(count_filled_lines(pieces[k]),
+                              pieces[k].size() / std::max<size_t>(columns.required, 1) + 1);
   });
   std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
   return offsets;
@@ -173,7 +192,8 @@ Buffer<int32_t> sample_records(Text text, size_t start, const Dialect& dialect, 
   Buffer<int32_t> list;
   const auto offset = [&](const char* p) { return static_cast<int32_t>(p - text.data()); };
   Cursor cursor(text.substr(start), dialect);
-  for (size_t count = 0; count < most && (count < 8 || list.size() < 1000000) && cursor.next_record();) {
+  for (size_t count = 0;
+       count < most && (count < 8 || list.size() < 1000000) && cursor.next_record();) {
     const size_t head = list.size();
     list.insert(list.end(), {offset(cursor.p), 0, 0});
     bool is_filled = false;
@@ -182,9 +202,11 @@ Buffer<int32_t> sample_records(Text text, size_t start, const Dialect& dialect, 
         double value = 0;
         const Text cell = cursor.take_cell();
         const Cell kind = read_cell(cell, dialect.rules, value);
-        list.insert(list.end(), {offset(cell.data()), offset(cell.data() + cell.size()), static_cast<int32_t>(kind)});
+        list.insert(list.end(), {offset(cell.data()), offset(cell.data() + cell.size()),
+                                 static_cast<int32_t>(kind)});
         is_filled |= kind != Cell::empty;
-        if (++list[head + 2] > 1 << 20) fail("ERR_TOO_LARGE", "a row has more than ", 1 << 20, " cells");
+        if (++list[head + 2] > 1 << 20)
+          fail("ERR_TOO_LARGE", "a row has more than ", 1 << 20, " cells");
       } while (cursor.next_cell());
     } catch (const OpenQuote&) {
       is_filled = false;
@@ -195,10 +217,13 @@ Buffer<int32_t> sample_records(Text text, size_t start, const Dialect& dialect, 
   return list;
 }
 
-size_t most_rows(Text body, const Columns& columns) { return row_offsets(pieces_of(body, columns), columns).back(); }
+size_t most_rows(Text body, const Columns& columns) {
+  return row_offsets(pieces_of(body, columns), columns).back();
+}
 
 // Pieces are parsed on the guess that no quoted cell spans two. If one does, there is one piece.
-Census parse_table(Text text, size_t start, const Dialect& dialect, const Columns& columns, std::span<double> out) try {
+Census parse_table(Text text, size_t start, const Dialect& dialect, const Columns& columns,
+                   std::span<double> out) try {
   const Parser parser{text, dialect, columns};
   const std::vector<Text> pieces = pieces_of(text.substr(start), columns);
   const std::vector<size_t> offsets = row_offsets(pieces, columns);
@@ -207,7 +232,8 @@ Census parse_table(Text text, size_t start, const Dialect& dialect, const Column
   std::vector<std::exception_ptr> errors(pieces.size());
   parallel_for(pieces.size(), [&](size_t k) {
     try {
-      parts[k] = parser.parse(pieces[k], offsets[k + 1] - offsets[k], out.data() + offsets[k] * columns.width);
+      parts[k] = parser.parse(pieces[k], offsets[k + 1] - offsets[k],
+                              out.data() + offsets[k] * columns.width);
     } catch (...) {
       errors[k] = std::current_exception();
     }
@@ -219,7 +245,9 @@ Census parse_table(Text text, size_t start, const Dialect& dialect, const Column
     } catch (const OpenQuote&) {
       return parser.parse(text.substr(start), offsets.back(), out.data());
     }
-    if (all.rows != offsets[k]) std::copy_n(out.data() + offsets[k] * columns.width, parts[k].rows * columns.width, out.data() + all.rows * columns.width);
+    if (all.rows != offsets[k])
+      std::copy_n(out.data() + offsets[k] * columns.width, parts[k].rows * columns.width,
+                  out.data() + all.rows * columns.width);
     all.rows += parts[k].rows;
     for (size_t slot = 0; slot < all.counts.size(); ++slot) {
       all.counts[slot] += parts[k].counts[slot];

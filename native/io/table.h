@@ -14,8 +14,8 @@ struct Dialect {
   CellRules rules;
 };
 
-// The first records, for lib/io/layout.ts to make sense of. Each is its start, its end and its number
-// of cells, followed by each cell's start, end and kind.
+// The first records, for lib/io/layout.ts to make sense of. Each is its start, its end and its
+// number of cells, followed by each cell's start, end and kind.
 Buffer<int32_t> sample_records(Text text, size_t start, const Dialect& dialect, size_t most);
 
 struct Columns {
@@ -36,6 +36,7 @@ struct Census {
 // The most rows that parse_table can find.
 size_t most_rows(Text body, const Columns& columns);
 
-Census parse_table(Text text, size_t start, const Dialect& dialect, const Columns& columns, std::span<double> out);
+Census parse_table(Text text, size_t start, const Dialect& dialect, const Columns& columns,
+                   std::span<double> out);
 
 }  // namespace corvec::io

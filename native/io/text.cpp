@@ -15,14 +15,17 @@ size_t match(const char* p, const char* end, std::initializer_list<Text> words) 
   return 0;
 }
 
-const char* skip_digits(const char* p, const char* end) { return std::find_if_not(p, end, is_digit); }
+const char* skip_digits(const char* p, const char* end) {
+  return std::find_if_not(p, end, is_digit);
+}
 
 // For a number that is out of range: whether it is huge rather than tiny.
 bool is_huge(Text number) {
   const size_t mark = std::min(number.find('e'), number.size());
   const auto lead = static_cast<double>(std::min(number.find_first_of("123456789"), mark));
   double exponent = 0;
-  for (const char c : number.substr(mark)) exponent = is_digit(c) ? exponent * 10 + (c - '0') : exponent;
+  for (const char c : number.substr(mark))
+    exponent = is_digit(c) ? exponent * 10 + (c - '0') : exponent;
   if (number.find('-') != Text::npos) exponent = -exponent;
   return static_cast<double>(std::min(number.find('.'), mark)) - lead + exponent > 0;
 }
@@ -51,7 +54,9 @@ bool read_unusual_real(const char*& p, const char* end, T& value, char decimal) 
   const bool is_negative = read_sign(q, end);
   if (const size_t n = match(q, end, {"\xE2\x88\x9E", "1.#INF00", "1.#INF", ".inf", ".Inf"})) {
     q += n, value = kInfinity;
-  } else if (const size_t m = match(q, end, {"1.#QNAN0", "1.#QNAN", "1.#SNAN", "1.#IND00", "1.#IND", ".nan", ".NaN"})) {
+  } else if (const size_t m =
+                 match(q, end,
+                       {"1.#QNAN0", "1.#QNAN", "1.#SNAN", "1.#IND00", "1.#IND", ".nan", ".NaN"})) {
     q += m, value = std::numeric_limits<T>::quiet_NaN();
   } else if (q < end && Text("nNiI").find(*q) != Text::npos) {
     const auto [stop, error] = std::from_chars(q, end, value);
@@ -60,7 +65,8 @@ bool read_unusual_real(const char*& p, const char* end, T& value, char decimal) 
   } else {
     const std::string number = standard_form(q, end, decimal);
     if (number.empty()) return false;
-    if (std::from_chars(number.data(), number.data() + number.size(), value).ec != std::errc()) value = is_huge(number) ? kInfinity : 0;
+    if (std::from_chars(number.data(), number.data() + number.size(), value).ec != std::errc())
+      value = is_huge(number) ? kInfinity : 0;
   }
   if (is_negative) value = -value;
   p = q;
@@ -70,11 +76,14 @@ bool read_unusual_real(const char*& p, const char* end, T& value, char decimal) 
 }  // namespace
 
 size_t wide_blank_at(const char* p, const char* end) {
-  return match(p, end, {"\f", "\v", "\x1A", "\xC2\xA0", "\xA0", "\xE2\x80\xAF", "\xE2\x80\x89", "\xE2\x80\x87", "\xE2\x80\x8B", "\xE3\x80\x80", "\xEF\xBB\xBF"});
+  return match(p, end,
+               {"\f", "\v", "\x1A", "\xC2\xA0", "\xA0", "\xE2\x80\xAF", "\xE2\x80\x89",
+                "\xE2\x80\x87", "\xE2\x80\x8B", "\xE3\x80\x80", "\xEF\xBB\xBF"});
 }
 
 bool starts_comment(const char* p, const char* end) {
-  if (p == end || is_digit(*p) || *p == '-' || match(p, end, {"#", "%", "//", "```"}) == 0) return false;
+  if (p == end || is_digit(*p) || *p == '-' || match(p, end, {"#", "%", "//", "```"}) == 0)
+    return false;
   // A spreadsheet's error is a value.
   return match(p, end, {"#N/A", "#DIV/0!", "#NUM!", "#VALUE!", "#REF!", "#NAME?", "#NULL!"}) == 0;
 }
@@ -95,7 +104,8 @@ const char* skip_filler(const char* p, const char* end) {
 std::vector<Text> split_at_lines(Text text, size_t size) {
   std::vector<Text> pieces;
   while (!text.empty()) {
-    const char* cut = find_line_end(text.data() + std::min(size, text.size()), text.data() + text.size());
+    const char* cut =
+        find_line_end(text.data() + std::min(size, text.size()), text.data() + text.size());
     pieces.push_back(text.substr(0, cut - text.data()));
     text.remove_prefix(pieces.back().size());
   }
@@ -124,7 +134,8 @@ std::string describe_place(Text text, const char* p) {
     column = is_line_end(*q) ? 1 : column + ((*q & 0xC0) != 0x80 ? 1 : 0);
   }
   std::string place = "line " + std::to_string(line) + ", column " + std::to_string(column);
-  const char* stop = std::find_if(p, p + std::min<ptrdiff_t>(end - p, 40), [](char c) { return static_cast<unsigned char>(c) <= ' '; });
+  const char* stop = std::find_if(p, p + std::min<ptrdiff_t>(end - p, 40),
+                                  [](char c) { return static_cast<unsigned char>(c) <= ' '; });
   return stop == p ? place : place.append(" (\"").append(p, stop).append("\")");
 }
 
@@ -139,7 +150,8 @@ template <class T>
 bool read_real(const char*& p, const char* end, T& value, char decimal) {
   if (decimal == '.') {
     const auto [stop, error] = std::from_chars(p, end, value);
-    if (error == std::errc() && (stop == end || (*stop < 'A' && *stop != '#'))) return p = stop, true;
+    if (error == std::errc() && (stop == end || (*stop < 'A' && *stop != '#')))
+      return p = stop, true;
   }
   return read_unusual_real(p, end, value, decimal);
 }

@@ -21,7 +21,7 @@ constexpr bool is_line_end(char c) { return c == '\n' || c == '\r'; }
 size_t wide_blank_at(const char* p, const char* end);
 
 inline size_t blank_at(const char* p, const char* end) {
-  if (p == end) return 0;
+  if (p == end || is_line_end(*p)) return 0;
   return *p == ' ' || *p == '\t' ? 1 : (*p > ' ' && *p < 127 ? 0 : wide_blank_at(p, end));
 }
 

@@ -8,6 +8,12 @@
 namespace corvec::matrix {
 namespace {
 
+// Not std::hypot, whose current version needs glibc 2.35.
+double tiny_length(double a, double b) {
+  constexpr double kScale = 0x1p600;
+  return std::sqrt(a * kScale * (a * kScale) + b * kScale * (b * kScale)) / kScale;
+}
+
 // Far below the rounding errors of a matrix whose entries are near 1, and far above underflow.
 constexpr double kNegligible = 1e-40;
 
@@ -67,7 +73,7 @@ void qr_step(size_t n, size_t low, size_t high, double* d, double* e, double* z)
   double off = e[low];
   for (size_t k = low; k < high; ++k) {
     const double squares = x * x + bulge * bulge;
-    const double r = squares > 1e-290 ? std::sqrt(squares) : std::hypot(x, bulge);
+    const double r = squares > 1e-290 ? std::sqrt(squares) : tiny_length(x, bulge);
     const double c = r == 0 ? 1 : x / r;
     const double s = r == 0 ? 0 : bulge / r;
     if (k > low) e[k - 1] = r;

@@ -23,7 +23,8 @@ Slots read_slots(Call& call) {
 size_t require_distinct(const Slots& slots, size_t limit, size_t first_new) {
   Buffer<uint8_t> is_taken(limit, 0);
   for (const int32_t slot : slots) {
-    if (static_cast<uint32_t>(slot) >= limit || std::exchange(is_taken[slot], 1)) fail("ERR_INDEX", "slot ", slot, " is repeated or not below ", limit);
+    if (static_cast<uint32_t>(slot) >= limit || std::exchange(is_taken[slot], 1))
+      fail("ERR_INDEX", "slot ", slot, " is repeated or not below ", limit);
   }
   return std::count(is_taken.begin() + first_new, is_taken.end(), 1);
 }
@@ -34,14 +35,16 @@ std::vector<Block> blocks_of(std::span<const double> table, const Slots& slots) 
   size_t first = 0;
   for (size_t k = 0; k + 4 <= table.size(); k += 4) {
     const auto integer = [&](double value, size_t least, size_t most) {
-      if (!(value >= least && value <= most)) fail("ERR_INVALID_VALUE", "block ", k / 4, " is malformed");
+      if (!(value >= least && value <= most))
+        fail("ERR_INVALID_VALUE", "block ", k / 4, " is malformed");
       return static_cast<size_t>(value);
     };
     const auto kind = static_cast<Kind>(integer(table[k], 0, static_cast<size_t>(Kind::metric)));
     const size_t count = integer(table[k + 1], 1, slots.size() - first);
     const bool is_conic = kind == Kind::second_order || kind == Kind::semidefinite;
     const size_t order = is_conic ? integer(table[k + 2], 1, count) : 0;
-    const size_t size = integer(kind == Kind::semidefinite ? matrix::packed_length(order) : order, 0, count);
+    const size_t size =
+        integer(kind == Kind::semidefinite ? matrix::packed_length(order) : order, 0, count);
     blocks.push_back({kind, {slots.data() + first, count}, size, order, table[k + 3]});
     first += count;
   }
@@ -60,7 +63,8 @@ auto store(Call& call) {
   const auto vectors = call.in<double>("vectors");
   return [=] {
     running->use([&](Subproblem& problem) {
-      if (vectors.size() != slots.size() * problem.dimension()) fail("ERR_DIMENSION", "there must be one vector for each slot");
+      if (vectors.size() != slots.size() * problem.dimension())
+        fail("ERR_DIMENSION", "there must be one vector for each slot");
       const size_t added = require_distinct(slots, problem.slots() + slots.size(), problem.slots());
       require_distinct(slots, problem.slots() + added, 0);
       problem.store(slots, vectors.data());
@@ -82,15 +86,18 @@ auto solve(Call& call) {
   const auto values = call.out<double>("values", slots.size());
   return [=] {
     return running->use([&](Subproblem& problem) {
-      if (linear.size() != problem.dimension()) fail("ERR_DIMENSION", "linear must have length ", problem.dimension());
+      if (linear.size() != problem.dimension())
+        fail("ERR_DIMENSION", "linear must have length ", problem.dimension());
       require_distinct(slots, problem.slots(), 0);
-      return problem.solve({blocks_of(table, slots), levels, linear, lower, upper, weight, accuracy}, weights, step, values);
-      
+      return problem.solve(
+          {blocks_of(table, slots), levels, linear, lower, upper, weight, accuracy}, weights, step,
+          values);
     });
   };
 }
 
-const Export kExports[] = {immediate<create>("bundleCreate"), operation<store>("bundleStore"), operation<solve>("bundleSolve")};
+const Export kExports[] = {immediate<create>("bundleCreate"), operation<store>("bundleStore"),
+                           operation<solve>("bundleSolve")};
 
 }  // namespace
 }  // namespace corvec::napi

@@ -17,20 +17,26 @@ struct Source {
   size_t start;
 };
 
-char read_character(Call& call, const char* name) { return static_cast<char>(call.size(name, 127)); }
+char read_character(Call& call, const char* name) {
+  return static_cast<char>(call.size(name, 127));
+}
 
 int read_radix(Call& call) { return static_cast<int>(std::max<size_t>(call.size("radix", 36), 2)); }
 
 // Owns the strings that a Dialect points to. The missing values end in a line feed each.
 struct DialectArguments {
   explicit DialectArguments(Call& call)
-      : delimiter(read_character(call, "delimiter")), decimal(read_character(call, "decimal")), comment(call.text("comment")), missing(call.text("missing")) {
+      : delimiter(read_character(call, "delimiter")),
+        decimal(read_character(call, "decimal")),
+        comment(call.text("comment")),
+        missing(call.text("missing")) {
     if (io::is_line_end(delimiter)) fail("ERR_INVALID_VALUE", "delimiter must not be a line end");
   }
 
   io::Dialect view() const {
     io::Dialect dialect{delimiter, comment, {decimal, {}}};
-    for (size_t begin = 0, end = 0; (end = missing.find('\n', begin)) != missing.npos; begin = end + 1) {
+    for (size_t begin = 0, end = 0; (end = missing.find('\n', begin)) != missing.npos;
+         begin = end + 1) {
       dialect.rules.missing.push_back(io::Text(missing).substr(begin, end - begin));
     }
     return dialect;
@@ -47,7 +53,8 @@ struct ColumnArguments {
     const auto given = call.in<int32_t>("targets");
     targets.assign(given.begin(), given.end());
     required = call.size("required", targets.size());
-    for (const int32_t target : targets) width = std::max<size_t>(width, std::max(target, -1) + size_t{1});
+    for (const int32_t target : targets)
+      width = std::max<size_t>(width, std::max(target, -1) + size_t{1});
   }
 
   io::Columns view() const { return {targets, required, width}; }
@@ -80,8 +87,13 @@ auto parse_table(Call& call) {
 
 auto scan_numbers(Call& call) {
   const Source in(call);
-  const io::Scan scan{call.choice("type", Type::u64), call.choice("syntax", io::Syntax::punctuated), call.skip_undefined() ? SIZE_MAX : call.size("limit"),
-                      read_radix(call), read_character(call, "decimal"), call.flag("wrap"), call.flag("byLines")};
+  const io::Scan scan{call.choice("type", Type::u64),
+                      call.choice("syntax", io::Syntax::punctuated),
+                      call.skip_undefined() ? SIZE_MAX : call.size("limit"),
+                      read_radix(call),
+                      read_character(call, "decimal"),
+                      call.flag("wrap"),
+                      call.flag("byLines")};
   return [=] {
     io::Scanned scanned = io::scan_numbers(in.text, in.start, scan);
     return std::tuple(std::move(scanned.bytes), scanned.end, scanned.per_line);
@@ -90,7 +102,13 @@ auto scan_numbers(Call& call) {
 
 auto scan_entries(Call& call) {
   const Source in(call);
-  io::Entries entries{call.size("rows"), call.size("cols"), call.size("base", 1), call.out<int32_t>("i"), {}, {}, {}};
+  io::Entries entries{call.size("rows"),
+                      call.size("cols"),
+                      call.size("base", 1),
+                      call.out<int32_t>("i"),
+                      {},
+                      {},
+                      {}};
   entries.j = call.out<int32_t>("j", entries.i.size());
   if (call.remaining() > 0) entries.real = call.out<double>("real", entries.i.size());
   if (call.remaining() > 0) entries.imag = call.out<double>("imag", entries.i.size());
@@ -99,7 +117,8 @@ auto scan_entries(Call& call) {
 
 size_t skip_filler(Call& call) {
   const Source in(call);
-  return io::skip_filler(in.text.data() + in.start, in.text.data() + in.text.size()) - in.text.data();
+  return io::skip_filler(in.text.data() + in.start, in.text.data() + in.text.size()) -
+         in.text.data();
 }
 
 std::string describe_place(Call& call) {
@@ -109,25 +128,37 @@ std::string describe_place(Call& call) {
 
 auto print_numbers(Call& call) {
   const AnyArray numbers = call.any("x", Access::in);
-  const io::Style style{std::max<size_t>(call.size("perLine"), 1), call.size("column"), call.size("integers"), static_cast<int>(call.size("precision", 40)),
-                        read_radix(call), read_character(call, "delimiter"), read_character(call, "decimal"), call.flag("asPairs")};
+  const io::Style style{std::max<size_t>(call.size("perLine"), 1),
+                        call.size("column"),
+                        call.size("integers"),
+                        static_cast<int>(call.size("precision", 40)),
+                        read_radix(call),
+                        read_character(call, "delimiter"),
+                        read_character(call, "decimal"),
+                        call.flag("asPairs")};
   return [=] { return io::print_numbers(numbers, style); };
 }
 
 auto to_extended(Call& call) {
   const auto numbers = call.in<double>("x");
-  return [=, bytes = call.out<uint8_t>("out", 10 * numbers.size())] { io::to_extended(numbers, bytes.data()); };
+  return [=, bytes = call.out<uint8_t>("out", 10 * numbers.size())] {
+    io::to_extended(numbers, bytes.data());
+  };
 }
 
 auto from_extended(Call& call) {
   const auto numbers = call.out<double>("out");
-  return [=, bytes = call.in<uint8_t>("bytes", 10 * numbers.size())] { io::from_extended(bytes.data(), numbers); };
+  return [=, bytes = call.in<uint8_t>("bytes", 10 * numbers.size())] {
+    io::from_extended(bytes.data(), numbers);
+  };
 }
 
-const Export kExports[] = {immediate<sample_records>("sampleRecords"), immediate<most_rows>("mostRows"), operation<parse_table>("parseTable"),
-                           operation<scan_numbers>("scanNumbers"), operation<scan_entries>("scanEntries"), immediate<skip_filler>("skipFiller"),
-                           immediate<describe_place>("describePlace"), operation<print_numbers>("printNumbers"),
-                           operation<to_extended>("toExtended"), operation<from_extended>("fromExtended")};
+const Export kExports[] = {
+    immediate<sample_records>("sampleRecords"), immediate<most_rows>("mostRows"),
+    operation<parse_table>("parseTable"),       operation<scan_numbers>("scanNumbers"),
+    operation<scan_entries>("scanEntries"),     immediate<skip_filler>("skipFiller"),
+    immediate<describe_place>("describePlace"), operation<print_numbers>("printNumbers"),
+    operation<to_extended>("toExtended"),       operation<from_extended>("fromExtended")};
 
 }  // namespace
 }  // namespace corvec::napi

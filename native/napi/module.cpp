@@ -41,7 +41,8 @@ Napi::Object load(Napi::Env env, Napi::Object exports) {
 void initialize(Call& call) {
   for (napi_ref& hook : Instance::of(call.env()).hooks) {
     napi_ref next = nullptr;
-    check(napi_create_reference(call.env(), call.value(), 1, &next));
+    if (napi_create_reference(call.env(), call.value(), 1, &next) != napi_ok)
+      fail("ERR_INVALID_TYPE", "a hook must be a function");
     if (napi_ref old = std::exchange(hook, next)) napi_delete_reference(call.env(), old);
   }
   set_memory_limit(call.number("memory"));

@@ -1,6 +1,7 @@
 #include "napi/operation.h"
 #include "runtime/handler.h"
 #include "runtime/jobs.h"
+#include "runtime/pages.h"
 #include "runtime/pool.h"
 #include "runtime/thread_count.h"
 
@@ -22,6 +23,7 @@ uint32_t quota(Call& call) { return threads::cgroup_quota(call.text("root")); }
 void close(Call& /*call*/) {
   jobs::close();
   pool::close();
+  pages::release_spares();
 }
 
 auto stats(Call& /*call*/) {

@@ -36,7 +36,8 @@ struct Shape {
 // Rounding can leave a sum of outer products slightly indefinite; a larger diagonal mends that.
 bool factor_definite(size_t n, Vector& lower, Vector& spare) {
   spare.resize(matrix::packed_length(n));
-  for (size_t j = 0; j < n; ++j) std::copy_n(&lower[j * n + j], n - j, &spare[matrix::packed_column(n, j) + j]);
+  for (size_t j = 0; j < n; ++j)
+    std::copy_n(&lower[j * n + j], n - j, &spare[matrix::packed_column(n, j) + j]);
   for (double share = 1e-14; matrix::cholesky_in_place(n, lower.data(), n) < n; share *= 100) {
     if (share > 1e-7) return false;
     matrix::unpack_lower(n, spare.data(), lower.data());
@@ -48,10 +49,18 @@ bool factor_definite(size_t n, Vector& lower, Vector& spare) {
 class DenseLinear final : public Linear, Shape {
  public:
   explicit DenseLinear(const Pattern& pattern)
-      : Shape(pattern), changing_(pattern.changing), constant_(is_diagonal ? n : n * n, 0.0), at_(n * pattern.rows, 0.0), weights_(folded), work_(pattern.rows) {
+      : Shape(pattern),
+        changing_(pattern.changing),
+        constant_(is_diagonal ? n : n * n, 0.0),
+        at_(n * pattern.rows, 0.0),
+        weights_(folded),
+        work_(pattern.rows) {
     entries = static_cast<size_t>(dense_cost(pattern).entries);
-    for (size_t i = 0, next_kept = 0, next_folded = kept; i < pattern.rows; ++i) column_of_.push_back(folded > 0 && pattern.is_inequality[i] ? next_folded++ : next_kept++);
-    pattern.constant.for_each([&](size_t i, size_t j, double x) { (i < n ? constant_[is_diagonal ? j : j * n + i] : at_[column_of_[i - n] * n + j]) = x; });
+    for (size_t i = 0, next_kept = 0, next_folded = kept; i < pattern.rows; ++i)
+      column_of_.push_back(folded > 0 && pattern.is_inequality[i] ? next_folded++ : next_kept++);
+    pattern.constant.for_each([&](size_t i, size_t j, double x) {
+      (i < n ? constant_[is_diagonal ? j : j * n + i] : at_[column_of_[i - n] * n + j]) = x;
+    });
   }
 
   bool factor(Doubles changing) override {
@@ -64,11 +73,13 @@ class DenseLinear final : public Linear, Shape {
         m_[is_diagonal ? j : j * n + i] += changing[k];
       } else {
         const size_t column = column_of_[i - n];
-        (column < kept ? s_[column_of_[j - n] * kept + column] : weights_[column - kept]) -= changing[k];
+        (column < kept ? s_[column_of_[j - n] * kept + column] : weights_[column - kept]) -=
+            changing[k];
       }
     }
     y_ = at_;
-    for (size_t e = 0; e < folded; ++e) cblas_dscal(blas::to_int(n), 1 / std::sqrt(weights_[e]), y_.data() + (kept + e) * n, 1);
+    for (size_t e = 0; e < folded; ++e)
+      cblas_dscal(blas::to_int(n), 1 / std::sqrt(weights_[e]), y_.data() + (kept + e) * n, 1);
     if (folded > 0) blas::syrk(n, folded, 1, {y_.data() + kept * n, n}, 1, {m_.data(), n});
     if (is_diagonal) {
       if (!std::ranges::all_of(m_, [](double pivot) { return pivot > 0; })) return false;
@@ -90,7 +101,8 @@ class DenseLinear final : public Linear, Shape {
     blas::gemv(n, folded, 1, folded_rows, x + n, 1, x);
     divide_by_root(x, false);
     blas::gemv(kept, n, 1, {y_.data(), n, true}, x, -1, y);
-    for (const bool transposed : {false, true}) blas::trsv({{s_.data(), kept, transposed}}, kept, y);
+    for (const bool transposed : {false, true})
+      blas::trsv({{s_.data(), kept, transposed}}, kept, y);
     blas::gemv(n, kept, -1, {y_.data(), n}, y, 1, x);
     divide_by_root(x, true);
     blas::gemv(folded, n, 1, folded_rows.t(), x, -1, y + kept);
@@ -113,11 +125,15 @@ class DenseLinear final : public Linear, Shape {
 
 DenseCost dense_cost(const Pattern& pattern) {
   const Shape shape(pattern);
-  const auto n = static_cast<double>(shape.n), kept = static_cast<double>(shape.kept), rows = static_cast<double>(pattern.rows);
+  const auto n = static_cast<double>(shape.n), kept = static_cast<double>(shape.kept),
+             rows = static_cast<double>(pattern.rows);
   const double square = shape.is_diagonal ? 0 : n * n;
-  return {square / 2 + n * rows + kept * kept / 2, square * (n / 3 + rows) + kept * kept * (n + kept / 3)};
+  return {square / 2 + n * rows + kept * kept / 2,
+          square * (n / 3 + rows) + kept * kept * (n + kept / 3)};
 }
 
-std::unique_ptr<Linear> make_dense_linear(const Pattern& pattern) { return std::make_unique<DenseLinear>(pattern); }
+std::unique_ptr<Linear> make_dense_linear(const Pattern& pattern) {
+  return std::make_unique<DenseLinear>(pattern);
+}
 
 }  // namespace corvec::optimize

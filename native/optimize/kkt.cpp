@@ -24,7 +24,8 @@ Csr rows_within(const Csr& a, const Slice& slice) {
 }
 
 double inner(const Pair& a, const Pair& b) {
-  return blas::dot(a.x.size(), a.x.data(), b.x.data()) + blas::dot(a.z.size(), a.z.data(), b.z.data());
+  return blas::dot(a.x.size(), a.x.data(), b.x.data()) +
+         blas::dot(a.z.size(), a.z.data(), b.z.data());
 }
 
 void add(double factor, const Pair& from, Pair& to) {
@@ -33,19 +34,27 @@ void add(double factor, const Pair& from, Pair& to) {
 }
 
 double size_of(const Pair& v, size_t constraints) {
-  return std::max(matrix::largest_magnitude(v.x), matrix::largest_magnitude(Doubles(v.z).first(constraints)));
+  return std::max(matrix::largest_magnitude(v.x),
+                  matrix::largest_magnitude(Doubles(v.z).first(constraints)));
 }
 
 }  // namespace
 
 Kkt::Kkt(const Model& model, Storage storage, std::shared_ptr<const Analysis> earlier)
-    : model_(model), storage_(storage), earlier_(std::move(earlier)), orthant_(model.sides.size() - model.equalities),
-      place_(model.n + model.m, 0), weights_(place_.size(), 0.0), folded_(place_.size()), work_(place_.size()),
+    : model_(model),
+      storage_(storage),
+      earlier_(std::move(earlier)),
+      orthant_(model.sides.size() - model.equalities),
+      place_(model.n + model.m, 0),
+      weights_(place_.size(), 0.0),
+      folded_(place_.size()),
+      work_(place_.size()),
       residual_{Vector(model.n), Vector(model.size())} {
   for (const Side& side : model.sides) weights_[side.target] = 1;
   size_t offset = model.sides.size();
   for (const Slice& slice : model.slices) {
-    Part& part = parts_.emplace_back(Part{slice, std::exchange(offset, offset + slice.size), nullptr});
+    Part& part =
+        parts_.emplace_back(Part{slice, std::exchange(offset, offset + slice.size), nullptr});
     choose_form(part);
     if (part.form == Part::Form::eliminated) std::fill_n(&place_[slice.start], slice.size, -1);
   }
@@ -64,27 +73,36 @@ void Kkt::choose_form(Part& part) {
   const Csr& p = model_.p;
   if (slice.kind == Slice::Kind::second_order) {
     part.cone = std::make_unique<SecondOrder>(slice.size);
-    const bool is_dense = storage_ == Storage::dense || 4 * (p.nonzeros() + model_.a.nonzeros()) > model_.n * model_.n;
+    const bool is_dense = storage_ == Storage::dense ||
+                          4 * (p.nonzeros() + model_.a.nonzeros()) > model_.n * model_.n;
     if (slice.size > 24 && !is_dense) part.form = Part::Form::expanded;
     return;
   }
   part.cone = std::make_unique<Semidefinite>(slice.order);
   part.shift = p.at(static_cast<Index>(slice.start), static_cast<Index>(slice.start));
-  for (auto j = static_cast<Index>(slice.start); j < static_cast<Index>(slice.start + slice.size); ++j) {
+  for (auto j = static_cast<Index>(slice.start); j < static_cast<Index>(slice.start + slice.size);
+       ++j) {
     const auto [begin, end] = p.row(j);
-    if (weights_[j] != 0 || end - begin != (part.shift != 0 ? 1 : 0) || p.at(j, j) != part.shift) return;
+    if (weights_[j] != 0 || end - begin != (part.shift != 0 ? 1 : 0) || p.at(j, j) != part.shift)
+      return;
   }
   part.rows = rows_within(model_.a, slice);
   if (part.rows.lines() <= 2 * slice.size) part.form = Part::Form::eliminated;
 }
 
 Pattern Kkt::pattern() const {
-  Pattern result{variables_, model_.m, {order_, order_}, entries_.list, Buffer<int8_t>(order_, -1), Buffer<uint8_t>(model_.m, 1)};
+  Pattern result{variables_,
+                 model_.m,
+                 {order_, order_},
+                 entries_.list,
+                 Buffer<int8_t>(order_, -1),
+                 Buffer<uint8_t>(model_.m, 1)};
   Csr& lower = result.constant;
   for (size_t t = 0; t < place_.size(); ++t) {
     if (place_[t] < 0) continue;
     const Csr& source = t < model_.n ? model_.p : model_.a;
-    for (auto [k, end] = source.row(static_cast<Index>(t < model_.n ? t : t - model_.n)); k < end; ++k) {
+    for (auto [k, end] = source.row(static_cast<Index>(t < model_.n ? t : t - model_.n)); k < end;
+         ++k) {
       const Index j = place_[source.indices[k]];
       if (j < 0 || j > place_[t]) continue;
       lower.indices.push_back(j);
@@ -95,7 +113,8 @@ Pattern Kkt::pattern() const {
   lower.starts.resize(order_ + 1, lower.starts.back());
   std::fill_n(result.signs.begin(), variables_, 1);
   for (size_t k = variables_ + model_.m + 1; k < order_; k += 2) result.signs[k] = 1;
-  for (size_t k = 0; k < model_.equalities; ++k) result.is_inequality[model_.sides[k].target - model_.n] = 0;
+  for (size_t k = 0; k < model_.equalities; ++k)
+    result.is_inequality[model_.sides[k].target - model_.n] = 0;
   return result;
 }
 
@@ -103,24 +122,31 @@ void Kkt::collect() {
   entries_.rewind();
   for (size_t t = 0; t < place_.size(); ++t) {
     if (place_[t] < 0) continue;
-    const double diagonal = t < model_.n ? weights_[t] + regularization * balance : -regularization / balance - (weights_[t] > 0 ? 1 / weights_[t] : 0);
+    const double diagonal =
+        t < model_.n ? weights_[t] + regularization * balance
+                     : -regularization / balance - (weights_[t] > 0 ? 1 / weights_[t] : 0);
     entries_.add(place_[t], place_[t], diagonal);
   }
   for (Part& part : parts_) {
     const size_t first = place_[part.slice.start];
     if (auto* cone = dynamic_cast<Semidefinite*>(part.cone.get())) {
-      part.form == Part::Form::block ? cone->add_block(first, entries_) : cone->add_complement(part.rows, part.shift, variables_, entries_);
+      part.form == Part::Form::block
+          ? cone->add_block(first, entries_)
+          : cone->add_complement(part.rows, part.shift, variables_, entries_);
     } else {
       const auto& round = static_cast<const SecondOrder&>(*part.cone);
-      part.form == Part::Form::block ? round.add_block(first, entries_) : round.add_expanded(first, part.extra, entries_);
+      part.form == Part::Form::block ? round.add_block(first, entries_)
+                                     : round.add_expanded(first, part.extra, entries_);
     }
   }
 }
 
 bool Kkt::factor() {
   std::fill(weights_.begin(), weights_.end(), 0.0);
-  for (size_t k = 0; k < orthant_.size; ++k) weights_[model_.sides[model_.equalities + k].target] += orthant_.weights[k];
-  for (regularization = std::max(least_regularization, regularization / 10); regularization < 1; regularization *= 100) {
+  for (size_t k = 0; k < orthant_.size; ++k)
+    weights_[model_.sides[model_.equalities + k].target] += orthant_.weights[k];
+  for (regularization = std::max(least_regularization, regularization / 10); regularization < 1;
+       regularization *= 100) {
     collect();
     if (!linear_) linear_ = make_linear(pattern(), storage_, std::move(earlier_));
     ++factorizations;
@@ -134,8 +160,10 @@ void Kkt::solve_once(const Pair& side, Pair& solution) {
   const Side* sides = model_.sides.data();
   std::copy(side.x.begin(), side.x.end(), folded_.begin());
   std::fill(folded_.begin() + static_cast<ptrdiff_t>(n), folded_.end(), 0.0);
-  for (size_t k = first; k < end; ++k) folded_[sides[k].target] += sides[k].sign * orthant_.weights[k - first] * side.z[k];
-  for (size_t t = n; t < folded_.size(); ++t) folded_[t] = weights_[t] > 0 ? folded_[t] / weights_[t] : 0;
+  for (size_t k = first; k < end; ++k)
+    folded_[sides[k].target] += sides[k].sign * orthant_.weights[k - first] * side.z[k];
+  for (size_t t = n; t < folded_.size(); ++t)
+    folded_[t] = weights_[t] > 0 ? folded_[t] / weights_[t] : 0;
   for (size_t k = 0; k < first; ++k) folded_[sides[k].target] = side.z[k];
   work_ = folded_;
 
@@ -143,7 +171,8 @@ void Kkt::solve_once(const Pair& side, Pair& solution) {
   const auto solve_eliminated = [&](const Part& part, const double* y) {
     double* x = &solution.x[part.slice.start];
     const double* b = &side.z[part.offset];
-    for (size_t j = 0; j < part.slice.size; ++j) x[j] = side.x[part.slice.start + j] + part.shift * b[j];
+    for (size_t j = 0; j < part.slice.size; ++j)
+      x[j] = side.x[part.slice.start + j] + part.shift * b[j];
     if (y != nullptr) part.rows.for_each([&](Index i, Index j, double a) { x[j] -= a * y[i]; });
     double* z = &solution.z[part.offset];
     std::copy_n(x, part.slice.size, z);
@@ -175,10 +204,13 @@ void Kkt::solve_once(const Pair& side, Pair& solution) {
       solution.z[k] = weight * (sides[k].sign * solution.x[t] - side.z[k]);
     } else if (k < first || weight >= weights_[t] / 2) {
       const size_t other = sides[k].sign > 0 ? k - 1 : k + 1;
-      const bool is_paired = k >= first && other >= first && other < end && sides[other].target == sides[k].target;
+      const bool is_paired =
+          k >= first && other >= first && other < end && sides[other].target == sides[k].target;
       solution.z[k] = sides[k].sign * y[t - n];
       if (!is_paired) continue;
-      solution.z[other] = orthant_.weights[other - first] * (sides[other].sign * (y[t - n] / weights_[t] + folded_[t]) - side.z[other]);
+      solution.z[other] =
+          orthant_.weights[other - first] *
+          (sides[other].sign * (y[t - n] / weights_[t] + folded_[t]) - side.z[other]);
       solution.z[k] += solution.z[other];
     }
   }
@@ -187,7 +219,8 @@ void Kkt::solve_once(const Pair& side, Pair& solution) {
       solve_eliminated(part, y);
       continue;
     }
-    for (size_t j = 0; j < part.slice.size; ++j) work_[j] = -solution.x[part.slice.start + j] - side.z[part.offset + j];
+    for (size_t j = 0; j < part.slice.size; ++j)
+      work_[j] = -solution.x[part.slice.start + j] - side.z[part.offset + j];
     part.cone->divide(work_.data(), &solution.z[part.offset]);
   }
 }
@@ -200,8 +233,11 @@ double Kkt::residual_of(const Pair& side, const Pair& solution) {
   double sum = 0;
   for (size_t j = 0; j < model_.n; ++j) sum += residual_.x[j] = side.x[j] - residual_.x[j];
   for (size_t k = 0; k < residual_.z.size(); ++k) {
-    const bool is_row = k < model_.sides.size() && static_cast<size_t>(model_.sides[k].target) >= model_.n;
-    const double slack = is_row && k >= model_.equalities ? solution.z[k] / orthant_.weights[k - model_.equalities] : 0;
+    const bool is_row =
+        k < model_.sides.size() && static_cast<size_t>(model_.sides[k].target) >= model_.n;
+    const double slack = is_row && k >= model_.equalities
+                             ? solution.z[k] / orthant_.weights[k - model_.equalities]
+                             : 0;
     sum += residual_.z[k] = is_row ? side.z[k] - residual_.z[k] + slack : 0;
   }
   return std::isfinite(sum) ? size_of(residual_, model_.sides.size()) : INFINITY;
@@ -212,10 +248,12 @@ double Kkt::solve(const Pair& side, double tolerance, Pair& solution) {
   // The slack of an idle constraint says nothing about the accuracy that the others need.
   double scale = std::max(size_of(side, model_.equalities), 1e-300);
   for (size_t k = model_.equalities; k < model_.sides.size(); ++k) {
-    scale = std::max(scale, std::abs(side.z[k]) * std::min(1.0, orthant_.weights[k - model_.equalities]));
+    scale = std::max(scale,
+                     std::abs(side.z[k]) * std::min(1.0, orthant_.weights[k - model_.equalities]));
   }
-    double error = residual_of(side, solution);
-  if (error > tolerance * scale && error < INFINITY) error = refine(side, tolerance * scale, error, solution);
+  double error = residual_of(side, solution);
+  if (error > tolerance * scale && error < INFINITY)
+    error = refine(side, tolerance * scale, error, solution);
   return error / scale;
 }
 
@@ -246,10 +284,12 @@ double Kkt::refine(const Pair& side, double aim, double error, Pair& solution) {
     add(-weight, direction, candidate);
     add(-weight, image, rest);
     reached = size_of(rest, model_.sides.size());
-    if (k % 4 == 3 && std::sqrt(inner(rest, rest)) > 0.9 * std::exchange(recent, std::sqrt(inner(rest, rest)))) break;
+    if (k % 4 == 3 &&
+        std::sqrt(inner(rest, rest)) > 0.9 * std::exchange(recent, std::sqrt(inner(rest, rest))))
+      break;
   }
   const double checked = residual_of(side, candidate);
-  
+
   if (!(checked < error)) return error;
   solution = std::move(candidate);
   return checked;

@@ -36,7 +36,8 @@ class Kkt {
 
   double least_regularization = 1e-11;
 
-  // The size of the multipliers over that of the variables, by which the regularisation is shared out.
+  // The size of the multipliers over that of the variables, by which the regularisation is shared
+  // out.
   double balance = 1;
   double regularization = 0;
   size_t factorizations = 0;

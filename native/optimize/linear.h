@@ -36,7 +36,8 @@ class Linear {
 
 enum class Storage { automatic, dense, sparse };
 
-std::unique_ptr<Linear> make_linear(const Pattern& pattern, Storage storage, std::shared_ptr<const Analysis> earlier);
+std::unique_ptr<Linear> make_linear(const Pattern& pattern, Storage storage,
+                                    std::shared_ptr<const Analysis> earlier);
 
 struct DenseCost {
   double entries;

@@ -33,7 +33,8 @@ Csr constraint_rows(const Problem& problem, const Buffer<Index>& fixed) {
 void scale_in_place(Csr& a, const double* left, const double* right) {
   for (size_t line = 0; line < a.lines(); ++line) {
     const double factor = left[a.row_of(line)];
-    for (Index k = a.starts[line]; k < a.starts[line + 1]; ++k) a.values[k] *= factor * right[a.indices[k]];
+    for (Index k = a.starts[line]; k < a.starts[line + 1]; ++k)
+      a.values[k] *= factor * right[a.indices[k]];
   }
 }
 
@@ -44,15 +45,22 @@ Vector equilibrate(Model& model) {
   for (int pass = 0; pass < 10; ++pass) {
     std::fill(step.begin(), step.end(), 0.0);
     for (size_t line = 0; line < model.p.lines(); ++line) {
-      step[model.p.row_of(line)] = matrix::largest_magnitude({model.p.values.data() + model.p.starts[line], model.p.values.data() + model.p.starts[line + 1]});
+      step[model.p.row_of(line)] =
+          matrix::largest_magnitude({model.p.values.data() + model.p.starts[line],
+                                     model.p.values.data() + model.p.starts[line + 1]});
     }
     model.a.for_each([&](Index i, Index j, double x) {
       step[j] = std::max(step[j], std::abs(x));
       step[n + i] = std::max(step[n + i], std::abs(x));
     });
-    for (const Slice& slice : model.slices) std::fill_n(&step[slice.start], slice.size, matrix::largest_magnitude({&step[slice.start], slice.size}));
-    if (std::ranges::all_of(step, [](double size) { return size == 0 || (size > 0.5 && size < 2); })) break;
-    for (size_t k = 0; k < step.size(); ++k) total[k] *= step[k] = step[k] == 0 ? 1 : 1 / std::sqrt(step[k]);
+    for (const Slice& slice : model.slices)
+      std::fill_n(&step[slice.start], slice.size,
+                  matrix::largest_magnitude({&step[slice.start], slice.size}));
+    if (std::ranges::all_of(step,
+                            [](double size) { return size == 0 || (size > 0.5 && size < 2); }))
+      break;
+    for (size_t k = 0; k < step.size(); ++k)
+      total[k] *= step[k] = step[k] == 0 ? 1 : 1 / std::sqrt(step[k]);
     scale_in_place(model.p, step.data(), step.data());
     scale_in_place(model.a, step.data() + n, step.data());
   }
@@ -86,12 +94,16 @@ void require_convex(const Csr& q) {
     sparse::Triplets entries;
     for_shifted([&](size_t i, size_t j, double x) { entries.add(i, j, x); });
     const Csr shifted = entries.assemble(n, n);
-    failed = sparse::Ldl(sparse::Supernodes(shifted)).factor(shifted.values, {Buffer<int8_t>(n, 1)});
+    failed =
+        sparse::Ldl(sparse::Supernodes(shifted)).factor(shifted.values, {Buffer<int8_t>(n, 1)});
   }
-  if (failed < n) fail("ERR_NOT_CONVEX", "Q is not positive semidefinite, so the problem is not convex: see variable ", failed);
+  if (failed < n)
+    fail("ERR_NOT_CONVEX",
+         "Q is not positive semidefinite, so the problem is not convex: see variable ", failed);
 }
 
-Model::Model(const Problem& problem) : n(problem.c.size()), p(problem.q), q(problem.c), slices(problem.slices) {
+Model::Model(const Problem& problem)
+    : n(problem.c.size()), p(problem.q), q(problem.c), slices(problem.slices) {
   const size_t given = problem.lower.size();
   for (size_t j = 0; j < n; ++j) {
     if (problem.lower[j] == problem.upper[j]) fixed.push_back(static_cast<Index>(j));
@@ -99,7 +111,8 @@ Model::Model(const Problem& problem) : n(problem.c.size()), p(problem.q), q(prob
   a = constraint_rows(problem, fixed);
   m = a.rows;
   // The cost is scaled first, so that the result does not depend on its units.
-  const double first_cost = std::max(matrix::largest_magnitude(p.values), matrix::largest_magnitude(q));
+  const double first_cost =
+      std::max(matrix::largest_magnitude(p.values), matrix::largest_magnitude(q));
   cost_unit = 1 / matrix::unit_scale(first_cost);
   for (double& value : p.values) value /= cost_unit;
   unit = equilibrate(*this);
@@ -141,7 +154,8 @@ void Model::times(const double* x, double* out, double* work) const {
   std::copy_n(x, n, work);
   sparse::multiply(a, 1, 1, x, 0, work + n);
   for (const Side& side : sides) *out++ = side.sign * work[side.target];
-  for (const Slice& slice : slices) out = std::transform(x + slice.start, x + slice.start + slice.size, out, std::negate<>());
+  for (const Slice& slice : slices)
+    out = std::transform(x + slice.start, x + slice.start + slice.size, out, std::negate<>());
 }
 
 void Model::transposed_times(const double* z, double* out, double* work) const {

@@ -9,11 +9,14 @@ namespace corvec::optimize {
 // Vectors without a negative entry.
 class Orthant final : public Cone {
  public:
-  explicit Orthant(size_t entries) : Cone(entries), weights(entries), over_s_(entries), over_z_(entries) {}
+  explicit Orthant(size_t entries)
+      : Cone(entries), weights(entries), over_s_(entries), over_z_(entries) {}
 
   size_t degree() const override { return size; }
 
-  double least_eigenvalue(const double* v) const override { return size == 0 ? INFINITY : *std::min_element(v, v + size); }
+  double least_eigenvalue(const double* v) const override {
+    return size == 0 ? INFINITY : *std::min_element(v, v + size);
+  }
 
   void add_identity(double amount, double* v) const override {
     for (size_t k = 0; k < size; ++k) v[k] += amount;
@@ -26,7 +29,8 @@ class Orthant final : public Cone {
       over_z_[k] = 1 / z[k];
       weights[k] = z[k] * over_s_[k];
     }
-    return std::ranges::all_of(weights, [](double weight) { return weight > 0 && weight < INFINITY; });
+    return std::ranges::all_of(weights,
+                               [](double weight) { return weight > 0 && weight < INFINITY; });
   }
 
   void correct(const double* ds, const double* dz, double target, double* d) const override {

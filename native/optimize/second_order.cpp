@@ -6,7 +6,9 @@
 namespace corvec::optimize {
 namespace {
 
-double tail_dot(size_t n, const double* a, const double* b) { return std::inner_product(a + 1, a + n, b + 1, 0.0); }
+double tail_dot(size_t n, const double* a, const double* b) {
+  return std::inner_product(a + 1, a + n, b + 1, 0.0);
+}
 
 double determinant(size_t n, const double* v) {
   const double length = std::sqrt(tail_dot(n, v, v));
@@ -15,7 +17,9 @@ double determinant(size_t n, const double* v) {
 
 }  // namespace
 
-double SecondOrder::least_eigenvalue(const double* v) const { return v[0] - std::sqrt(tail_dot(size, v, v)); }
+double SecondOrder::least_eigenvalue(const double* v) const {
+  return v[0] - std::sqrt(tail_dot(size, v, v));
+}
 
 bool SecondOrder::set_scaling(const double* s, const double* z) {
   const double s_norm = std::sqrt(determinant(size, s)), z_norm = std::sqrt(determinant(size, z));
@@ -23,12 +27,14 @@ bool SecondOrder::set_scaling(const double* s, const double* z) {
   s_ = s;
   eta_ = std::sqrt(s_norm / z_norm);
   lambda_determinant_ = s_norm * z_norm;
-  const double gamma = std::sqrt((1 + (s[0] * z[0] + tail_dot(size, s, z)) / lambda_determinant_) / 2);
+  const double gamma =
+      std::sqrt((1 + (s[0] * z[0] + tail_dot(size, s, z)) / lambda_determinant_) / 2);
   // This form of λ avoids the cancellation in W·z near the boundary.
   const double s0 = s[0] / s_norm, z0 = z[0] / z_norm, root = std::sqrt(lambda_determinant_);
   for (size_t k = 1; k < size; ++k) {
     w_[k] = (s[k] / s_norm - z[k] / z_norm) / (2 * gamma);
-    lambda_[k] = root * ((gamma + z0) * s[k] / s_norm + (gamma + s0) * z[k] / z_norm) / (s0 + z0 + 2 * gamma);
+    lambda_[k] = root * ((gamma + z0) * s[k] / s_norm + (gamma + s0) * z[k] / z_norm) /
+                 (s0 + z0 + 2 * gamma);
   }
   w_[0] = std::sqrt(1 + tail_dot(size, w_.data(), w_.data()));
   lambda_[0] = root * gamma;
@@ -94,7 +100,8 @@ void SecondOrder::add_dense(double* a, size_t stride) const {
   for_inverse([=](size_t i, size_t j, double value) { a[j * stride + i] += value; });
 }
 
-// η²·H⁻¹ is the identity but for the eigenvalues ρ and 1/ρ, along (1, −u) and (1, u) with u ∥ w's tail.
+// η²·H⁻¹ is the identity but for the eigenvalues ρ and 1/ρ, along (1, −u) and (1, u) with u ∥ w's
+// tail.
 void SecondOrder::add_expanded(size_t first, size_t extra, Entries& entries) const {
   const double length = std::sqrt(tail_dot(size, w_.data(), w_.data()));
   const double rho = (w_[0] + length) * (w_[0] + length);

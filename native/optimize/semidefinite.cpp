@@ -31,7 +31,8 @@ double least_of(size_t n, Vector full) {
 
 }  // namespace
 
-Semidefinite::Semidefinite(size_t order) : Cone(matrix::packed_length(order)), n_(order), lambda_(order), r_(order * order) {
+Semidefinite::Semidefinite(size_t order)
+    : Cone(matrix::packed_length(order)), n_(order), lambda_(order), r_(order * order) {
   for (size_t j = 0; j < n_; ++j) {
     for (size_t i = j; i < n_; ++i) {
       row_of_.push_back(static_cast<Index>(i));
@@ -85,7 +86,8 @@ bool Semidefinite::set_scaling(const double* s, const double* z) {
   r_inverse_transposed_ = r_;
   for (size_t j = 0; j < n_; ++j) {
     const double scale = std::sqrt(lambda_[j] = std::sqrt(lambda_[j]));
-    for (size_t k = j * n_; k < (j + 1) * n_; ++k) r_[k] /= scale, r_inverse_transposed_[k] *= scale;
+    for (size_t k = j * n_; k < (j + 1) * n_; ++k)
+      r_[k] /= scale, r_inverse_transposed_[k] *= scale;
   }
   blas::trmm(CblasLeft, lower, n_, n_, {r_.data(), n_});
   blas::trsm(CblasLeft, lower.t(), n_, n_, {r_inverse_transposed_.data(), n_});
@@ -93,12 +95,15 @@ bool Semidefinite::set_scaling(const double* s, const double* z) {
 }
 
 void Semidefinite::correct(const double* ds, const double* dz, double target, double* d) const {
-  const Vector a = congruence(unpacked(ds), r_inverse_transposed_, true), b = congruence(unpacked(dz), r_, true);
+  const Vector a = congruence(unpacked(ds), r_inverse_transposed_, true),
+               b = congruence(unpacked(dz), r_, true);
   Vector product(n_ * n_);
   blas::gemm(n_, n_, n_, 1, {a.data(), n_}, {b.data(), n_}, 0, {product.data(), n_});
   for (size_t j = 0; j < n_; ++j) {
     for (size_t i = j; i < n_; ++i) {
-      product[j * n_ + i] = product[i * n_ + j] = (product[j * n_ + i] + product[i * n_ + j] - (i == j ? 2 * target : 0)) / (lambda_[i] + lambda_[j]);
+      product[j * n_ + i] = product[i * n_ + j] =
+          (product[j * n_ + i] + product[i * n_ + j] - (i == j ? 2 * target : 0)) /
+          (lambda_[i] + lambda_[j]);
     }
   }
   pack(congruence(product, r_, false), d);
@@ -108,7 +113,8 @@ void Semidefinite::correct(const double* ds, const double* dz, double target, do
 double Semidefinite::longest_step(const double* ds, const double* dz) const {
   double worst[2];
   const auto measure = [&](size_t side) {
-    Vector scaled = congruence(unpacked(side == 0 ? ds : dz), side == 0 ? r_inverse_transposed_ : r_, true);
+    Vector scaled =
+        congruence(unpacked(side == 0 ? ds : dz), side == 0 ? r_inverse_transposed_ : r_, true);
     for (size_t j = 0; j < n_; ++j) {
       for (size_t i = j; i < n_; ++i) scaled[j * n_ + i] /= std::sqrt(lambda_[i] * lambda_[j]);
     }
@@ -119,7 +125,9 @@ double Semidefinite::longest_step(const double* ds, const double* dz) const {
 }
 
 void Semidefinite::divide(const double* v, double* out) const {
-  pack(congruence(congruence(unpacked(v), r_inverse_transposed_, true), r_inverse_transposed_, false), out);
+  pack(congruence(congruence(unpacked(v), r_inverse_transposed_, true), r_inverse_transposed_,
+                  false),
+       out);
 }
 
 template <class Visit>
@@ -150,7 +158,8 @@ void Semidefinite::solve_shifted(double* v) const {
   if (shift_ == 0) return pack(congruence(congruence(unpacked(v), r_, true), r_, false), v);
   Vector rotated = congruence(unpacked(v), w_, true);
   for (size_t j = 0; j < n_; ++j) {
-    for (size_t i = 0; i < n_; ++i) rotated[j * n_ + i] /= shift_ + 1 / (w_values_[i] * w_values_[j]);
+    for (size_t i = 0; i < n_; ++i)
+      rotated[j * n_ + i] /= shift_ + 1 / (w_values_[i] * w_values_[j]);
   }
   pack(congruence(rotated, w_, false), v);
 }
@@ -194,13 +203,15 @@ void Semidefinite::add_complement(const Csr& b, double shift, size_t first_row, 
       image_of_row(b, j, image);
       for (size_t i = j; i < count; ++i) {
         double sum = 0;
-        for (Index k = b.starts[i]; k < b.starts[i + 1]; ++k) sum += b.values[k] * image[b.indices[k]];
+        for (Index k = b.starts[i]; k < b.starts[i + 1]; ++k)
+          sum += b.values[k] * image[b.indices[k]];
         packed[matrix::packed_column(count, j) + i] = sum;
       }
     }
   });
   for (size_t j = 0, k = 0; j < count; ++j) {
-    for (size_t i = j; i < count; ++i) entries.add(first_row + b.row_of(i), first_row + b.row_of(j), -packed[k++]);
+    for (size_t i = j; i < count; ++i)
+      entries.add(first_row + b.row_of(i), first_row + b.row_of(j), -packed[k++]);
   }
 }
 

@@ -23,7 +23,8 @@ class Semidefinite final : public Cone {
   void add_block(size_t first, Entries& entries) const;
 
   // Where the cost's curvature on the cone is shift·I, its variables can be eliminated instead:
-  // this adds −B·(shift·I + H⁻¹)⁻¹·Bᵀ, for the rows of A that meet the cone, from place `first_row` on.
+  // this adds −B·(shift·I + H⁻¹)⁻¹·Bᵀ, for the rows of A that meet the cone, from place `first_row`
+  // on.
   void add_complement(const Csr& b, double shift, size_t first_row, Entries& entries);
 
   // v = (shift·I + H⁻¹)⁻¹·v, with the shift of the last add_complement.

@@ -7,7 +7,16 @@
 namespace corvec::optimize {
 
 // In the order of STATUSES in lib/optimize/qp/result.ts.
-enum class Status { running, optimal, infeasible, unbounded, bound_reached, iteration_limit, time_limit, numerical_trouble };
+enum class Status {
+  running,
+  optimal,
+  infeasible,
+  unbounded,
+  bound_reached,
+  iteration_limit,
+  time_limit,
+  numerical_trouble
+};
 
 struct Settings {
   double tolerance;
@@ -43,7 +52,8 @@ struct Progress {
 class Solver {
  public:
   // `warm` may be empty. `earlier` may be null.
-  Solver(Problem problem, const Settings& settings, Solution warm, std::shared_ptr<const Analysis> earlier);
+  Solver(Problem problem, const Settings& settings, Solution warm,
+         std::shared_ptr<const Analysis> earlier);
 
   // Takes up to that many steps.
   Status run(size_t steps);

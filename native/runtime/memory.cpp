@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "runtime/error.h"
+#include "runtime/pages.h"
 
 #ifdef __linux__
 #include <sys/mman.h>
@@ -16,21 +17,18 @@ namespace {
 
 constexpr std::align_val_t kAlignment{64};
 
-#ifdef __linux__
-// Large blocks bypass malloc, because Electron's kills the process when it fails.
+// Large blocks bypass malloc, because Electron's kills the process when it fails. AddressSanitizer
+// can watch only what comes from malloc.
+#if defined(__linux__) && !defined(__SANITIZE_ADDRESS__)
+#define CORVEC_MAPS_PAGES
 constexpr std::size_t kMappedBytes = std::size_t{4} << 20;
 #endif
 
 std::atomic<double> memory_limit{INFINITY};
 
 void* try_allocate(std::size_t bytes) {
-#ifdef __linux__
-  if (bytes >= kMappedBytes) {
-    void* data = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (data == MAP_FAILED) return nullptr;
-    advise_huge_pages(data, bytes);
-    return data;
-  }
+#ifdef CORVEC_MAPS_PAGES
+  if (bytes >= kMappedBytes) return pages::take(bytes);
 #endif
   return ::operator new(bytes, kAlignment, std::nothrow);
 }
@@ -53,11 +51,8 @@ void* allocate(std::size_t bytes) {
 }
 
 void deallocate(void* data, [[maybe_unused]] std::size_t bytes) noexcept {
-#ifdef __linux__
-  if (bytes >= kMappedBytes) {
-    munmap(data, bytes);
-    return;
-  }
+#ifdef CORVEC_MAPS_PAGES
+  if (bytes >= kMappedBytes) return pages::give_back(data, bytes);
 #endif
   ::operator delete(data, kAlignment);
 }

@@ -1,3 +1,5 @@
+#include <hwy/cache_control.h>
+
 #include <cmath>
 
 #include "runtime/error.h"
@@ -28,12 +30,24 @@ void distribute(Csr& a, Indices line_of, Indices j, Doubles values) {
   const size_t n = values.size(), lines = a.lines();
   const size_t parts =
       std::clamp<size_t>(std::min(n / 16384, 2 * n / (lines + 1)), 1, available_threads());
+  constexpr size_t kAhead = 24;
+  const bool is_large = n > 200000;
   Buffer<Index> places(parts * lines);
   const auto for_entries = [&](size_t part, const auto& visit) {
     Index* own = places.data() + part * lines;
     for (size_t k = n * part / parts, end = n * (part + 1) / parts; k < end; ++k) {
       const auto line = static_cast<size_t>(line_of[k]);
       if (line >= lines) fail_changed();
+      if (is_large && k + 2 * kAhead < end) {
+        // Shuffled entries miss the cache twice: for their line's place, and at that place.
+        hwy::Prefetch(own + std::min<size_t>(line_of[k + 2 * kAhead], lines - 1));
+        if (!a.values.empty()) {
+          const size_t place =
+              std::min<size_t>(own[std::min<size_t>(line_of[k + kAhead], lines - 1)], n - 1);
+          hwy::Prefetch(a.indices.data() + place);
+          hwy::Prefetch(a.values.data() + place);
+        }
+      }
       visit(k, own[line]);
     }
   };

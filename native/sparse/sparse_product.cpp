@@ -21,7 +21,7 @@ class Accumulator {
  public:
   explicit Accumulator(size_t width)
       : seen_(width, -1),
-        found_(width + 1),
+        found_(width + kShort, 0),
         sums_(width, 0.0),
         bits_(width / 64 + 1, 0),
         words_(width / 4096 + 1, 0) {}
@@ -32,19 +32,23 @@ class Accumulator {
     const auto stamp = static_cast<Index>(kSums ? -2 - line : line);
     Index* seen = seen_.data();
     Index* found = found_.data();
-    Index count = 0;
-    for (Index p = f.a.starts[line]; p < f.a.starts[line + 1]; ++p) {
+    double* sums = sums_.data();
+    const Index* columns = f.columns;
+    const double* values = f.b.values.data();
+    size_t count = 0;
+    for (size_t p = f.a.starts[line], last = f.a.starts[line + 1]; p < last; ++p) {
       const double factor = f.a.values[p];
-      for (auto [q, end] = f.b.row(f.a.indices[p]); q < end; ++q) {
-        const Index j = f.columns[q];
+      const auto row = f.b.row(f.a.indices[p]);
+      for (size_t q = row.begin, end = row.end; q < end; ++q) {
+        const Index j = columns[q];
         if constexpr (kSums) {
           found[count] = j;
-          sums_[j] += factor * f.b.values[q];
+          sums[j] += factor * values[q];
         }
         count += std::exchange(seen[j], stamp) != stamp ? 1 : 0;
       }
     }
-    return count;
+    return static_cast<Index>(count);
   }
 
   Index emit(Index count, double alpha, Index* indices, double* values) {
@@ -54,8 +58,8 @@ class Accumulator {
       values[kept] = alpha * std::exchange(sums_[j], 0);
       kept += values[kept] != 0 ? 1 : 0;
     };
-    if (count <= 16 || static_cast<size_t>(count) * 8 < words_.size()) {
-      std::sort(found_.begin(), found_.begin() + count);
+    if (static_cast<size_t>(count) <= kShort || static_cast<size_t>(count) * 8 < words_.size()) {
+      sort_found(count);
       std::for_each_n(found_.begin(), count, put);
       return kept;
     }
@@ -75,6 +79,33 @@ class Accumulator {
   }
 
  private:
+  // In a banded or stencil matrix, the order that sorted the last short row sorts the next too.
+  void sort_found(size_t count) {
+    Index* found = found_.data();
+    if (count > kShort) return std::sort(found, found + count);
+    std::array<Index, kShort> given;
+    std::copy_n(found, kShort, given.begin());
+    bool is_sorted = count == ordered_;
+    for (size_t k = 0; k < count && is_sorted; ++k) {
+      found[k] = given[order_[k]];
+      is_sorted = k == 0 || found[k - 1] < found[k];
+    }
+    if (is_sorted) return;
+    // Ranks by counting have no branch to mispredict.
+    std::fill(given.begin() + count, given.end(), INT32_MAX);
+    for (size_t k = 0; k < count; ++k) {
+      Index rank = 0;
+      for (const Index other : given) rank += other < given[k] ? 1 : 0;
+      found[rank] = given[k];
+      order_[rank] = static_cast<uint8_t>(k);
+    }
+    ordered_ = count;
+  }
+
+  static constexpr size_t kShort = 32;
+
+  std::array<uint8_t, kShort> order_{};
+  size_t ordered_ = 0;
   Buffer<Index> seen_;
   Buffer<Index> found_;
   Buffer<double> sums_;

@@ -10,8 +10,6 @@
 #define HWY_TARGET_INCLUDE "vector/elementwise.cpp"
 #include <hwy/foreach_target.h>
 
-#include <hwy/cache_control.h>
-
 #include "vector/math-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -45,6 +43,14 @@ HWY_INLINE void map_all(const Operand<T>* operands, T* out, size_t n, Stores sto
   constexpr size_t lanes = hn::MaxLanes(d);
   if (n < lanes) return map_short<kOp, T, kArg...>(operands, out, n);
   const Operand<T> in[] = {operands[kArg]...};
+  if constexpr (!is_costly(kOp)) {
+    if (stores == Stores::streaming &&
+        (reinterpret_cast<uintptr_t>(out) | n * sizeof(T)) % 64 == 0) {
+      for (size_t i = 0; i < n; i += lanes)
+        hn::Stream(apply<kOp>(hn::LoadU(d, in[kArg].at(i))...), d, out + i);
+      return;
+    }
+  }
   const size_t last = n - lanes;
   const auto head = apply<kOp>(hn::LoadU(d, in[kArg].at(0))...);
   const auto tail = apply<kOp>(hn::LoadU(d, in[kArg].at(last))...);
@@ -53,7 +59,6 @@ HWY_INLINE void map_all(const Operand<T>* operands, T* out, size_t n, Stores sto
     if (stores == Stores::streaming) {
       for (; i < last; i += lanes)
         hn::Stream(apply<kOp>(hn::LoadU(d, in[kArg].at(i))...), d, out + i);
-      hwy::FlushStream();
     }
     for (; i + lanes < last; i += 2 * lanes) {
       const auto first = apply<kOp>(hn::LoadU(d, in[kArg].at(i))...);

@@ -10,7 +10,7 @@
   X(exp, 1) X(expm1, 1) X(log, 1) X(log1p, 1) X(sin, 1) X(cos, 1) X(tan, 1) X(tanh, 1)         \
   X(erf, 1) X(add, 2) X(sub, 2) X(mul, 2) X(div, 2) X(pow, 2) X(atan2, 2) X(minimum, 2)        \
   X(maximum, 2) X(less, 2) X(lessEqual, 2) X(greater, 2) X(greaterEqual, 2) X(equal, 2)        \
-  X(notEqual, 2) X(axpy, 3) X(clamp, 3) X(select, 3)
+  X(notEqual, 2) X(axpy, 3) X(clamp, 3) X(select, 3) X(addProduct, 3) X(subProduct, 3)
 // clang-format on
 
 namespace corvec::vector {

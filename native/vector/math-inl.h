@@ -153,6 +153,8 @@ template <class V> HWY_INLINE V sub(V x, V y) { return hn::Sub(x, y); }
 template <class V> HWY_INLINE V mul(V x, V y) { return hn::Mul(x, y); }
 template <class V> HWY_INLINE V div(V x, V y) { return hn::Div(x, y); }
 template <class V> HWY_INLINE V axpy(V a, V x, V y) { return hn::Add(hn::Mul(a, x), y); }
+template <class V> HWY_INLINE V addProduct(V t, V x, V y) { return hn::Add(t, hn::Mul(x, y)); }
+template <class V> HWY_INLINE V subProduct(V t, V x, V y) { return hn::Sub(t, hn::Mul(x, y)); }
 
 template <class V> HWY_INLINE V less(V x, V y) { return hn::IfThenElseZero(hn::Lt(x, y), splat(x, 1)); }
 template <class V> HWY_INLINE V lessEqual(V x, V y) { return hn::IfThenElseZero(hn::Le(x, y), splat(x, 1)); }

@@ -1,5 +1,7 @@
 #include "vector/program.h"
 
+#include <hwy/cache_control.h>
+
 #include <algorithm>
 #include <bitset>
 #include <cmath>
@@ -14,15 +16,17 @@ namespace corvec::vector {
 namespace {
 
 // A handful of registers of this length stay in the first-level cache.
-constexpr size_t kBlock = 512;
+constexpr size_t kBlock = 256;
 
 // Measured: the work that repays waking a thread, and the result that outgrows a shared cache.
 constexpr size_t kGrain = 32768;
 constexpr size_t kCostlyGrain = 4096;
+
 constexpr size_t kStreamingBytes = size_t{16} << 20;
 
 Stores stores_for(std::span<const Input> inputs, const AnyArray& out) {
   if (out.bytes() < kStreamingBytes) return Stores::cached;
+
   const auto is_out = [&](const Input& input) { return input.array.data == out.data; };
   return std::any_of(inputs.begin(), inputs.end(), is_out) ? Stores::cached : Stores::streaming;
 }
@@ -117,23 +121,29 @@ class Machine {
   const Program& program_;
   std::span<const Input> inputs_;
   size_t stride_;
-  alignas(64) std::array<T, 12 * kBlock> local_;
+  alignas(64) std::array<T, 24 * kBlock> local_;
   Buffer<T> spilled_;
   T* memory_ = local_.data();
 };
 
 template <class T>
 void store_results(const Program& program, std::span<const Input> inputs, const AnyArray& out) {
+  const Stores stores = stores_for(inputs, out);
   parallel_ranges(out.size, program.grain, [&](size_t begin, size_t end) {
     Machine<T> machine(program, inputs, end - begin);
-    for (size_t i = begin; i < end; i += kBlock) {
-      const size_t n = std::min(kBlock, end - i);
+    for (size_t i = begin, n = 0; i < end; i += n) {
+      // Blocks end at cache lines, which streaming stores must fill whole.
+      n = std::min(
+          kBlock - (reinterpret_cast<uintptr_t>(out.data) / sizeof(T) + i) % (64 / sizeof(T)),
+          end - i);
+
       if (out.type == kTypeOf<T>) {
-        machine.run(i, n, out.as<T>().data() + i);
+        machine.run(i, n, out.as<T>().data() + i, stores);
       } else {
         convert_block({const_cast<T*>(machine.run(i, n)), n, kTypeOf<T>}, out.slice(i, n));
       }
     }
+    if (stores == Stores::streaming) hwy::FlushStream();
   });
 }
 
@@ -163,6 +173,7 @@ double reduce_results(const Program& program, std::span<const Input> inputs, siz
     double total = 0;
     for (size_t i = begin; i < end; i += kBlock) {
       const size_t n = std::min(kBlock, end - i);
+
       const double part = reduce_block<T>(reduction, {machine.run(i, n), n});
       total = i == begin ? part : combine(total, part);
     }
@@ -187,6 +198,7 @@ void map_directly(Op op, std::span<const Input> inputs, const AnyArray& out) {
                                                         : inputs[k].array.as<T>().data() + begin;
                     }
                     kernel(operands.data(), out.as<T>().data() + begin, end - begin, stores);
+                    if (stores == Stores::streaming) hwy::FlushStream();
                   });
 }
 

@@ -8,7 +8,10 @@
 
 static void keep(corvec_thread_handler* self) {}
 static uint32_t four(corvec_thread_handler* self) { return 4; }
-static int refuse(corvec_thread_handler* self, size_t count, uint32_t most, corvec_task task, void* context) { return 1; }
+static int refuse(corvec_thread_handler* self, size_t count, uint32_t most, corvec_task task,
+                  void* context) {
+  return 1;
+}
 
 static corvec_thread_handler future = {2, sizeof future, keep, keep, four, refuse, NULL, NULL};
 static corvec_thread_handler closed = {1, sizeof closed, keep, keep, four, refuse, NULL, NULL};
@@ -40,7 +43,10 @@ static napi_value nest(napi_env env, napi_callback_info info) {
 }
 
 NAPI_MODULE_INIT() {
-  napi_property_descriptor items[] = {{.utf8name = "future"}, {.utf8name = "closed"}, {.utf8name = "untagged"}, {.utf8name = "nest", .method = nest}};
+  napi_property_descriptor items[] = {{.utf8name = "future"},
+                                      {.utf8name = "closed"},
+                                      {.utf8name = "untagged"},
+                                      {.utf8name = "nest", .method = nest}};
   corvec_handler_wrap(env, &future, &items[0].value);
   corvec_handler_wrap(env, &closed, &items[1].value);
   napi_create_external(env, &closed, NULL, NULL, &items[2].value);

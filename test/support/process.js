@@ -7,11 +7,11 @@ import { onTestFinished } from 'vitest';
 import { root } from '../../scripts/shell.js';
 
 /** Runs Node in the package's root and returns what it printed. Rejects unless it exits with 0. */
-export async function node(args, env = {}) {
+export async function node(args, env = {}, timeout = process.env.CORVEC_TEST_NODE ? 1e6 : 1e5) {
   const options = {
     cwd: root,
     env: { ...process.env, ...env },
-    timeout: process.env.CORVEC_TEST_NODE ? 1_000_000 : 100_000,
+    timeout,
   };
   return (await promisify(execFile)(process.execPath, args, options)).stdout;
 }

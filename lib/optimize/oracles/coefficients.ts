@@ -29,7 +29,7 @@ export const native = bindings<{
     i: I32,
     j: I32,
     values: F64,
-    ...factors: [...View, owners: I32, signs: F64]
+    ...factors: [...View, factorOwners: I32, signs: F64]
   ): Affine;
   affineEigenpairs: Operation<
     [Affine, y: F64, count: number, start: F64, precision: number, enough: number, seed: number],

@@ -1,6 +1,11 @@
 import * as functions from './functions.js';
 
-/** Convex functions for `BundleSolver` that have conic models of their own. */
+/**
+ * Convex functions for `BundleSolver` that have conic models of their own.
+ *
+ * @example
+ * oracles.norm([[1, 2]]).dimension; // 2
+ */
 export const oracles: typeof functions = { ...functions };
 
 export type { Coefficient } from './coefficients.js';

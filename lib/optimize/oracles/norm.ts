@@ -31,6 +31,7 @@ export class NormSource implements Source {
     return { constant: this.map.offset ? vec.dot(x, this.map.offset) : 0, gradient, primal: x };
   }
 
+  // biome-ignore lint/correctness/useYield: other sources have steps
   *evaluate(point: Float64Array): Steps<Evaluation> {
     const direction = this.map.apply(point).slice();
     const value = vec.normalizeInPlace(direction);

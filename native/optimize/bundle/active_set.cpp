@@ -8,7 +8,8 @@ namespace {
 
 class ActiveSet {
  public:
-  ActiveSet(const Quadratic& quadratic, WorkingSet& set) : q_(quadratic), set_(set), x_(q_.x), gradient_(q_.gradient), is_signed_(x_.size(), 0) {
+  ActiveSet(const Quadratic& quadratic, WorkingSet& set)
+      : q_(quadratic), set_(set), x_(q_.x), gradient_(q_.gradient), is_signed_(x_.size(), 0) {
     for (const Block& block : q_.blocks) {
       for (const Index slot : block.slots) is_signed_[slot] = block.is_signed();
     }
@@ -28,23 +29,28 @@ class ActiveSet {
   }
 
  private:
-  double anchor_gradient(Index slot) const { return set_.anchor_of(slot) < 0 ? 0 : gradient_[set_.anchor_of(slot)]; }
+  double anchor_gradient(Index slot) const {
+    return set_.anchor_of(slot) < 0 ? 0 : gradient_[set_.anchor_of(slot)];
+  }
 
   // Moves towards the minimum over the working set. Returns false if a weight reached zero first.
   bool step() {
     const Buffer<Index>& members = set_.members();
     Vector newton(members.size()), direction(x_.size(), 0.0);
-    for (size_t i = 0; i < members.size(); ++i) newton[i] = anchor_gradient(members[i]) - gradient_[members[i]];
+    for (size_t i = 0; i < members.size(); ++i)
+      newton[i] = anchor_gradient(members[i]) - gradient_[members[i]];
     set_.solve(newton.data());
     for (size_t i = 0; i < members.size(); ++i) {
       if (!std::isfinite(newton[i])) return true;
       direction[members[i]] = newton[i];
-      if (const Index anchor = set_.anchor_of(members[i]); anchor >= 0) direction[anchor] -= newton[i];
+      if (const Index anchor = set_.anchor_of(members[i]); anchor >= 0)
+        direction[anchor] -= newton[i];
     }
     double length = 1;
     Index blocking = -1;
     for (size_t slot = 0; slot < x_.size(); ++slot) {
-      if (is_signed_[slot] || !(direction[slot] < 0 && x_[slot] + length * direction[slot] < 0)) continue;
+      if (is_signed_[slot] || !(direction[slot] < 0 && x_[slot] + length * direction[slot] < 0))
+        continue;
       length = -x_[slot] / direction[slot];
       blocking = static_cast<Index>(slot);
     }
@@ -54,7 +60,8 @@ class ActiveSet {
     }
     if (blocking < 0) return true;
     // Only differences within a simplex matter until the next refresh.
-    for (const Index slot : members) gradient_[slot] -= length * (gradient_[slot] - anchor_gradient(slot));
+    for (const Index slot : members)
+      gradient_[slot] -= length * (gradient_[slot] - anchor_gradient(slot));
     x_[blocking] = 0;
     set_.remove(blocking);
     return false;
@@ -69,7 +76,8 @@ class ActiveSet {
     }
     q_.columns.add_gram_product(change.data(), gradient_.data());
     double value = q_.value;
-    for (size_t slot = 0; slot < x_.size(); ++slot) value += change[slot] * (q_.gradient[slot] + gradient_[slot]) / 2;
+    for (size_t slot = 0; slot < x_.size(); ++slot)
+      value += change[slot] * (q_.gradient[slot] + gradient_[slot]) / 2;
     return value;
   }
 
@@ -78,12 +86,17 @@ class ActiveSet {
     Buffer<std::pair<Index, Index>> entering;
     double gain = 0;
     for (const Block& block : q_.blocks) {
-      const auto inside = std::ranges::find_if(block.slots, [&](Index slot) { return set_.anchor_of(slot) != WorkingSet::kOutside; });
-      const Index anchor = block.has_trace() && inside != block.slots.end() ? set_.anchor_of(*inside) : WorkingSet::kNoAnchor;
+      const auto inside = std::ranges::find_if(
+          block.slots, [&](Index slot) { return set_.anchor_of(slot) != WorkingSet::kOutside; });
+      const Index anchor = block.has_trace() && inside != block.slots.end()
+                               ? set_.anchor_of(*inside)
+                               : WorkingSet::kNoAnchor;
       const double level = anchor < 0 ? 0 : gradient_[anchor];
       Index best = -1;
       for (const Index slot : block.slots) {
-        if (set_.anchor_of(slot) == WorkingSet::kOutside && gradient_[slot] < (best < 0 ? level : gradient_[best])) best = slot;
+        if (set_.anchor_of(slot) == WorkingSet::kOutside &&
+            gradient_[slot] < (best < 0 ? level : gradient_[best]))
+          best = slot;
       }
       if (best < 0) continue;
       // A constraint must hold, however little it costs.
@@ -104,6 +117,8 @@ class ActiveSet {
 
 }  // namespace
 
-Vector active_set_step(const Quadratic& quadratic, WorkingSet& set) { return ActiveSet(quadratic, set).run(); }
+Vector active_set_step(const Quadratic& quadratic, WorkingSet& set) {
+  return ActiveSet(quadratic, set).run();
+}
 
 }  // namespace corvec::optimize::bundle

@@ -36,17 +36,22 @@ void Columns::store(Indices slots, const double* vectors) {
   for (size_t k = 0; k < count; ++k) {
     for (size_t i = 0; i < n; ++i) masked[k * n + i] = is_free_[i] ? vectors[k * n + i] : 0;
   }
-  if (count == 1) transposed_product(masked.data(), products.data());
-  else blas::gemm(used, count, n, 1, {vectors_.data(), n, true}, {masked.data(), n}, 0, {products.data(), used});
+  if (count == 1)
+    transposed_product(masked.data(), products.data());
+  else
+    blas::gemm(used, count, n, 1, {vectors_.data(), n, true}, {masked.data(), n}, 0,
+               {products.data(), used});
   for (size_t k = 0; k < count; ++k) {
-    for (size_t i = 0; i < used; ++i) gram_[slots[k] * capacity_ + i] = gram_[i * capacity_ + slots[k]] = products[k * used + i];
+    for (size_t i = 0; i < used; ++i)
+      gram_[slots[k] * capacity_ + i] = gram_[i * capacity_ + slots[k]] = products[k * used + i];
   }
 }
 
 Vector Columns::rows_of(const Buffer<Index>& coordinates) const {
   Vector rows(coordinates.size() * used);
   for (size_t j = 0; j < used; ++j) {
-    for (size_t k = 0; k < coordinates.size(); ++k) rows[k * used + j] = vectors_[j * n + coordinates[k]];
+    for (size_t k = 0; k < coordinates.size(); ++k)
+      rows[k * used + j] = vectors_[j * n + coordinates[k]];
   }
   return rows;
 }
@@ -87,14 +92,21 @@ Columns::Change Columns::set_free(const Buffer<uint8_t>& is_free) {
   both.insert(both.end(), change.left.begin(), change.left.end());
   Vector signed_rows = both;
   for (size_t k = change.joined.size(); k < both.size(); ++k) signed_rows[k] = -both[k];
-  blas::gemm(used, used, joined.size() + left.size(), 1, {both.data(), used}, {signed_rows.data(), used, true}, 1, {gram_.data(), capacity_});
+  blas::gemm(used, used, joined.size() + left.size(), 1, {both.data(), used},
+             {signed_rows.data(), used, true}, 1, {gram_.data(), capacity_});
   return change;
 }
 
-void Columns::add_product(const double* x, double* w) const { blas::gemv(n, used, 1, {vectors_.data(), n}, x, 1, w); }
+void Columns::add_product(const double* x, double* w) const {
+  blas::gemv(n, used, 1, {vectors_.data(), n}, x, 1, w);
+}
 
-void Columns::transposed_product(const double* w, double* y) const { blas::gemv(used, n, 1, {vectors_.data(), n, true}, w, 0, y); }
+void Columns::transposed_product(const double* w, double* y) const {
+  blas::gemv(used, n, 1, {vectors_.data(), n, true}, w, 0, y);
+}
 
-void Columns::add_gram_product(const double* x, double* y) const { blas::gemv(used, used, 1, {gram_.data(), capacity_, true}, x, 1, y); }
+void Columns::add_gram_product(const double* x, double* y) const {
+  blas::gemv(used, used, 1, {gram_.data(), capacity_, true}, x, 1, y);
+}
 
 }  // namespace corvec::optimize::bundle

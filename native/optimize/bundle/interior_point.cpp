@@ -45,7 +45,8 @@ class InteriorPoint {
       const double predicted = std::min(1.0, longest_step());
       Vector corrected(m_, 0.0);
       const double target = std::pow(1 - predicted, 3) * gap / degree_;
-      for (const Part& part : parts_) part.cone->correct(&dx_[part.first], &dz_[part.first], target, &corrected[part.first]);
+      for (const Part& part : parts_)
+        part.cone->correct(&dx_[part.first], &dz_[part.first], target, &corrected[part.first]);
       direction(corrected);
       const double length = std::min(1.0, 0.98 * longest_step());
       if (!(length > 1e-8) || !std::isfinite(dot(dx_, dx_))) break;
@@ -70,9 +71,12 @@ class InteriorPoint {
     const size_t first = slots_.size(), rest = block.slots.size() - block.cone_size;
     const Index row = block.has_trace() ? static_cast<Index>(totals_.size()) : -1;
     if (block.has_trace()) totals_.push_back(block.trace);
-    if (block.kind == Kind::second_order) parts_.push_back({std::make_unique<SecondOrder>(block.cone_size), first, row});
-    if (block.kind == Kind::semidefinite) parts_.push_back({std::make_unique<Semidefinite>(block.order), first, row});
-    if (rest > 0 && !block.is_signed()) parts_.push_back({std::make_unique<Orthant>(rest), first + block.cone_size, row});
+    if (block.kind == Kind::second_order)
+      parts_.push_back({std::make_unique<SecondOrder>(block.cone_size), first, row});
+    if (block.kind == Kind::semidefinite)
+      parts_.push_back({std::make_unique<Semidefinite>(block.order), first, row});
+    if (rest > 0 && !block.is_signed())
+      parts_.push_back({std::make_unique<Orthant>(rest), first + block.cone_size, row});
     is_constrained_ = is_constrained_ || !block.has_trace();
     for (const Index slot : block.slots) {
       slots_.push_back(slot);
@@ -90,29 +94,37 @@ class InteriorPoint {
       const double* e = &traces_[row * m_];
       const double share = kBlend * totals_[row] / blas::dot(m_, e, e);
       for (const Part& part : parts_) {
-        for (size_t j = part.first; j < part.first + part.cone->size && part.row == Index(row); ++j) x_[j] = (1 - kBlend) * x_[j] + share * e[j];
+        for (size_t j = part.first; j < part.first + part.cone->size && part.row == Index(row); ++j)
+          x_[j] = (1 - kBlend) * x_[j] + share * e[j];
       }
     }
     const double mu = std::max(q_.value, 1e-300) / degree_;
-    const auto unit = [&](size_t j) { return std::sqrt(q_.columns.squared_norm(slots_[j]) + 1e-100); };
+    const auto unit = [&](size_t j) {
+      return std::sqrt(q_.columns.squared_norm(slots_[j]) + 1e-100);
+    };
     for (const Part& part : parts_) {
-      for (size_t j = part.first; j < part.first + part.cone->size && part.row < 0; ++j) x_[j] += std::sqrt(mu) / unit(j);
+      for (size_t j = part.first; j < part.first + part.cone->size && part.row < 0; ++j)
+        x_[j] += std::sqrt(mu) / unit(j);
     }
     refresh();
     lambda_.assign(rows, -INFINITY);
     for (const Part& part : parts_) {
-      if (part.row >= 0) lambda_[part.row] = std::max(lambda_[part.row], -part.cone->least_eigenvalue(&gradient_[part.first]));
+      if (part.row >= 0)
+        lambda_[part.row] =
+            std::max(lambda_[part.row], -part.cone->least_eigenvalue(&gradient_[part.first]));
     }
     double gap = std::max(q_.value, 1e-300);
     for (size_t row = 0; row < rows; ++row) {
       for (size_t j = 0; j < m_; ++j) gap += traces_[row * m_ + j] * lambda_[row] * x_[j];
     }
-    for (const Part& part : parts_) gap += part.row < 0 ? 0 : blas::dot(part.cone->size, &gradient_[part.first], &x_[part.first]);
+    for (const Part& part : parts_)
+      gap += part.row < 0 ? 0 : blas::dot(part.cone->size, &gradient_[part.first], &x_[part.first]);
     for (size_t row = 0; row < rows; ++row) lambda_[row] += gap / (rows * totals_[row]);
     z_.assign(m_, 0.0);
     for (const Part& part : parts_) {
       for (size_t j = part.first; j < part.first + part.cone->size; ++j) {
-        z_[j] = part.row < 0 ? std::abs(gradient_[j]) + gap / degree_ / x_[j] : gradient_[j] + lambda_[part.row] * traces_[part.row * m_ + j];
+        z_[j] = part.row < 0 ? std::abs(gradient_[j]) + gap / degree_ / x_[j]
+                             : gradient_[j] + lambda_[part.row] * traces_[part.row * m_ + j];
       }
     }
   }
@@ -120,14 +132,16 @@ class InteriorPoint {
   // Sets the gradient, and returns the objective.
   double refresh() {
     Vector change(m_), first(m_);
-    for (size_t j = 0; j < m_; ++j) change[j] = x_[j] - q_.x[slots_[j]], first[j] = q_.gradient[slots_[j]];
+    for (size_t j = 0; j < m_; ++j)
+      change[j] = x_[j] - q_.x[slots_[j]], first[j] = q_.gradient[slots_[j]];
     gradient_ = first;
     blas::gemv(m_, m_, 1, {hessian_.data(), m_, true}, change.data(), 1, gradient_.data());
     return q_.value + (dot(first, change) + dot(gradient_, change)) / 2;
   }
 
   bool factor() {
-    for (size_t j = 0; j < m_; ++j) std::copy_n(&hessian_[j * m_ + j], m_ - j, &factor_[j * m_ + j]);
+    for (size_t j = 0; j < m_; ++j)
+      std::copy_n(&hessian_[j * m_ + j], m_ - j, &factor_[j * m_ + j]);
     for (const Part& part : parts_) {
       if (!part.cone->set_scaling(&x_[part.first], &z_[part.first])) return false;
       part.cone->add_dense(&factor_[part.first * (m_ + 1)], m_);
@@ -135,8 +149,10 @@ class InteriorPoint {
     if (matrix::cholesky_in_place(m_, factor_.data(), m_) < m_) return false;
     const size_t rows = totals_.size();
     solved_traces_ = traces_;
-    if (rows == 1) blas::trsv({{factor_.data(), m_}}, m_, solved_traces_.data());
-    else blas::trsm(CblasLeft, {{factor_.data(), m_}}, m_, rows, {solved_traces_.data(), m_});
+    if (rows == 1)
+      blas::trsv({{factor_.data(), m_}}, m_, solved_traces_.data());
+    else
+      blas::trsm(CblasLeft, {{factor_.data(), m_}}, m_, rows, {solved_traces_.data(), m_});
     complement_.resize(rows * rows);
     blas::syrk(rows, m_, 1, {solved_traces_.data(), m_, true}, 0, {complement_.data(), rows});
     return matrix::cholesky_in_place(rows, complement_.data(), rows) == rows;
@@ -169,7 +185,8 @@ class InteriorPoint {
 
   double longest_step() const {
     double length = INFINITY;
-    for (const Part& part : parts_) length = std::min(length, part.cone->longest_step(&dx_[part.first], &dz_[part.first]));
+    for (const Part& part : parts_)
+      length = std::min(length, part.cone->longest_step(&dx_[part.first], &dz_[part.first]));
     return length;
   }
 

@@ -13,7 +13,8 @@ namespace {
 // clamped to what the bounds allow, which is −u times the step.
 class Dual {
  public:
-  Dual(const Columns& columns, const Request& request, Doubles weights) : x(columns.used, 0.0), columns_(columns), r_(request), levels_(x), is_metric_(x.size(), 0) {
+  Dual(const Columns& columns, const Request& request, Doubles weights)
+      : x(columns.used, 0.0), columns_(columns), r_(request), levels_(x), is_metric_(x.size(), 0) {
     size_t k = 0;
     for (const Block& block : r_.blocks) {
       for (const Index slot : block.slots) {
@@ -51,9 +52,11 @@ class Dual {
     for (const Block& block : r_.blocks) {
       if (block.has_trace()) sum += trace_gap(block);
       for (const Index slot : block.has_trace() ? Indices() : block.slots) {
-        sum += block.kind == Kind::metric ? gradient[slot] * gradient[slot] / 2 : std::abs(x[slot] * gradient[slot]);
+        sum += block.kind == Kind::metric ? gradient[slot] * gradient[slot] / 2
+                                          : std::abs(x[slot] * gradient[slot]);
         const double excess = block.kind == Kind::free ? std::abs(gradient[slot]) : -gradient[slot];
-        if (block.kind != Kind::metric && excess > slack * std::sqrt(columns_.squared_norm(slot))) is_feasible = false;
+        if (block.kind != Kind::metric && excess > slack * std::sqrt(columns_.squared_norm(slot)))
+          is_feasible = false;
       }
     }
     return {sum, is_feasible};
@@ -72,8 +75,10 @@ class Dual {
     columns_.add_product(change.data(), image.data());
     const double length = search(image, initial, curvature);
     blas::axpy(w_.size(), length, image.data(), w_.data());
-    if (length == 1) x = target;
-    else blas::axpy(x.size(), length, change.data(), x.data());
+    if (length == 1)
+      x = target;
+    else
+      blas::axpy(x.size(), length, change.data(), x.data());
     return length > 0;
   }
 
@@ -82,7 +87,9 @@ class Dual {
   double value = 0;
 
  private:
-  double clamped(size_t i, double w) const { return std::min(std::max(w, -r_.weight * r_.upper[i]), -r_.weight * r_.lower[i]); }
+  double clamped(size_t i, double w) const {
+    return std::min(std::max(w, -r_.weight * r_.upper[i]), -r_.weight * r_.lower[i]);
+  }
 
   double trace_gap(const Block& block) const {
     Vector part(block.slots.size());
@@ -92,8 +99,10 @@ class Dual {
       mixed += part[k] * x[block.slots[k]];
       if (k >= block.cone_size) least = std::min(least, part[k]);
     }
-    if (block.kind == Kind::second_order) least = std::min(least, SecondOrder(block.cone_size).least_eigenvalue(part.data()));
-    if (block.kind == Kind::semidefinite) least = std::min(least, Semidefinite(block.order).least_eigenvalue(part.data()));
+    if (block.kind == Kind::second_order)
+      least = std::min(least, SecondOrder(block.cone_size).least_eigenvalue(part.data()));
+    if (block.kind == Kind::semidefinite)
+      least = std::min(least, Semidefinite(block.order).least_eigenvalue(part.data()));
     return mixed - block.trace * least;
   }
 
@@ -101,14 +110,16 @@ class Dual {
   double search(const Vector& image, double initial, double curvature) const {
     double low = 0, high = 1, length = 1;
     for (int round = 0; round < 60; ++round) {
-      double rise = length * (initial + length * curvature / 2), first = initial + length * curvature, second = curvature;
+      double rise = length * (initial + length * curvature / 2),
+             first = initial + length * curvature, second = curvature;
       for (size_t i = 0; i < w_.size(); ++i) {
         const double w = w_[i] + length * image[i], p = clamped(i, w);
         rise += (p - slope[i]) * (w - (p + slope[i]) / 2);
         first += image[i] * (p - slope[i]);
         second += p == w ? image[i] * image[i] : 0;
       }
-      if (rise <= 0.01 * length * initial && (round == 0 || std::abs(first) <= -1e-3 * initial)) return length;
+      if (rise <= 0.01 * length * initial && (round == 0 || std::abs(first) <= -1e-3 * initial))
+        return length;
       (first > 0 ? high : low) = length;
       const double newton = length - first / second;
       length = newton > low && newton < high ? newton : (low + high) / 2;
@@ -130,17 +141,23 @@ void Subproblem::store(Indices slots, const double* vectors) {
   columns_.store(slots, vectors);
 }
 
-double Subproblem::solve(const Request& request, std::span<double> weights, std::span<double> step, std::span<double> values) {
-  const bool is_conic = std::ranges::any_of(request.blocks, [](const Block& block) { return block.cone_size > 0; });
+double Subproblem::solve(const Request& request, std::span<double> weights, std::span<double> step,
+                         std::span<double> values) {
+  const bool is_conic =
+      std::ranges::any_of(request.blocks, [](const Block& block) { return block.cone_size > 0; });
   Dual dual(columns_, request, weights);
   for (int round = 0;; ++round) {
     dual.refresh();
     const auto [gap, is_feasible] = dual.gap();
     // A value below 0 means that the model is above the centre, which the caller must mend.
-    if ((is_feasible && gap <= request.accuracy * dual.value) || dual.value <= 0 || !std::isfinite(gap) || round == (is_conic ? 20 : 200)) break;
+    if ((is_feasible && gap <= request.accuracy * dual.value) || dual.value <= 0 ||
+        !std::isfinite(gap) || round == (is_conic ? 20 : 200))
+      break;
     set_.follow(columns_.set_free(dual.is_free));
-    const Quadratic piece{columns_, request.blocks, dual.x, dual.gradient, dual.value, request.accuracy / 2};
-    if (!dual.move_towards(is_conic ? interior_point_step(piece) : active_set_step(piece, set_))) break;
+    const Quadratic piece{columns_,      request.blocks, dual.x,
+                          dual.gradient, dual.value,     request.accuracy / 2};
+    if (!dual.move_towards(is_conic ? interior_point_step(piece) : active_set_step(piece, set_)))
+      break;
   }
   size_t k = 0;
   for (const Block& block : request.blocks) {
@@ -151,8 +168,10 @@ double Subproblem::solve(const Request& request, std::span<double> weights, std:
   }
   for (size_t i = 0; i < step.size(); ++i) {
     // A step to a bound ends exactly on it.
-    const bool is_low = dual.slope[i] == -request.weight * request.lower[i], is_high = dual.slope[i] == -request.weight * request.upper[i];
-    step[i] = is_low ? request.lower[i] : (is_high ? request.upper[i] : -dual.slope[i] / request.weight);
+    const bool is_low = dual.slope[i] == -request.weight * request.lower[i],
+               is_high = dual.slope[i] == -request.weight * request.upper[i];
+    step[i] =
+        is_low ? request.lower[i] : (is_high ? request.upper[i] : -dual.slope[i] / request.weight);
   }
   return dual.value / request.weight;
 }

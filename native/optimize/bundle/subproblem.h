@@ -16,8 +16,6 @@ struct Request {
   double accuracy;
 };
 
-
-
 // With the step eliminated, the dual is smooth and piecewise quadratic in the weights x. Each round
 // minimises the piece that x is on, and searches along the line to that minimum.
 class Subproblem {
@@ -31,7 +29,8 @@ class Subproblem {
 
   // Starts from the feasible `weights`. Gives the step, and each column's value there. Returns
   // the dual value: no step gains more than that.
-  double solve(const Request& request, std::span<double> weights, std::span<double> step, std::span<double> values);
+  double solve(const Request& request, std::span<double> weights, std::span<double> step,
+               std::span<double> values);
 
  private:
   Columns columns_;

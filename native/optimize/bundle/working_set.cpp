@@ -14,7 +14,9 @@ Index heaviest(const Block& block, const Vector& x) {
 }  // namespace
 
 double WorkingSet::entry(Index i, Index j) const {
-  const auto q = [&](Index a, Index b) { return a < 0 || b < 0 ? 0 : columns_.gram(a, b) + (a == b ? ridges[a] : 0); };
+  const auto q = [&](Index a, Index b) {
+    return a < 0 || b < 0 ? 0 : columns_.gram(a, b) + (a == b ? ridges[a] : 0);
+  };
   return (q(i, j) - q(anchors_[i], j)) - (q(i, anchors_[j]) - q(anchors_[i], anchors_[j]));
 }
 
@@ -70,8 +72,10 @@ void WorkingSet::erase(size_t place) {
   const size_t k = members_.size();
   Vector below(k);
   std::copy(column(place) + place + 1, column(place) + k, below.begin() + place);
-  for (size_t j = 0; j < place; ++j) std::copy(column(j) + place + 1, column(j) + k, column(j) + place);
-  for (size_t j = place + 1; j < k; ++j) std::copy(column(j) + j, column(j) + k, column(j - 1) + j - 1);
+  for (size_t j = 0; j < place; ++j)
+    std::copy(column(j) + place + 1, column(j) + k, column(j) + place);
+  for (size_t j = place + 1; j < k; ++j)
+    std::copy(column(j) + j, column(j) + k, column(j - 1) + j - 1);
   members_.erase(members_.begin() + place);
   update(place, below.data());
 }
@@ -80,7 +84,9 @@ void WorkingSet::remove(Index slot) {
   const Index anchor = anchor_of(slot);
   if (anchor == kOutside || is_stale_) return;
   anchors_[slot] = kOutside;
-  const auto found = std::ranges::find_if(members_, [&](Index member) { return anchor == slot ? anchors_[member] == slot : member == slot; });
+  const auto found = std::ranges::find_if(members_, [&](Index member) {
+    return anchor == slot ? anchors_[member] == slot : member == slot;
+  });
   if (found == members_.end()) return;
   const size_t place = found - members_.begin();
   // Subtracting the first member's row from the later ones keeps the factor triangular.
@@ -94,14 +100,18 @@ void WorkingSet::remove(Index slot) {
 
 void WorkingSet::follow(const Columns::Change& change) {
   const size_t used = columns_.used, k = members_.size();
-  is_stale_ = is_stale_ || change.is_total || change.joined.size() + change.left.size() > used * (1 + k / 24);
+  is_stale_ = is_stale_ || change.is_total ||
+              change.joined.size() + change.left.size() > used * (1 + k / 24);
   Vector v(k);
   for (const Vector* rows : {&change.joined, &change.left}) {
     for (size_t start = 0; start < rows->size() && !is_stale_; start += used) {
       const double* row = rows->data() + start;
-      for (size_t i = 0; i < k; ++i) v[i] = row[members_[i]] - (anchors_[members_[i]] < 0 ? 0 : row[anchors_[members_[i]]]);
-      if (rows == &change.joined) update(0, v.data());
-      else is_stale_ = !downdate(v.data());
+      for (size_t i = 0; i < k; ++i)
+        v[i] = row[members_[i]] - (anchors_[members_[i]] < 0 ? 0 : row[anchors_[members_[i]]]);
+      if (rows == &change.joined)
+        update(0, v.data());
+      else
+        is_stale_ = !downdate(v.data());
     }
   }
 }
@@ -129,10 +139,13 @@ void WorkingSet::rebuild(std::span<const Block> blocks, const Vector& x) {
 
 // Differences from a much longer anchor would drown in its rounding errors.
 bool WorkingSet::is_usable(const Block& block, const Vector& x, Index anchor) const {
-  const auto agrees = [&](Index slot) { return anchors_[slot] == kOutside || anchors_[slot] == anchor; };
+  const auto agrees = [&](Index slot) {
+    return anchors_[slot] == kOutside || anchors_[slot] == anchor;
+  };
   if (!std::ranges::all_of(block.slots, agrees)) return false;
   if (!block.has_trace()) return true;
-  return anchor >= 0 && columns_.squared_norm(anchor) <= 1e3 * columns_.squared_norm(heaviest(block, x));
+  return anchor >= 0 &&
+         columns_.squared_norm(anchor) <= 1e3 * columns_.squared_norm(heaviest(block, x));
 }
 
 void WorkingSet::match(std::span<const Block> blocks, const Vector& x) {
@@ -146,14 +159,16 @@ void WorkingSet::match(std::span<const Block> blocks, const Vector& x) {
     }
   }
   size_t changes = 0;
-  for (size_t slot = 0; slot < columns_.used; ++slot) changes += is_wanted[slot] != (anchors_[slot] != kOutside);
+  for (size_t slot = 0; slot < columns_.used; ++slot)
+    changes += is_wanted[slot] != (anchors_[slot] != kOutside);
   if (is_stale_ || changes > 4 + members_.size() / 16) return rebuild(blocks, x);
 
   for (size_t slot = 0; slot < columns_.used; ++slot) {
     if (!is_wanted[slot]) remove(static_cast<Index>(slot));
   }
   for (const Block& block : blocks) {
-    const auto found = std::ranges::find_if(block.slots, [&](Index slot) { return anchors_[slot] == slot; });
+    const auto found =
+        std::ranges::find_if(block.slots, [&](Index slot) { return anchors_[slot] == slot; });
     const Index anchor = block.has_trace() && found != block.slots.end() ? *found : kNoAnchor;
     if (!is_usable(block, x, anchor)) return rebuild(blocks, x);
     for (const Index slot : block.slots) {

@@ -33,7 +33,8 @@ void add_outer(size_t k, double factor, const double* a, const double* b, double
 
 }  // namespace
 
-AffineMatrix::AffineMatrix(size_t n, size_t variables, const SparseTerms& terms, const FactorTerms& factors)
+AffineMatrix::AffineMatrix(size_t n, size_t variables, const SparseTerms& terms,
+                           const FactorTerms& factors)
     : order(n),
       count(variables),
       starts_(starts_of(Buffer<Index>(terms.owners.begin(), terms.owners.end()), count)),
@@ -50,7 +51,9 @@ AffineMatrix::AffineMatrix(size_t n, size_t variables, const SparseTerms& terms,
   pattern_ = all.assemble(n, n);
   const auto place = [&](Index i, Index j) {
     const Index* indices = pattern_.indices.data();
-    return static_cast<Index>(std::lower_bound(indices + pattern_.starts[i], indices + pattern_.starts[i + 1], j) - indices);
+    return static_cast<Index>(
+        std::lower_bound(indices + pattern_.starts[i], indices + pattern_.starts[i + 1], j) -
+        indices);
   };
   for (size_t k = 0; k < i_.size(); ++k) {
     places_.push_back(place(i_[k], j_[k]));
@@ -66,12 +69,14 @@ Operator AffineMatrix::at(Doubles y) const {
     for (Index k = starts_[owner]; k < starts_[owner + 1]; ++k) {
       m.matrix.values[mirrors_[k]] = m.matrix.values[places_[k]] += factor * values_[k];
     }
-    for (Index r = factor_starts_[owner]; r < factor_starts_[owner + 1]; ++r) m.weights[r] *= factor;
+    for (Index r = factor_starts_[owner]; r < factor_starts_[owner + 1]; ++r)
+      m.weights[r] *= factor;
   }
   return m;
 }
 
-void AffineMatrix::project_owner(size_t owner, size_t k, const Vector& rows, const Vector& images, double* packed) const {
+void AffineMatrix::project_owner(size_t owner, size_t k, const Vector& rows, const Vector& images,
+                                 double* packed) const {
   const Index begin = starts_[owner], end = starts_[owner + 1];
   if (static_cast<size_t>(end - begin) > 8 + order / 4) {
     // With L the lower triangle at half its diagonal, Pᵀ·A·P is Pᵀ·(L·P) plus its transpose.
@@ -92,10 +97,12 @@ void AffineMatrix::project_owner(size_t owner, size_t k, const Vector& rows, con
       if (a != b) add_outer(k, values_[e], b, a, packed);
     }
   }
-  for (Index r = factor_starts_[owner]; r < factor_starts_[owner + 1]; ++r) add_outer(k, signs_[r], &images[r * k], &images[r * k], packed);
+  for (Index r = factor_starts_[owner]; r < factor_starts_[owner + 1]; ++r)
+    add_outer(k, signs_[r], &images[r * k], &images[r * k], packed);
 }
 
-void AffineMatrix::project(size_t k, const double* vectors, double* constants, double* gradients) const {
+void AffineMatrix::project(size_t k, const double* vectors, double* constants,
+                           double* gradients) const {
   constexpr size_t kBatch = 16;
   const size_t size = matrix::packed_length(k);
   Vector rows(order * k), images(factors_.rows * k), scales(size, std::numbers::sqrt2);
@@ -109,9 +116,11 @@ void AffineMatrix::project(size_t k, const double* vectors, double* constants, d
     Vector packed(kBatch * size);
     for (size_t first = begin; first < end; first += kBatch) {
       const size_t width = std::min(kBatch, end - first);
-      for (size_t b = 0; b < width; ++b) project_owner(first + b + 1, k, rows, images, &packed[b * size]);
+      for (size_t b = 0; b < width; ++b)
+        project_owner(first + b + 1, k, rows, images, &packed[b * size]);
       for (size_t t = 0; t < size; ++t) {
-        for (size_t b = 0; b < width; ++b) gradients[t * count + first + b] = scales[t] * packed[b * size + t];
+        for (size_t b = 0; b < width; ++b)
+          gradients[t * count + first + b] = scales[t] * packed[b * size + t];
       }
     }
   });
@@ -133,7 +142,9 @@ Vector Operator::to_dense() const {
     std::ranges::fill(row, 0.0);
     const Index begin = factors.starts[line], end = factors.starts[line + 1];
     for (Index p = begin; p < end; ++p) row[factors.indices[p]] = factors.values[p];
-    for (Index p = begin; p < end; ++p) blas::axpy(n, weights[factors.row_of(line)] * factors.values[p], row.data(), &full[factors.indices[p] * n]);
+    for (Index p = begin; p < end; ++p)
+      blas::axpy(n, weights[factors.row_of(line)] * factors.values[p], row.data(),
+                 &full[factors.indices[p] * n]);
   }
   return full;
 }

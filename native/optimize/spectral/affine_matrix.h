@@ -49,13 +49,16 @@ class AffineMatrix {
   // row-major `gradients`.
   void project(size_t k, const double* vectors, double* constants, double* gradients) const;
 
-  size_t bytes() const { return 48 * values_.size() + 24 * factors_.nonzeros() + 8 * (order + count); }
+  size_t bytes() const {
+    return 48 * values_.size() + 24 * factors_.nonzeros() + 8 * (order + count);
+  }
 
   const size_t order;
   const size_t count;
 
  private:
-  void project_owner(size_t owner, size_t k, const Vector& rows, const Vector& images, double* packed) const;
+  void project_owner(size_t owner, size_t k, const Vector& rows, const Vector& images,
+                     double* packed) const;
 
   Buffer<Index> starts_, i_, j_, places_, mirrors_;
   Vector values_;

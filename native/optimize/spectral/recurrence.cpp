@@ -18,7 +18,8 @@ constexpr size_t kLanes = hn::MaxLanes(d);
 constexpr size_t kVectors = kWidth / kLanes;
 
 // out = scale·(A − shift·I)·x + keep·out, on the stored rows. Only a square A may have a shift.
-void panel_product(const Csr& a, const double* HWY_RESTRICT x, double shift, double scale, double keep, double* HWY_RESTRICT out) {
+void panel_product(const Csr& a, const double* HWY_RESTRICT x, double shift, double scale,
+                   double keep, double* HWY_RESTRICT out) {
   const Index* indices = a.indices.data();
   const double* values = a.values.data();
   for (size_t line = 0; line < a.lines(); ++line) {
@@ -26,7 +27,8 @@ void panel_product(const Csr& a, const double* HWY_RESTRICT x, double shift, dou
     hn::Vec<decltype(d)> even[kVectors], odd[kVectors];
     const auto add = [&](auto& sums, double value, const double* from) HWY_ATTR {
 #pragma GCC unroll 8
-      for (size_t t = 0; t < kVectors; ++t) sums[t] = hn::MulAdd(hn::Set(d, value), hn::LoadU(d, from + t * kLanes), sums[t]);
+      for (size_t t = 0; t < kVectors; ++t)
+        sums[t] = hn::MulAdd(hn::Set(d, value), hn::LoadU(d, from + t * kLanes), sums[t]);
     };
 #pragma GCC unroll 8
     for (size_t t = 0; t < kVectors; ++t) even[t] = odd[t] = hn::Zero(d);
@@ -41,7 +43,9 @@ void panel_product(const Csr& a, const double* HWY_RESTRICT x, double shift, dou
 #pragma GCC unroll 8
     for (size_t t = 0; t < kVectors; ++t) {
       double* place = out + row + t * kLanes;
-      hn::StoreU(hn::MulAdd(hn::Set(d, scale), hn::Add(even[t], odd[t]), hn::Mul(hn::Set(d, keep), hn::LoadU(d, place))), d, place);
+      hn::StoreU(hn::MulAdd(hn::Set(d, scale), hn::Add(even[t], odd[t]),
+                            hn::Mul(hn::Set(d, keep), hn::LoadU(d, place))),
+                 d, place);
     }
   }
 }

@@ -1,0 +1,42 @@
+import { execFileSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { root, run } from '../../scripts/shell.js';
+import type { Suite } from '../harness/suite.js';
+
+export const title = 'Loading';
+export const notes =
+  'The prebuilt binary in a new process, as the median of 15 runs with a warm file cache.';
+
+export default async function benchmark(suite: Suite): Promise<void> {
+  run(process.execPath, ['scripts/prebuild.js']);
+  const options = {
+    cwd: root,
+    encoding: 'utf8',
+    env: { ...process.env, PREBUILDS_ONLY: '1' },
+  } as const;
+  for (const [type, load] of [
+    ['commonjs', "require('corvec')"],
+    ['module', "await import('corvec')"],
+  ]) {
+    const script = `const start = performance.now(); ${load}; const end = performance.now(); console.log(String(end - start))`;
+    const times = Array.from({ length: 15 }, () =>
+      Number(execFileSync(process.execPath, [`--input-type=${type}`, '--eval', script], options)),
+    );
+    suite.record({
+      name: `\`${load}\``,
+      value: times.sort((a, b) => a - b)[7],
+      unit: 'ms',
+      atMost: 30,
+    });
+  }
+  const [{ size }] = JSON.parse(
+    execFileSync('npm', ['pack', '--dry-run', '--json', '--loglevel=error'], options),
+  );
+  const platforms = readdirSync(`${root}prebuilds`).filter((name) => name[0] !== '.');
+  suite.record({
+    name: `tarball with ${platforms.join(' and ')}`,
+    value: size / 1e6,
+    unit: 'MB',
+    atMost: 15 * platforms.length,
+  });
+}

@@ -1,0 +1,98 @@
+import { execFileSync } from 'node:child_process';
+import { io, solveSDP, vec } from 'corvec';
+import { installSystemPackages } from '../../scripts/setup.js';
+import { dataPath } from '../harness/data.js';
+import type { Suite } from '../harness/suite.js';
+import { graph, MAX_CUT, maxCutDual, SDPLIB } from './sdp/graphs.js';
+
+export const title = 'Semidefinite programs';
+export const notes = `
+Default settings, one run each, from the file to the result. CSDP is Debian's, on the system's
+OpenBLAS and all cores. It stops at a gap of 1e-8 and corvec's spectral method at 1e-6, and both
+must be within 2e-5 of the published optimum. The max-cut bounds start from y = 0. ConicBundle is not
+run here: its times, measured on one Zen 5 thread at the tolerance 1e-5, are scaled by CSDP's time on
+maxG32 here over its 28.4 s there.
+`;
+
+const CONIC_BUNDLE: Record<string, number> = { G1: 2.1, G11: 8.5, G14: 9.3, G22: 12.3, G32: 66.6 };
+const CSDP_THERE = 28.4;
+
+function timed(name: string, optimum: number, solve: () => number): number {
+  const start = performance.now();
+  const value = solve();
+  if (!(Math.abs(value / optimum - 1) <= 2e-5))
+    throw new Error(`${name}: ${value} against ${optimum}`);
+  return (performance.now() - start) / 1000;
+}
+
+const csdp = (path: string) =>
+  Number(
+    /Primal objective value: (\S+)/.exec(execFileSync('csdp', [path], { encoding: 'utf8' }))?.[1],
+  );
+
+function largeGraph(suite: Suite): void {
+  const script = `import { graph, maxCutDual } from './bench/areas/sdp/graphs.ts';
+    const { value } = maxCutDual(...graph('G55')).solver.solve();
+    console.log(JSON.stringify([value, process.uptime(), process.resourceUsage().maxRSS / 1000]));`;
+  const [value, seconds, megabytes] = JSON.parse(
+    execFileSync(process.execPath, ['--import', 'tsx', '--input-type=module', '--eval', script], {
+      encoding: 'utf8',
+    }),
+  );
+  suite.record({
+    name: 'G55 (5000 vertices), error',
+    value: Math.abs(value / MAX_CUT.G55 - 1),
+    unit: '',
+    atMost: 1e-4,
+  });
+  suite.record({ name: 'G55, time of the whole process', value: seconds, unit: 's', atMost: 60 });
+  suite.record({
+    name: 'G55, peak memory of the whole process',
+    value: megabytes,
+    unit: 'MB',
+    atMost: 500,
+  });
+}
+
+export default async function benchmark(suite: Suite): Promise<void> {
+  installSystemPackages(['coinor-csdp']);
+  let scale = 1;
+  for (const [name, optimum] of Object.entries(SDPLIB).filter(([name]) => suite.wants(name))) {
+    const path = dataPath(`sdplib/${name}.dat-s`);
+    const [seconds, peerSeconds] = [
+      timed(name, optimum, () => solveSDP(io.readSDPA(path)).objective),
+      timed(name, optimum, () => csdp(path)),
+    ];
+    if (name === 'maxG32') scale = peerSeconds / CSDP_THERE;
+    suite.add({
+      name,
+      peer: 'CSDP',
+      seconds,
+      peerSeconds,
+      target: name === 'maxG32' ? 2 : undefined,
+    });
+  }
+  const peer = 'ConicBundle, scaled';
+  const rows = Object.entries(CONIC_BUNDLE)
+    .filter(([name]) => suite.wants(name))
+    .map(([name, there]) => {
+      const seconds = timed(
+        name,
+        MAX_CUT[name],
+        () => maxCutDual(...graph(name)).solver.solve().value,
+      );
+      return { name: `max-cut bound of ${name}`, peer, seconds, peerSeconds: scale * there };
+    });
+  for (const row of rows) suite.add(row);
+  const mean = (key: 'seconds' | 'peerSeconds') =>
+    Math.exp(vec.mean(rows.map((row) => Math.log(row[key]))));
+  if (rows.length > 1)
+    suite.add({
+      name: 'geometric mean of those graphs',
+      peer,
+      seconds: mean('seconds'),
+      peerSeconds: mean('peerSeconds'),
+      target: 3,
+    });
+  if (suite.wants('G55')) largeGraph(suite);
+}

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstddef>
+
+// Large blocks straight from Linux. Clearing fresh pages costs more than most work on them, so a
+// few freed blocks wait for the next request of their size. The kernel may take them back
+// meanwhile.
+namespace corvec::pages {
+
+// Null if there is not enough memory.
+void* take(std::size_t bytes) noexcept;
+void give_back(void* data, std::size_t bytes) noexcept;
+
+void release_spares() noexcept;
+
+}  // namespace corvec::pages

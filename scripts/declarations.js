@@ -1,0 +1,148 @@
+// Reads the public API out of the declaration files in dist/, whose layout tsc keeps regular.
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { root } from './shell.js';
+
+/**
+ * @typedef {object} Item
+ * @property {string} name
+ * @property {string} kind
+ * @property {string} signature
+ * @property {string} text
+ * @property {string} example
+ * @property {Item[]} members
+ */
+
+const DIST = `${root}dist`;
+
+/**
+ * Splits declarations that start at one indentation into their comment and their code.
+ * @param {string} source
+ */
+function entriesOf(source) {
+  const pattern = /^(\/\*\*[\s\S]*?\*\/\n)?([^\s/*}].*(?:\n[ }].*)*)/gm;
+  return Array.from(source.matchAll(pattern), ([, comment = '', code]) => {
+    const [text, example = ''] = comment
+      .replace(/^\/\*\*|\*\/\n$/g, '')
+      .replace(/^ \* ?/gm, '')
+      .split('@example');
+    return { code, text: text.trim().replace(/\s+/g, ' '), example: example.trim() };
+  });
+}
+
+const oneLine = (/** @type {string} */ code) =>
+  code
+    .replace(/\/\*\*[\s\S]*?\*\//g, '')
+    .replace(/import\("[^"]+"\)\.|^(export )?(declare )?|;$/g, '')
+    .replace(/\s+/g, ' ');
+
+/**
+ * @param {string} code
+ * @returns {Item[]}
+ */
+function membersOf(code) {
+  const body = code
+    .split('\n')
+    .slice(1, -1)
+    .map((line) => line.slice(4));
+  return entriesOf(body.join('\n'))
+    .filter(({ code }) => !/^(#private|private|protected|\[)/.test(code))
+    .map(({ code, ...docs }) => ({
+      name: /^(?:(?:static|readonly|get|abstract) )*(\w*)/.exec(code)?.[1] || 'call',
+      kind: 'member',
+      signature: oneLine(code),
+      members: [],
+      ...docs,
+    }));
+}
+
+/** @param {string} file */
+function declarationsIn(file) {
+  return entriesOf(readFileSync(file, 'utf8')).flatMap(({ code, ...docs }) => {
+    const [, kind, name] =
+      /^(?:export )?(?:declare )?(?:abstract )?(class|interface|function|const|type) (\w+)/.exec(
+        code,
+      ) ?? [];
+    const hasBody =
+      kind === 'class' || kind === 'interface' || /^export declare const \w+: \{\n/.test(code);
+    const signature = oneLine(hasBody ? code.split('\n')[0].replace(/:? \{$/, '') : code);
+    return name
+      ? [
+          {
+            name,
+            kind,
+            signature,
+            members: hasBody ? membersOf(code) : [],
+            ...docs,
+            isExported: code.startsWith('export'),
+          },
+        ]
+      : [];
+  });
+}
+
+const EVERYTHING = readdirSync(DIST, { recursive: true, encoding: 'utf8' })
+  .filter((file) => file.endsWith('.d.ts'))
+  .sort()
+  .flatMap((file) => declarationsIn(join(DIST, file)));
+
+/**
+ * Base classes are not public, so what they declare is listed with the classes that extend them.
+ * @param {Item} item
+ * @returns {Item[]}
+ */
+function allMembers({ kind, signature, members }) {
+  const [, bases = ''] = signature.replace(/<.*?>+/g, '').split(' extends ');
+  const inherited = bases
+    .split(', ')
+    .flatMap((name) =>
+      EVERYTHING.filter((item) => item.name === name && item.kind === kind).flatMap(allMembers),
+    );
+  const isNew = (/** @type {Item} */ { name }) => !members.some((own) => own.name === name);
+  return [...members, ...inherited.filter(isNew)];
+}
+
+/**
+ * @param {string} file
+ * @returns {Item[]}
+ */
+function exportsOf(file) {
+  const source = readFileSync(file, 'utf8');
+  const beside = (/** @type {string} */ path) =>
+    join(dirname(file), path.replace(/\.js$/, '.d.ts'));
+  const own = declarationsIn(file)
+    .filter((item) => item.isExported)
+    .map((item) => ({
+      ...item,
+      members: item.signature.endsWith('typeof functions')
+        ? exportsOf(beside('functions.js'))
+        : allMembers(item),
+    }));
+  const passed = Array.from(
+    source.matchAll(/^export (?:type )?(\*|\{.*\}) from '(.*)'/gm),
+    ([, names, path]) =>
+      exportsOf(beside(path)).filter(
+        ({ name }) => names === '*' || names.split(/\W+/).includes(name),
+      ),
+  );
+  return [...own, ...passed.flat()];
+}
+
+/** The public declarations of each area. */
+export function publicApi() {
+  const areas = Array.from(
+    readFileSync(`${DIST}/index.d.ts`, 'utf8').matchAll(/^export \* from '\.\/(\w+)/gm),
+    ([, area]) => area,
+  );
+  return new Map(areas.map((area) => [area, exportsOf(`${DIST}/${area}/index.d.ts`)]));
+}
+
+/** Each declaration and each member, by its full name. */
+export function publicItems() {
+  return [...publicApi().values()]
+    .flat()
+    .flatMap((item) => [
+      item,
+      ...item.members.map((member) => ({ ...member, name: `${item.name}.${member.name}` })),
+    ]);
+}

@@ -1,0 +1,61 @@
+// npm run fuzz -- [seconds]
+// Fuzzes the native parsers with libFuzzer under the sanitizers. Findings land in build/fuzz/.
+import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { installSystemPackages } from './setup.js';
+import { root, run } from './shell.js';
+
+const folder = 'build/fuzz';
+const WORDS = [
+  'NaN',
+  'inf',
+  'Infinity',
+  '1.5e-3',
+  '1D+2',
+  '1,234.5',
+  '1.234,5',
+  '−',
+  '\u00a0',
+  '\u202f',
+  '""',
+  '\r\n',
+  '{1, 2}',
+  '//',
+  '1.#INF',
+  '18446744073709551615',
+];
+const escaped = (/** @type {string} */ word) =>
+  `"${Buffer.from(word).toString('hex').replace(/../g, '\\x$&')}"\n`;
+
+installSystemPackages(['clang', 'libclang-rt-dev']);
+mkdirSync(`${root}${folder}/corpus`, { recursive: true });
+writeFileSync(`${root}${folder}/words`, WORDS.map(escaped).join(''));
+
+const sources = readdirSync(`${root}native/io`).filter((name) =>
+  /(?<!print|extended)\.cpp$/.test(name),
+);
+const flags = [
+  '-std=c++20',
+  '-O1',
+  '-g',
+  '-Inative',
+  '-fsanitize=fuzzer,address,undefined',
+  '-fno-sanitize-recover=all',
+];
+run('clang++', [
+  ...flags,
+  'test/fuzz/parsers.cpp',
+  ...sources.map((name) => `native/io/${name}`),
+  '-o',
+  `${folder}/parsers`,
+]);
+run(
+  `${root}${folder}/parsers`,
+  [
+    `-max_total_time=${process.argv[2] ?? 300}`,
+    '-max_len=600',
+    '-timeout=5',
+    '-dict=words',
+    'corpus',
+  ],
+  { cwd: root + folder },
+);

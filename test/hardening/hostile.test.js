@@ -1,0 +1,31 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { root } from '../../scripts/shell.js';
+import { temporaryFolder } from '../support/process.js';
+
+const {
+  CORVEC_FUZZ_SEED: seed = '1',
+  CORVEC_FUZZ_ROUNDS: rounds = '60',
+  CORVEC_TEST_NODE: isSlow,
+} = process.env;
+
+test.each(['public', 'raw'])(
+  'each %s function returns or throws a coded error, whatever it is given',
+  (layer) => {
+    const cwd = temporaryFolder();
+    const { status, stdout, stderr } = spawnSync(
+      process.execPath,
+      [`${root}test/hardening/hostile.js`, layer, seed, rounds],
+      { cwd, encoding: 'utf8', timeout: isSlow ? 1e6 : 1e5 },
+    );
+    if (status !== 0)
+      expect.fail(
+        `${stderr}\n${readFileSync(join(cwd, 'last-call.txt'), { encoding: 'utf8', flag: 'a+' }).trim()}`,
+      );
+    const { count, unused, uncoded } = JSON.parse(stdout);
+    expect(count).toBeGreaterThan(100);
+    expect({ unused, uncoded }).toEqual({ unused: [], uncoded: [] });
+  },
+);

@@ -1,0 +1,36 @@
+import { execFileSync } from 'node:child_process';
+import { expect, test } from 'vitest';
+import { root } from '../../scripts/shell.js';
+
+const WORK = `const { Matrix, SparseMatrix, SymmetricMatrix, vec, solveQP } = require('corvec');
+  const small = async () => (await Matrix.identity(500).inverseAsync()).sum() === 500;
+  (async () => {
+    const ones = (n) => new SparseMatrix(n, 1).add(new Matrix(n, 1, new Float64Array(n).fill(1)));
+    const [column, big] = [SparseMatrix.from(ones(30000)), new SymmetricMatrix(9000)];
+    await small();
+    CAP;
+    const attempts = [() => vec.ramp(2e9), () => Matrix.identity(40000), () => column.matmul(column.transpose()), () => big.eigen(), () => big.eigenAsync(),
+      () => solveQP({ Q: SparseMatrix.identity(40000), A: [vec.ramp(40000, 1)], rowLower: 1 }, { storage: 'dense' })];
+    const codes = [];
+    for (const attempt of attempts) await (async () => attempt())().then(() => codes.push('fits'), (error) => codes.push(error.code ?? error.message));
+    console.log(JSON.stringify([codes, await small()]));
+  })();`;
+
+function expectRefusals(script) {
+  const [codes, stillWorks] = JSON.parse(
+    execFileSync(process.execPath, ['--eval', script], { cwd: root, encoding: 'utf8' }),
+  );
+  expect(codes).toEqual(codes.map(() => expect.stringMatching(/^ERR_(OUT_OF_MEMORY|TOO_LARGE)$/)));
+  expect(stillWorks).toBe(true);
+}
+
+test('what exceeds a container’s memory is refused', () => {
+  expectRefusals(`process.constrainedMemory = () => 5e8; ${WORK.replace('CAP', '')}`);
+});
+
+// Sanitizers and emulators need address space of their own.
+test.skipIf(process.env.CORVEC_TEST_NODE)('what exceeds the address space throws', () => {
+  const cap = `const used = 4096 * parseInt(require('fs').readFileSync('/proc/self/statm', 'utf8'));
+    require('child_process').execFileSync('prlimit', ['--pid', process.pid, '--as=' + (used + 5e8)])`;
+  expectRefusals(WORK.replace('CAP', cap));
+});

@@ -1,0 +1,20 @@
+import { expect, test } from 'vitest';
+import { node } from '../support/process.js';
+
+const seconds = process.env.CORVEC_SOAK_SECONDS ?? '300';
+
+test(`${seconds} s of mixed load leave results right, and memory and threads flat`, async () => {
+  const samples = JSON.parse(
+    await node(['--expose-gc', 'test/soak/load.js', seconds], {}, 2000 * seconds),
+  );
+  console.log(
+    samples
+      .map(({ megabytes, threads }) => `${Math.round(megabytes)} MB, ${threads} threads`)
+      .join('; '),
+  );
+  const [early, late] = [samples.slice(1, 5), samples.slice(-4)];
+  const most = (part, key) => Math.max(...part.map((sample) => sample[key]));
+  expect(most(late, 'threads')).toBeLessThanOrEqual(most(early, 'threads'));
+  expect(most(late, 'megabytes')).toBeLessThan(1.2 * most(early, 'megabytes'));
+  expect(samples.at(-1).aborted).toBeGreaterThan(10);
+});
