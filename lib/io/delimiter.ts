@@ -69,6 +69,9 @@ export function findDelimiter(
   const isAllNumbers =
     blanks.score > 0 && numeric.every((row) => hasNumber(row) && !row.cells.some(isText));
   const isLone = isAllNumbers && numeric.every((row) => row.cells.length === 1);
+  const isEven = ({ rows }: Trial) =>
+    new Set(rows.filter(hasNumber).map((row) => row.cells.length)).size === 1;
+  if (best.delimiter === '\t' && isEven(best) && !isEven(blanks)) return '\t';
   if (
     isAllNumbers &&
     !isLone &&

@@ -82,6 +82,15 @@ export function findLayout(
     new Set(row.cells.filter(({ kind }) => kind !== CELL.empty).map((cell) => textOf(reader, cell)))
       .size;
 
+  const heading = rows.slice(
+    0,
+    rows.findIndex((row) => hasNumber(inNumeric(row))),
+  );
+  const lastHeading = heading.findLastIndex((row) => inNumeric(row).cells.some(isText));
+  const isDashes = (row: Row) => row.cells.every((cell) => /^-*$/.test(textOf(reader, cell)));
+  const isRule = (row: Row) =>
+    width > 1 && isDashes(row) && !rows.slice(heading.length).some(isDashes);
+
   let names: Row | undefined;
   let first = 0;
   for (; first < rows.length; first++) {
@@ -94,6 +103,9 @@ export function findLayout(
     }
     if (header === false && !isLoneName) break;
     const [texts, numbers] = [count(inNumeric(row), isText), count(inNumeric(row), isNumber)];
+    const isEmptyOfData = texts === 0 && !hasNumber(row) && last.length > 0;
+    // A title that a spreadsheet has padded to the table's width, or dashes under the names.
+    if (isEmptyOfData && (names ? isRule(row) : first < lastHeading)) continue;
     const isFirstChoice = names === undefined || distinct(names) * 2 <= width;
     if (header === true && isFirstChoice && filledWidth(row) * 2 > width) names = row;
     else if (

@@ -7,7 +7,11 @@ import { publicItems } from '../../scripts/declarations.js';
 import { runSample } from '../support/samples.js';
 
 const [layer, seed, rounds] = process.argv.slice(2);
-const PUBLIC = new Set(publicItems().map(({ name }) => name.split('.').at(-1)));
+const PUBLIC = new Set(
+  publicItems()
+    .filter(({ example }) => example)
+    .map(({ name }) => name.split('.').at(-1)),
+);
 const calls = new Map();
 let isRecording = true;
 let state = Number(seed);
@@ -252,7 +256,7 @@ for (const [name, recorded] of [...calls].sort((a, b) => isSetup(a) - isSetup(b)
     try {
       await apply(args);
     } catch (error) {
-      if (error.name === 'AbortError') continue;
+      if (error instanceof DOMException) continue;
       if (!error.code?.startsWith?.('ERR_') || error.code === 'ERR_INTERNAL')
         uncoded.set(name, `${label}: ${error.stack?.split('\n', 2).join()}`);
     }

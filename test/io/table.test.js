@@ -23,6 +23,8 @@ test.each(
     quotes: '"name","größe","b"\n"A, ""x""\n1,2","1234.5", "-3" \nBob,0.25,4000\n',
     'titles and comments':
       'Report for 2024\nMade,by,hand,today\n\n# note, 1\nname,größe,b\n,cm,kg\nAnna,1234.5,-3\n% x\n \nBob,0.25,4000\n,,\n',
+    'a padded title': 'Report,,\n,,\nname,größe,b\nAnna,1234.5,-3\nBob,0.25,4000\n',
+    'dashes for units': 'name,größe,b\n,-,-\nAnna,1234.5,-3\nBob,0.25,4000\n',
     'trailing separators': 'name,größe,b,\nAnna,1234.5,-3,\nBob,0.25,4000,,\n',
     'one trailing separator': 'name,größe,b\nAnna,1234.5,-3,\nBob,0.25,4000,\n',
     tabs: 'name\tgröße\tb\nAnna B\t1,234.5\t-3\nBob\t0.25\t4,000\n',
@@ -216,4 +218,12 @@ test('what is written is read back bit for bit, and names stay text', () => {
     ),
     { numRuns: 500 },
   );
+});
+
+test('a word in a cell between tabs is named, and dashes that recur are missing values', () => {
+  expect(() => io.parseTable('x\ty\nabout 1\t2\n3\t4\n5\t6\n')).toFailWith(
+    'ERR_PARSE',
+    /line 2, column 1.*not a number/,
+  );
+  expect(io.parseTable('x,y\n-,-\n1,2\n-,-\n').matrix.rows).toBe(3);
 });
