@@ -256,7 +256,8 @@ for (const [name, recorded] of [...calls].sort((a, b) => isSetup(a) - isSetup(b)
     try {
       await apply(args);
     } catch (error) {
-      if (error instanceof DOMException) continue;
+      // An abort throws its reason, and a spoilt hook makes whatever it likes.
+      if (error instanceof DOMException || isSetup([name])) continue;
       if (!error.code?.startsWith?.('ERR_') || error.code === 'ERR_INTERNAL')
         uncoded.set(name, `${label}: ${error.stack?.split('\n', 2).join()}`);
     }
