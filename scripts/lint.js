@@ -6,6 +6,14 @@ import { parseArgs, promisify } from 'node:util';
 import { installNpmPackages, installSystemPackages } from './setup.js';
 import { output, root, run, runTool } from './shell.js';
 
+const C_FLAGS = [
+  '--',
+  '-std=gnu11',
+  '-Inative/include',
+  '-isystem',
+  'node_modules/node-api-headers/include',
+];
+
 const { values, positionals: paths } = parseArgs({
   options: { fix: { type: 'boolean' } },
   allowPositionals: true,
@@ -37,12 +45,13 @@ if (!values.fix) {
 }
 
 /**
- * Files that CMake does not build, such as examples, borrow the flags of the nearest one it does.
+ * C++ files that CMake does not build borrow the flags of the nearest one it does.
  * @param {string[]} queue
  */
 async function tidy(queue) {
   for (let file = queue.pop(); file !== undefined; file = queue.pop()) {
-    await promisify(execFile)('clang-tidy', ['-p', 'build', '--quiet', file], { cwd: root }).catch(
+    const flags = file.endsWith('.c') ? C_FLAGS : ['-p', 'build'];
+    await promisify(execFile)('clang-tidy', ['--quiet', file, ...flags], { cwd: root }).catch(
       (error) => {
         console.error(error.stdout || error.message);
         process.exitCode = 1;

@@ -20,7 +20,9 @@ const env = {
   ...process.env,
   CORVEC_PREBUILD: root + folder,
   CORVEC_TEST_NODE: `${root}${folder}/node`,
-  // Node does not free everything at exit, and corvec reports a failed allocation itself.
-  ASAN_OPTIONS: 'detect_leaks=0:allocator_may_return_null=1',
+  // Node does not free everything at exit, and corvec reports a failed allocation itself. The
+  // limits keep the tests of huge sizes from exhausting the machine.
+  ASAN_OPTIONS:
+    'detect_leaks=0:allocator_may_return_null=1:max_allocation_size_mb=3000:hard_rss_limit_mb=6000',
 };
 runTool('vitest', ['run', '--project', 'unit*', ...process.argv.slice(2)], { env });

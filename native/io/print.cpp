@@ -20,7 +20,7 @@ char* print_number(char* p, T value, const Style& style, bool is_index) {
   } else {
     if (!std::isfinite(value))
       return std::ranges::copy(
-                 std::string_view(value != value ? "NaN" : (value < 0 ? "-Inf" : "Inf")), p)
+                 std::string_view(std::isnan(value) ? "NaN" : (value < 0 ? "-Inf" : "Inf")), p)
           .out;
     if (is_index && std::abs(value) < 1e18)
       return std::to_chars(p, end, static_cast<int64_t>(value)).ptr;

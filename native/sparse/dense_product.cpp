@@ -1,6 +1,6 @@
 // Tasks take equal shares of rows plus nonzeros, and may begin and end inside a row. The part of a
 // row that a task leaves unfinished is added afterwards, so one long row is shared like any others.
-#include <ranges>
+#include <algorithm>
 
 #include "runtime/parallel.h"
 #include "sparse/product.h"
@@ -14,10 +14,11 @@ struct Place {
 };
 
 Place place_after(const Csr& a, size_t steps) {
-  const auto lines = std::views::iota(size_t{0}, a.lines());
-  const size_t line =
-      std::ranges::partition_point(lines, [&](size_t k) { return a.starts[k + 1] + k < steps; }) -
-      lines.begin();
+  const Index* ends = &a.starts[0] + 1;
+  const auto is_passed = [&](const Index& end) {
+    return static_cast<size_t>(end + (&end - ends)) < steps;
+  };
+  const size_t line = std::partition_point(ends, ends + a.lines(), is_passed) - ends;
   return {line, static_cast<Index>(steps - line)};
 }
 
