@@ -132,8 +132,8 @@ describe('async calls', () => {
 
   test('leave the file pool free, and survive a fork and an exit', async () => {
     const result = await run(
-      `const a = Matrix.identity(1500); let done = 0;
-      for (let k = 0; k < 12; k++) a.matmulAsync(a).then(() => done++);
+      `const a = new Matrix(500, 500, new corvec.Random(1).normal(25e4)); let done = 0;
+      for (let k = 0; k < 12; k++) a.svdAsync().then(() => done++);
       await fs.promises.stat('.');
       const isFree = done < 12 && threads.stats().queued > 0;
       const echoed = require('child_process').execFileSync('echo', ['forked'], { encoding: 'utf8' });

@@ -167,13 +167,17 @@ test('a 10⁹×10⁹ matrix with few entries stays tiny', async () => {
   expect(megabytes).toBeLessThan(30);
 });
 
-test('a synchronous loop does not pile up dead matrices', async () => {
-  const megabytes = await inProcess(`
+// The sanitizer holds freed memory back, and an emulator adds its own.
+test.skipIf(process.env.CORVEC_TEST_NODE)(
+  'a synchronous loop does not pile up dead matrices',
+  async () => {
+    const megabytes = await inProcess(`
     const p = require('corvec').SparseMatrix.identity(1e6);
     for (let k = 0; k < 100; k++) p.scale(2);
     return process.resourceUsage().maxRSS / 1024;`);
-  expect(megabytes).toBeLessThan(600);
-});
+    expect(megabytes).toBeLessThan(600);
+  },
+);
 
 test('bad indices and results too large to hold are refused', () => {
   for (const bad of [[2], [-1], [0.5], [NaN], [2 ** 32], Int32Array.of(2), Int32Array.of(-1)]) {
