@@ -11,6 +11,11 @@ export const notes = `
 Matrices hold uniform random numbers, and the symmetric ones are A·Aᵀ/n + I. Products and transposes
 go into a reused result. SciPy runs without its check for NaN; corvec always checks. The JavaScript
 peers run up to n = 500.
+
+Where corvec loses or draws, both sides spend their time in OpenBLAS, and the peers' is ten releases
+newer. The row that calls corvec's OpenBLAS directly separates that from corvec's own cost. The ten
+largest eigenpairs share their main step with SciPy's, the reduction to tridiagonal form, which waits
+for memory. At n = 8, much of a product's time is the call and its checks.
 `;
 
 // biome-ignore lint/suspicious/noExplicitAny: CI does not install the peers, so they have no types
@@ -18,6 +23,16 @@ type Untyped = any;
 const np = await importPeer<Untyped>('numpy-ts');
 const ml = await importPeer<Untyped>('ml-matrix');
 const SCIPY = 'from scipy import linalg';
+const SYSTEM_GEMM: Peer = {
+  setup: `from ctypes import CDLL, c_double, c_void_p
+from glob import glob
+gemm = CDLL(glob('/usr/lib/*/openblas-openmp/libopenblas.so.0')[0]).cblas_dgemm
+n, out = len(a), np.empty_like(a)
+pa, pb, pc = (c_void_p(m.ctypes.data) for m in (a, b, out))
+ROW_MAJOR, AS_IS = 101, 111`,
+  python: 'gemm(ROW_MAJOR, AS_IS, AS_IS, n, n, n, c_double(1), pa, n, pb, n, c_double(0), pc, n)',
+  output: 'out',
+};
 
 async function atOrder(suite: Suite, n: number): Promise<void> {
   const [a, b] = [1, 2].map((seed) => new Matrix(n, n, uniform(n * n, seed, -1, 1)));
@@ -51,6 +66,7 @@ async function atOrder(suite: Suite, n: number): Promise<void> {
         setup: 'out = np.empty_like(a)',
         target: n === 8 ? 3 : 0.95,
       },
+      ...(n === 2000 ? { "corvec's OpenBLAS, called directly": SYSTEM_GEMM } : {}),
       ...scripts(
         () => np.matmul(npA, npB),
         () => mlA.mmul(mlB),

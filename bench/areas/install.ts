@@ -4,8 +4,11 @@ import { root, run } from '../../scripts/shell.js';
 import type { Suite } from '../harness/suite.js';
 
 export const title = 'Loading';
-export const notes =
-  'The prebuilt binary in a new process, as the median of 15 runs with a warm file cache.';
+export const notes = `
+The prebuilt binary in a new process, as the median of 15 runs with a warm file cache. The largest
+parts are V8's parsing of the JavaScript and the loading of the binary. \`import\` also starts Node's
+module loader.
+`;
 
 export default async function benchmark(suite: Suite): Promise<void> {
   run(process.execPath, ['scripts/prebuild.js']);

@@ -14,6 +14,9 @@ leave their columns unsorted, and corvec's sort them. Both eigensolvers get the 
 Only their two largest values are compared, because \`eigsh\` sometimes misses the second copy of a
 double eigenvalue.
 \`splu\` gets its symmetric mode and ordering.
+
+The Laplacian's product with a vector waits for memory, which a second thread speeds up only in part.
+A third of its sparse × sparse product goes to the kernel, which clears the result's pages.
 `;
 
 const CSR =

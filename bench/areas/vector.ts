@@ -10,6 +10,14 @@ export const title = 'Vectors';
 export const notes = `
 Inputs are uniform random doubles. Results go into a reused array on every side, except in the
 "fresh result" rows.
+
+Where corvec loses:
+
+- **Short arrays.** A native call has a fixed cost of about 100 ns. A fused expression, a histogram or
+  a sort also binds inputs or allocates typed arrays, which costs a microsecond or more.
+- **Fresh results.** About half the time goes to the garbage collector and to the kernel, which clears
+  new pages. NumPy frees its last result at once and reuses the memory. Pass \`out\`.
+- **Long dot products.** NumPy's are threaded too, and both wait for memory.
 `;
 
 type NdArray = { data: Float64Array };

@@ -26,7 +26,11 @@ A ratio is the peer's time over corvec's, so above 1 corvec is faster. Both get 
 the same cores in the same run, and a row counts only if their outputs agree. They take turns for up
 to nine rounds of at least 30 ms, and each side's best round is reported. Python peers get the better
 of one BLAS thread and all of them, and are paused while corvec runs. \`OPENBLAS_CORETYPE\` and
-\`OPENBLAS_L2_SIZE\` are unset for everyone.`;
+\`OPENBLAS_L2_SIZE\` are unset for everyone.
+
+The machine is a shared virtual one, on which a time can vary twofold between runs, so a ratio near its
+target may fall on either side. It has no AVX-512, which makes this the run capped at AVX2.
+\`CORVEC_SIMD=avx2 npm run bench\` caps corvec's kernels in the same way on a newer CPU.`;
 
 function table(head: string[], rows: string[][]): string[] {
   if (rows.length === 0) return [];

@@ -55,8 +55,10 @@ Reduction reduce(size_t n, const double* packed, double* reflectors, double* ban
 
 void select_eigenpairs(const Reduction& reduction, Selection selection, double* values,
                        double* vectors) {
+  // The result serves as workspace, so that z is not held beside LAPACK's own.
+  solve_reduced(reduction, selection, values, vectors);
   Buffer<double> z(vectors != nullptr ? reduction.n * selection.count : 0);
-  solve_reduced(reduction, selection, values, z.empty() ? nullptr : z.data());
+  std::copy_n(vectors, z.size(), z.data());
   publish(reduction.n, selection, reduction.scale, values, z.data(), vectors);
 }
 
