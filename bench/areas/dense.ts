@@ -12,10 +12,11 @@ Matrices hold uniform random numbers, and the symmetric ones are A·Aᵀ/n + I. 
 go into a reused result. SciPy runs without its check for NaN; corvec always checks. The JavaScript
 peers run up to n = 500.
 
-Where corvec loses or draws, both sides spend their time in OpenBLAS, and the peers' is ten releases
-newer. The row that calls corvec's OpenBLAS directly separates that from corvec's own cost. The ten
+Large products and solves are draws, because both sides spend their time in OpenBLAS. The peers' copy
+is newer, but the row that calls corvec's directly shows that this makes little difference here. The ten
 largest eigenpairs share their main step with SciPy's, the reduction to tridiagonal form, which waits
-for memory. At n = 8, much of a product's time is the call and its checks.
+for memory. Cholesky at n = 500 pays for the page faults of its fresh result. At n = 8, much of a
+product's time is the call and its checks.
 `;
 
 // biome-ignore lint/suspicious/noExplicitAny: CI does not install the peers, so they have no types
