@@ -18,7 +18,7 @@ const native = bindings<{ describeBuild(): [Info['simd'], string, string] }>();
  * Names the version, SIMD level, thread count and BLAS kernel in use.
  *
  * @example
- * info().simd; // 'avx2'
+ * info().simd; // such as 'avx2'
  */
 export function info(): Info {
   const [simd, library, kernel] = native.describeBuild();
