@@ -2,6 +2,7 @@
 
 #ifdef __linux__
 
+#include <malloc.h>
 #include <sys/mman.h>
 
 #include <algorithm>
@@ -92,6 +93,9 @@ void give_back(void* data, size_t bytes) noexcept {
 }
 
 void release_spares() noexcept {
+#ifdef __GLIBC__
+  malloc_trim(0);  // the heaps of threads that have ended keep their freed pages
+#endif
   const std::lock_guard lock(spares.mutex);
   spares.shrink(0, 0);
 }
