@@ -11,7 +11,7 @@ type to the solution, set-up included. npm's \`highs\` reads LP text, which is w
 gets 10 s for each problem, and counts only where it finds the optimum. The dense problems have a full Q,
 bounds, and 100 or 500 full rows of which a fifth are equalities.
 
-On problems with a few variables, checking and converting the input takes much of corvec's time.
+On problems with a few variables, allocating memory takes more of corvec's time than arithmetic does.
 `;
 
 type Problem = Record<'c' | 'rowLower' | 'rowUpper' | 'lower' | 'upper', Float64Array> &

@@ -13,7 +13,7 @@ must be within 2e-5 of the published optimum. The max-cut bounds start from y = 
 run here: its times, measured on one Zen 5 thread at the tolerance 1e-5, are scaled by CSDP's time on
 maxG32 here over its 28.4 s there.
 
-Small problems go to the general conic interior-point solver, and CSDP, which is made for them, is quicker.
+CSDP is quicker on the small problems. The first four use the interior-point solver, the rest the spectral method.
 `;
 
 const CONIC_BUNDLE: Record<string, number> = { G1: 2.1, G11: 8.5, G14: 9.3, G22: 12.3, G32: 66.6 };

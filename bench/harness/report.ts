@@ -28,9 +28,9 @@ to nine rounds of at least 30 ms, and each side's best round is reported. Python
 of one BLAS thread and all of them, and are paused while corvec runs. \`OPENBLAS_CORETYPE\` and
 \`OPENBLAS_L2_SIZE\` are unset for everyone.
 
-The machine is a shared virtual one, on which a time can vary twofold between runs, so a ratio near its
-target may fall on either side. It has no AVX-512, which makes this the run capped at AVX2.
-\`CORVEC_SIMD=avx2 npm run bench\` caps corvec's kernels in the same way on a newer CPU.`;
+On a shared virtual machine a time can vary twofold between runs, so a ratio near its target may fall
+on either side. The next line names the SIMD level that ran. On a CPU with AVX-512,
+\`CORVEC_SIMD=avx2 npm run bench\` caps corvec's own kernels at AVX2.`;
 
 function table(head: string[], rows: string[][]): string[] {
   if (rows.length === 0) return [];
