@@ -22,6 +22,7 @@ endif()
 include(cmake/libraries.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS native/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/native/openmp/")
 add_library(corvec MODULE ${sources} ${CMAKE_JS_SRC})
 set_target_properties(corvec PROPERTIES PREFIX "" SUFFIX ".node" DEFINE_SYMBOL "")
 target_include_directories(corvec PRIVATE native native/include)
@@ -52,4 +53,11 @@ elseif(UNIX)
   target_link_options(corvec PRIVATE
     LINKER:-z,nodelete LINKER:--gc-sections LINKER:--as-needed
     LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
+endif()
+
+find_package(OpenMP QUIET COMPONENTS CXX)
+if(OpenMP_CXX_FOUND)
+  add_library(corvec-openmp SHARED native/openmp/team.cpp)
+  target_include_directories(corvec-openmp PRIVATE native native/include)
+  target_link_libraries(corvec-openmp PRIVATE OpenMP::OpenMP_CXX)
 endif()

@@ -17,29 +17,11 @@ use_headers(NODE_API_INCLUDE node_api.h
 use_headers(NODE_ADDON_API_INCLUDE napi.h
             PATHS ${modules}/node-addon-api NO_DEFAULT_PATH NO_CMAKE_FIND_ROOT_PATH)
 use_headers(HWY_INCLUDE hwy/highway.h)
-use_headers(CBLAS_INCLUDE openblas_config.h PATH_SUFFIXES openblas-openmp openblas)
-use_headers(LAPACK_INCLUDE lapack.h PATH_SUFFIXES openblas)
 use_headers(EIGEN_INCLUDE Eigen/Core PATH_SUFFIXES eigen3)
 
 use_library(HWY_SORT_LIBRARY NAMES hwy_contrib)
 use_library(HWY_LIBRARY NAMES hwy)
 use_library(SLEEF_LIBRARY NAMES sleef)
-
-if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
-  # The static OpenMP build, whose parallel regions run on corvec's threads (runtime/openmp.cpp).
-  use_library(OPENBLAS_LIBRARY NAMES openblas-openmp/libopenblas.a libopenblaso.a)
-  string(REGEX MATCH "^[0-9]+" gcc ${CMAKE_CXX_COMPILER_VERSION})
-  find_library(GFORTRAN_LIBRARY libgfortran.a PATH_SUFFIXES gcc/${CMAKE_LIBRARY_ARCHITECTURE}/${gcc})
-  if(NOT GFORTRAN_LIBRARY)
-    set(GFORTRAN_LIBRARY -l:libgfortran.a)
-  endif()
-  target_link_libraries(corvec_libraries INTERFACE ${GFORTRAN_LIBRARY} m)
-  target_link_options(corvec_libraries INTERFACE
-                      LINKER:-T,${PROJECT_SOURCE_DIR}/cmake/keep-openblas-alive.ld)
-  target_compile_definitions(corvec_libraries INTERFACE CORVEC_HOSTS_OPENMP)
-else()
-  use_library(OPENBLAS_LIBRARY NAMES openblas)
-endif()
 
 find_package(Threads REQUIRED)
 target_link_libraries(corvec_libraries INTERFACE Threads::Threads ${CMAKE_DL_LIBS})

@@ -101,7 +101,7 @@ function describe(path) {
   printStructure(table);
   const { simd, threads, blas } = info();
   console.log(
-    `\nSIMD level ${simd}, ${threads} threads, ${blas.library} with its ${blas.kernel} kernel`,
+    `\nSIMD level ${simd}, ${threads} threads, ${blas.library} with its ${blas.kernel || 'own'} kernel (${blas.origin})`,
   );
 }
 

@@ -3,14 +3,14 @@ import { existsSync, readFileSync } from 'node:fs';
 import { output, root, run, say, stop } from './shell.js';
 
 /** The Debian packages that the addon builds against. */
-export const LIBRARY_PACKAGES = [
-  'libopenblas-openmp-dev',
-  'liblapacke-dev',
-  'libhwy-dev',
-  'libsleef-dev',
-  'libeigen3-dev',
+export const LIBRARY_PACKAGES = ['libhwy-dev', 'libsleef-dev', 'libeigen3-dev'];
+export const BUILD_PACKAGES = [
+  'g++',
+  'cmake',
+  'ninja-build',
+  'libopenblas0-pthread',
+  ...LIBRARY_PACKAGES,
 ];
-export const BUILD_PACKAGES = ['g++', 'gfortran', 'cmake', 'ninja-build', ...LIBRARY_PACKAGES];
 
 /** What the tests run: a job queue's server, and the C compiler for the example addon. */
 export const TEST_PACKAGES = ['redis-server', 'gcc', 'make'];

@@ -10,7 +10,7 @@ import { bindings, type Operation } from './native.js';
 
 /** What every `…Async` function takes. */
 export interface AsyncOptions {
-  /** Drops the job if it is still queued, and stops an iterative one at its next step. */
+  /** Drops the job if it is still queued, and stops a running one at its next step or tile. */
   signal?: AbortSignal;
 }
 

@@ -8,7 +8,7 @@ export type ThreadHandler = NativeObject<'ThreadHandler'>;
 export interface ThreadStats {
   /** Jobs run: `parallelLoops` plus `asyncJobs`. */
   jobs: number;
-  /** Parallel loops run on corvec's own threads, OpenBLAS's and other modules' included. */
+  /** Parallel loops run on corvec's pool or on OpenMP, other modules' included. */
   parallelLoops: number;
   /** Async jobs finished. */
   asyncJobs: number;
@@ -18,10 +18,12 @@ export interface ThreadStats {
   running: number;
   /** The most threads that have computed at once, callers included. */
   peakConcurrency: number;
-  /** Threads that corvec has started and not yet released. */
+  /** Threads that corvec has started and not yet released. OpenMP's are not counted. */
   threads: number;
   /** Whether `setHandler` has sent the work to another module. */
   shared: boolean;
+  /** What runs the parallel loops: corvec's pool, OpenMP, or another module. */
+  handler: 'pool' | 'openmp' | 'other';
 }
 
 const native = bindings<{
@@ -29,8 +31,9 @@ const native = bindings<{
   threadsLimit(count: number): void;
   threadsCount(): number;
   threadsClose(): void;
-  threadsStats(): [number, number, number, number, number, number, boolean];
+  threadsStats(): [number, number, number, number, number, number, ThreadStats['handler']];
   threadsHandler(): ThreadHandler;
+  threadsOpenmp(): ThreadHandler;
   threadsSetHandler(handler: unknown): void;
 }>();
 
@@ -86,10 +89,21 @@ export const threads = {
    * threads.stats().peakConcurrency;
    */
   stats(): ThreadStats {
-    const [parallelLoops, asyncJobs, queued, running, peakConcurrency, threads, shared] =
+    const [parallelLoops, asyncJobs, queued, running, peakConcurrency, threads, handler] =
       native.threadsStats();
     const jobs = parallelLoops + asyncJobs;
-    return { jobs, parallelLoops, asyncJobs, queued, running, peakConcurrency, threads, shared };
+    const shared = handler === 'other';
+    return {
+      jobs,
+      parallelLoops,
+      asyncJobs,
+      queued,
+      running,
+      peakConcurrency,
+      threads,
+      shared,
+      handler,
+    };
   },
 
   /**
@@ -100,6 +114,17 @@ export const threads = {
    */
   handler(): ThreadHandler {
     return native.threadsHandler();
+  },
+
+  /**
+   * Returns a handler on the OpenMP runtime, for `setHandler`. A binary that was not built from
+   * source has none, and throws `ERR_UNSUPPORTED`.
+   *
+   * @example
+   * const useOpenMP = () => threads.setHandler(threads.openmp());
+   */
+  openmp(): ThreadHandler {
+    return native.threadsOpenmp();
   },
 
   /**

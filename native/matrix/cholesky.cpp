@@ -3,7 +3,7 @@
 #include "matrix/factors.h"
 #include "matrix/kernels.h"
 #include "matrix/layout.h"
-#include "runtime/lapack.h"
+#include "matrix/panels.h"
 
 namespace corvec::matrix {
 namespace {
@@ -47,25 +47,25 @@ size_t cholesky_by_panels(size_t n, double* a, size_t stride) {
   return n;
 }
 
-void clear_upper(size_t n, double* a) {
-  for (size_t j = 1; j < n; ++j) std::fill_n(a + j * n, j, 0.0);
-}
-
-// dpstrf stops at the first small pivot without looking at what is left.
-void require_negligible_rest(size_t n, size_t rank, const double* packed, const double* factor,
-                             const int32_t* permutation, double limit) {
-  const size_t rest = n - rank;
-  Buffer<double> explained(rest * rest, 0.0);
-  blas::syrk(rest, rank, 1, {factor + rank, n}, 0, {explained.data(), rest});
-  for (size_t j = 0; j < rest; ++j) {
-    for (size_t i = j; i < rest; ++i) {
-      const auto [low, high] = std::minmax(permutation[rank + i], permutation[rank + j]);
-      const double left = packed[packed_column(n, low) + high] - explained[j * rest + i];
-      if (std::abs(left) <= limit) continue;
-      fail("ERR_NOT_POSITIVE_SEMIDEFINITE", "the matrix is not positive semidefinite: at pivot ",
-           rank, ", entry (", high, ", ", low, ") is left as ", left);
-    }
-  }
+size_t cholesky_by_blocks(size_t n, blas::Out a) {
+  size_t failed = n;
+  const auto factor = [&](Columns panel) {
+    const blas::Out corner = a.at(panel.begin, panel.begin);
+    const size_t good = cholesky_by_panels(panel.size(), corner.data, a.stride);
+    if (good < panel.size()) failed = panel.begin + good;
+    if (failed < n) return false;
+    blas::trsm(blas::Side::right, {corner.t()}, n - panel.end, panel.size(),
+               a.at(panel.end, panel.begin));
+    return true;
+  };
+  const auto update = [&](Columns panel, Columns columns) {
+    const blas::In rows = a.at(columns.begin, panel.begin);
+    blas::syrk(columns.size(), panel.size(), -1, rows, 1, a.at(columns.begin, columns.begin));
+    blas::gemm(n - columns.end, columns.size(), panel.size(), -1, a.at(columns.end, panel.begin),
+               rows.t(), 1, a.at(columns.end, columns.begin));
+  };
+  factor_by_panels({n, n, n < 1000 ? size_t{48} : (n < 3000 ? 128 : 192), true}, factor, update);
+  return failed;
 }
 
 }  // namespace
@@ -73,17 +73,7 @@ void require_negligible_rest(size_t n, size_t rank, const double* packed, const 
 size_t cholesky_in_place(size_t n, double* a, size_t stride) {
   if (n <= kSmallOrder) return finish_columns(n, 0, n, a, stride);
   if (n <= kCachedOrder) return cholesky_by_panels(n, a, stride);
-  const lapack::Int order = blas::to_int(n);
-  const lapack::Int leading = blas::stride(stride);
-  const auto failed =
-      static_cast<size_t>(lapack::run("dpotrf", n * (n / 3.0) * n, [&](lapack::Int* info) {
-        LAPACK_dpotrf("L", &order, a, &leading, info);
-      }));
-  // OpenBLAS lets a NaN pivot pass.
-  for (size_t k = 0; k < n; ++k) {
-    if (k + 1 == failed || !(a[k * stride + k] > 0)) return k;
-  }
-  return n;
+  return cholesky_by_blocks(n, {a, stride});
 }
 
 size_t factor_cholesky(size_t n, const double* packed, double tolerance, double* factor) {
@@ -96,37 +86,14 @@ size_t factor_cholesky(size_t n, const double* packed, double tolerance, double*
   return failed;
 }
 
-size_t factor_pivoted_cholesky(size_t n, const double* packed, double tolerance, double* factor,
-                               int32_t* permutation) {
-  if (n == 0) return 0;
-  unpack_lower(n, packed, factor);
-  double largest = 0;
-  for (size_t k = 0; k < n; ++k) largest = std::max(largest, factor[k * n + k]);
-  const lapack::Int order = blas::to_int(n);
-  const double least_pivot = tolerance * largest;
-  lapack::Int found = 0;
-  Buffer<double> work(2 * n);
-  (void)lapack::run("dpstrf", n * (n / 3.0) * n, [&](lapack::Int* info) {
-    LAPACK_dpstrf("L", &order, factor, &order, permutation, &found, &least_pivot, work.data(),
-                  info);
-  });
-  for (size_t k = 0; k < n; ++k) --permutation[k];
-  const auto rank = static_cast<size_t>(found);
-  require_negligible_rest(n, rank, packed, factor, permutation, 2 * least_pivot + 1e-12 * largest);
-  clear_upper(n, factor);
-  std::fill(factor + rank * n, factor + n * n, 0.0);
-  for (size_t k = rank; k < n; ++k) factor[k * n + k] = 1;
-  return rank;
-}
-
 void cholesky_congruence(size_t n, const double* factor, bool inverse, const double* s,
                          double* packed) {
   Buffer<double> full(n * n);
   unpack(n, s, full.data());
   const blas::Triangle lower{{factor, n}};
   const auto routine = inverse ? blas::trsm : blas::trmm;
-  routine(CblasLeft, inverse ? lower : lower.t(), n, n, {full.data(), n});
-  routine(CblasRight, inverse ? lower.t() : lower, n, n, {full.data(), n});
+  routine(blas::Side::left, inverse ? lower : lower.t(), n, n, {full.data(), n});
+  routine(blas::Side::right, inverse ? lower.t() : lower, n, n, {full.data(), n});
   pack(n, full.data(), packed, Part::mean);
 }
 

@@ -5,7 +5,7 @@
 #include <limits>
 #include <span>
 
-#include "runtime/routines.h"
+#include "runtime/blas/routines.h"
 
 // Triangular factorisations. Factors are column-major and n×n; right-hand sides are row-major.
 // Row k of a permuted matrix is row permutation[k] of the original.

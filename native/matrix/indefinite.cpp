@@ -3,7 +3,9 @@
 
 #include "matrix/factors.h"
 #include "matrix/layout.h"
-#include "runtime/lapack.h"
+#include "matrix/pivoting.h"
+#include "runtime/error.h"
+#include "runtime/jobs.h"
 
 namespace corvec::matrix {
 namespace {
@@ -37,6 +39,133 @@ size_t find_lost_pivot(size_t n, const double* lower, const double* diagonal, co
   }
 }
 
+// Bunch and Kaufman's method with rook pivoting. Within a panel, the rest of the matrix is A −
+// L·Wᵀ.
+class RookElimination {
+ public:
+  RookElimination(size_t n, blas::Out a, int32_t* permutation, double* band)
+      : n_(n), a_(a), permutation_(permutation), band_(band), memory_(n * (kPivotPanel + 1)) {}
+
+  void run() {
+    for (; start_ < n_; start_ = k_) {
+      jobs::stop_if_cancelled();
+      while (k_ < std::min(n_, start_ + kPivotPanel)) choose_pair() ? take_two() : take_one();
+      blas::add_lower_product(n_ - k_, k_ - start_, -1, a_.at(k_, start_), w_.at(k_, 0),
+                              a_.at(k_, k_));
+    }
+  }
+
+ private:
+  // (1 + √17) / 8, at which a single and a double step let the entries grow alike.
+  static constexpr double kShare = 0.6403882032022076;
+
+  double* current(size_t which) const { return w_.column(k_ - start_ + which); }
+
+  void load(size_t col, double* to) const {
+    for (size_t i = k_; i < n_; ++i) to[i] = i < col ? a_(col, i) : a_(i, col);
+    blas::gemm(n_ - k_, 1, k_ - start_, -1, a_.at(k_, start_), w_.at(col, 0).t(), 1, {to + k_, n_});
+  }
+
+  void exchange(size_t i, size_t j, size_t loaded) {
+    swap_symmetric(n_, a_, i, j, permutation_);
+    swap_rows(k_ - start_ + loaded, w_, i, j);
+  }
+
+  // Moves the pivot to the front, and returns whether it is a 2×2 block.
+  bool choose_pair() {
+    load(k_, current(0));
+    Largest below = find_largest(current(0), k_ + 1, n_);
+    if (!(std::abs(current(0)[k_]) < kShare * below.size)) return false;
+    for (size_t first = k_;;) {
+      const size_t second = below.place;
+      load(second, current(1));
+      const Largest beside = find_largest(current(1), k_, n_, second);
+      const bool is_single = !(std::abs(current(1)[second]) < kShare * beside.size);
+      if (!is_single && (beside.place == first || beside.size <= below.size)) {
+        exchange(k_, first, 2);
+        exchange(k_ + 1, second == k_ ? first : second, 2);
+        return true;
+      }
+      std::copy(current(1) + k_, current(1) + n_, current(0) + k_);
+      if (is_single) {
+        exchange(k_, second, 1);
+        return false;
+      }
+      first = second;
+      below = beside;
+    }
+  }
+
+  void take_one() {
+    const double* x = current(0);
+    const double pivot = band_[k_] = x[k_];
+    for (size_t i = k_ + 1; i < n_; ++i) a_(i, k_) = pivot != 0 ? x[i] / pivot : 0;
+    ++k_;
+  }
+
+  // The block is divided by its largest entry, the one off the diagonal, before it is inverted.
+  void take_two() {
+    const double *x = current(0), *y = current(1);
+    const double off = band_[n_ + k_] = x[k_ + 1];
+    const double upper = (band_[k_] = x[k_]) / off, lower = (band_[k_ + 1] = y[k_ + 1]) / off;
+    const double divisor = (upper * lower - 1) * off;
+    a_(k_ + 1, k_) = 0;
+    for (size_t i = k_ + 2; i < n_; ++i) {
+      a_(i, k_) = (lower * x[i] - y[i]) / divisor;
+      a_(i, k_ + 1) = (upper * y[i] - x[i]) / divisor;
+    }
+    k_ += 2;
+  }
+
+  size_t n_;
+  blas::Out a_;
+  int32_t* permutation_;
+  double* band_;
+  Buffer<double> memory_;
+  blas::Out w_{memory_.data(), n_};
+  size_t start_ = 0;
+  size_t k_ = 0;
+};
+
+// Aasen's method. Step k finds column k + 1 of L, and leaves it in column k of a. Within a panel,
+// the rest of the matrix is A − L·T·Lᵀ, over the panel's columns l and the entries of T so far.
+void eliminate_to_tridiagonal(size_t n, blas::Out a, int32_t* permutation, double* band) {
+  constexpr size_t kRoom = kPivotPanel + 1;
+  Buffer<double> memory(2 * n * kRoom, 0.0);
+  const blas::Out l{memory.data(), n}, lt{memory.data() + n * kRoom, n};
+  double *diagonal = band, *off = band + n;
+  l(0, 0) = 1;
+  for (size_t start = 0; start < n; start += kPivotPanel) {
+    jobs::stop_if_cancelled();
+    const auto times_t = [&](size_t i, size_t j, size_t done) {
+      const double before = j > 0 ? off[start + j - 1] * l(i, j - 1) : 0;
+      return j == done ? before
+                       : before + diagonal[start + j] * l(i, j) + off[start + j] * l(i, j + 1);
+    };
+    const size_t end = std::min(n, start + kPivotPanel), width = end - start;
+    for (size_t k = start, done = 0; k < end; ++k, ++done) {
+      double row[kRoom];
+      for (size_t j = 0; j <= done; ++j) row[j] = times_t(k, j, done);
+      double* v = a.column(k);
+      blas::gemv(n - k, done + 1, -1, l.at(k, 0), row, 1, v + k);
+      diagonal[k] = v[k];
+      if (k + 1 == n) return;
+      blas::axpy(n - k - 1, -diagonal[k], &l(k + 1, done), v + k + 1);
+      const size_t best = find_largest(v, k + 1, n).place;
+      swap_symmetric(n, a, k + 1, best, permutation);
+      swap_rows(done + 1, l, k + 1, best);
+      off[k] = std::exchange(v[k + 1], 1);
+      for (size_t i = k + 2; i < n && off[k] != 0; ++i) v[i] /= off[k];
+      std::copy(v + k + 1, v + n, &l(k + 1, done + 1));
+    }
+    for (size_t j = 0; j <= width; ++j) {
+      for (size_t i = end; i < n; ++i) lt(i, j) = times_t(i, j, width);
+    }
+    blas::add_lower_product(n - end, width + 1, -1, l.at(end, 0), lt.at(end, 0), a.at(end, end));
+    std::copy_n(l.column(width), n, l.column(0));
+  }
+}
+
 }  // namespace
 
 size_t factor_indefinite(size_t n, const double* packed, bool aasen, double* factor,
@@ -45,32 +174,18 @@ size_t factor_indefinite(size_t n, const double* packed, bool aasen, double* fac
   const double scale = unit_scale(largest_magnitude({packed, packed_length(n)}));
   std::fill_n(factor, n * n, 0.0);
   unpack_lower(n, packed, factor, scale);
-  double* off = band + n;
-  const lapack::Int order = blas::to_int(n);
-  Buffer<lapack::Int> swaps(n, 1);
-  const auto factorize = [&](double* work, lapack::Int* length, lapack::Int* info) {
-    if (aasen)
-      return LAPACK_dsytrf_aa("L", &order, factor, &order, swaps.data(), work, length, info);
-    LAPACK_dsytrf_rk("L", &order, factor, &order, off, swaps.data(), work, length, info);
-  };
-  if (n > 1) (void)lapack::run_with_workspace("dsytrf", n * (n / 3.0) * n, factorize);
-
-  off[n - 1] = 0;
-  for (size_t k = 0; k < n; ++k) band[k] = factor[k * n + k];
-  if (aasen) {
-    // LAPACK keeps column k of L in column k - 1, below T.
-    for (size_t k = n - 1; k > 0; --k) {
-      off[k - 1] = factor[(k - 1) * n + k];
-      std::copy(factor + (k - 1) * n + k, factor + k * n, factor + k * n + k);
-    }
-    std::fill_n(factor, n, 0.0);
-  }
+  std::fill_n(band, 2 * n, 0.0);
   std::iota(permutation, permutation + n, 0);
-  for (size_t k = 0; k < n; ++k) {
-    factor[k * n + k] = 1;
-    std::swap(permutation[k], permutation[std::abs(swaps[k]) - 1]);
+  if (aasen) {
+    eliminate_to_tridiagonal(n, {factor, n}, permutation, band);
+    for (size_t k = n - 1; k > 0; --k)
+      std::copy(factor + (k - 1) * n + k, factor + k * n, factor + k * n + k);
+    std::fill_n(factor, n, 0.0);
+  } else {
+    RookElimination(n, {factor, n}, permutation, band).run();
   }
-  const size_t lost = find_lost_pivot(n, factor, band, off);
+  for (size_t k = 0; k < n; ++k) factor[k * n + k] = 1;
+  const size_t lost = find_lost_pivot(n, factor, band, band + n);
   for (size_t k = 0; k < 2 * n; ++k) {
     band[k] /= scale;
     if (!std::isfinite(band[k]))

@@ -80,11 +80,13 @@ void multiply(size_t m, size_t n, size_t k, double alpha, const double* a, size_
 
 // Each entry is loaded once, and serves both its row and its column.
 template <size_t kWidth>
-HWY_INLINE void add_columns(size_t n, size_t j, const double* s, size_t stride, const double* x,
-                            double* y) {
+HWY_INLINE void add_columns(const LowerTriangle& s, size_t j, const double* x, double* y) {
+  const size_t n = s.n;
+  const double* columns[kWidth];
   hn::Vec<decltype(d)> dots[kWidth];
   hn::Vec<decltype(d)> factors[kWidth];
   for (size_t t = 0; t < kWidth; ++t) {
+    columns[t] = s.column(j + t);
     dots[t] = hn::Zero(d);
     factors[t] = hn::Set(d, x[j + t]);
   }
@@ -94,14 +96,14 @@ HWY_INLINE void add_columns(size_t n, size_t j, const double* s, size_t stride, 
     auto ys = hn::LoadU(d, y + i);
 #pragma GCC unroll 8
     for (size_t t = 0; t < kWidth; ++t) {
-      const auto entries = hn::LoadU(d, s + (j + t) * stride + i);
+      const auto entries = hn::LoadU(d, columns[t] + i);
       ys = hn::MulAdd(entries, factors[t], ys);
       dots[t] = hn::MulAdd(entries, xs, dots[t]);
     }
     hn::StoreU(ys, d, y + i);
   }
   for (size_t t = 0; t < kWidth; ++t) {
-    const double* column = s + (j + t) * stride;
+    const double* column = columns[t];
     double sum = hn::GetLane(hn::SumOfLanes(d, dots[t])) + column[j + t] * x[j + t];
     for (size_t i = j + t + 1; i < first; ++i) {
       sum += column[i] * x[i];
@@ -111,11 +113,56 @@ HWY_INLINE void add_columns(size_t n, size_t j, const double* s, size_t stride, 
   }
 }
 
-void add_symmetric_product(size_t n, size_t begin, size_t end, const double* s, size_t stride,
-                           const double* x, double* y) {
+void add_symmetric_product(const LowerTriangle& s, size_t begin, size_t end, const double* x,
+                           double* y) {
   size_t j = begin;
-  for (; j + 4 <= end; j += 4) add_columns<4>(n, j, s, stride, x, y);
-  for (; j < end; ++j) add_columns<1>(n, j, s, stride, x, y);
+  for (; j + 4 <= end; j += 4) add_columns<4>(s, j, x, y);
+  for (; j < end; ++j) add_columns<1>(s, j, x, y);
+}
+
+// Takes the dot products of kNew columns from j on, while the kOld before them, which are still in
+// the cache, are added to the sum.
+template <size_t kOld, size_t kNew>
+HWY_INLINE void sweep_columns(const Reflected& c, size_t j, double* y, double* row, double* sum) {
+  const double *fresh = c.a + j * c.stride, *old = fresh - kOld * c.stride, *u = c.u;
+  const size_t stride = c.stride, rows = c.rows;
+  hn::Vec<decltype(d)> dots[kNew + 1], factors[kOld + 1];
+  for (size_t t = 0; t != kNew; ++t) dots[t] = hn::Zero(d);
+  for (size_t t = 0; t != kOld; ++t) factors[t] = hn::Set(d, row[j - kOld + t]);
+  size_t i = 0;
+  for (; i + kLanes <= rows; i += kLanes) {
+    const auto us = hn::LoadU(d, u + i);
+    auto sums = hn::LoadU(d, sum + i);
+#pragma GCC unroll 4
+    for (size_t t = 0; t != kNew; ++t)
+      dots[t] = hn::MulAdd(hn::LoadU(d, fresh + t * stride + i), us, dots[t]);
+#pragma GCC unroll 4
+    for (size_t t = 0; t != kOld; ++t)
+      sums = hn::MulAdd(hn::LoadU(d, old + t * stride + i), factors[t], sums);
+    hn::StoreU(sums, d, sum + i);
+  }
+  for (size_t t = 0; t != kOld; ++t) {
+    for (size_t p = i; p < rows; ++p) sum[p] += row[j - kOld + t] * old[t * stride + p];
+  }
+  for (size_t t = 0; t != kNew; ++t) {
+    double dot = hn::GetLane(hn::SumOfLanes(d, dots[t]));
+    for (size_t p = i; p < rows; ++p) dot += fresh[t * stride + p] * u[p];
+    y[j + t] = c.tau * (dot - y[j + t]);
+    row[j + t] += fresh[t * stride] - y[j + t];
+  }
+}
+
+void reflect_and_combine(const Reflected& columns, double* y, double* row, double* sum) {
+  size_t j = 0;
+  if (columns.cols >= 4) {
+    sweep_columns<0, 4>(columns, 0, y, row, sum);
+    for (j = 4; j + 4 <= columns.cols; j += 4) sweep_columns<4, 4>(columns, j, y, row, sum);
+    sweep_columns<4, 0>(columns, j, y, row, sum);
+  }
+  for (; j < columns.cols; ++j) {
+    sweep_columns<0, 1>(columns, j, y, row, sum);
+    sweep_columns<1, 0>(columns, j + 1, y, row, sum);
+  }
 }
 
 void transpose(size_t rows, size_t cols, const double* from, size_t from_stride, double* to,
@@ -158,7 +205,9 @@ double largest(size_t n, const double* x) {
   return result;
 }
 
-Kernels kernel_table() { return {multiply, add_symmetric_product, transpose, largest}; }
+Kernels kernel_table() {
+  return {multiply, add_symmetric_product, reflect_and_combine, transpose, largest};
+}
 
 }  // namespace corvec::matrix::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -55,24 +55,29 @@ void require_symmetric(size_t n, const double* a, const char* name) {
 }  // namespace
 
 template <class T>
-void transpose(size_t rows, size_t cols, const T* from, T* to) {
-  if (rows == 0) return;
-  parallel_ranges(cols, line_grain(rows), [&](size_t begin, size_t end) {
+void transpose(size_t rows, size_t cols, const T* from, size_t stride, T* to) {
+  const auto move = [=](size_t i0, size_t i1, size_t begin, size_t end) {
     for (size_t j0 = begin; j0 < end; j0 += kTile) {
       const size_t width = std::min(kTile, end - j0);
       if constexpr (std::is_same_v<T, double>) {
-        kernels().transpose(rows, width, from + j0, cols, to + j0 * rows, rows);
+        kernels().transpose(i1 - i0, width, from + i0 * stride + j0, stride, to + j0 * rows + i0,
+                            rows);
       } else {
-        for (size_t i = 0; i < rows; ++i) {
-          for (size_t j = j0; j < j0 + width; ++j) to[j * rows + i] = from[i * cols + j];
+        for (size_t i = i0; i < i1; ++i) {
+          for (size_t j = j0; j < j0 + width; ++j) to[j * rows + i] = from[i * stride + j];
         }
       }
     }
-  });
+  };
+  if (rows > 8 * cols)
+    return parallel_ranges(rows, line_grain(cols),
+                           [&](size_t begin, size_t end) { move(begin, end, 0, cols); });
+  parallel_ranges(cols, line_grain(rows),
+                  [&](size_t begin, size_t end) { move(0, rows, begin, end); });
 }
 
-template void transpose(size_t, size_t, const float*, float*);
-template void transpose(size_t, size_t, const double*, double*);
+template void transpose(size_t, size_t, const float*, size_t, float*);
+template void transpose(size_t, size_t, const double*, size_t, double*);
 
 void unpack_lower(size_t n, const double* packed, double* full, double factor) {
   parallel_ranges(n, line_grain(n) * 2, [&](size_t begin, size_t end) {

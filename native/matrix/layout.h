@@ -3,6 +3,8 @@
 #include <cstddef>
 #include <span>
 
+#include "runtime/memory.h"
+
 // Moves entries between layouts. "Packed" is the lower triangle, column after column.
 namespace corvec::matrix {
 
@@ -15,8 +17,20 @@ constexpr size_t packed_length(size_t n) { return n * (n + 1) / 2; }
 constexpr size_t packed_column(size_t n, size_t j) { return j * (2 * n - j - 1) / 2; }
 
 // `to` becomes the row-major transpose of the rows×cols matrix `from`.
+// The rows of `from` start `stride` entries apart.
 template <class T>
-void transpose(size_t rows, size_t cols, const T* from, T* to);
+void transpose(size_t rows, size_t cols, const T* from, size_t stride, T* to);
+
+template <class T>
+void transpose(size_t rows, size_t cols, const T* from, T* to) {
+  transpose(rows, cols, from, cols, to);
+}
+
+inline Buffer<double> transposed(size_t rows, size_t cols, const double* a) {
+  Buffer<double> result(rows * cols);
+  transpose(rows, cols, a, result.data());
+  return result;
+}
 
 // Fills the lower triangle of a column-major matrix, and leaves the rest as it is.
 void unpack_lower(size_t n, const double* packed, double* full, double factor = 1);

@@ -3,7 +3,8 @@
 
 #include "matrix/factors.h"
 #include "matrix/layout.h"
-#include "runtime/lapack.h"
+#include "matrix/panels.h"
+#include "runtime/blas/fortran.h"
 #include "vector/reduce.h"
 
 namespace corvec::matrix {
@@ -27,6 +28,42 @@ void eliminate_unblocked(size_t n, double* a, int32_t* swaps) {
   }
 }
 
+// Swaps row k with row swaps[k] − 1, for each k among `pivots`.
+void swap_rows(Columns pivots, const int32_t* swaps, size_t cols, blas::Out a) {
+  for (size_t j = 0; j < cols; ++j) {
+    double* column = a.column(j);
+    // The rows are scattered, so the hardware cannot guess them.
+    const double* next = a.column(std::min(j + 1, cols - 1));
+    for (size_t k = pivots.begin; k < pivots.end; ++k) {
+      __builtin_prefetch(next + swaps[k] - 1, 1);
+      std::swap(column[k], column[swaps[k] - 1]);
+    }
+  }
+}
+
+void eliminate_by_panels(size_t n, blas::Out a, int32_t* swaps) {
+  const size_t width = n <= 160 ? n : (n < 1000 ? 48 : (n < 3000 ? 128 : 192));
+  const auto factor = [&](Columns panel) {
+    // A zero pivot is found later, with those that are nearly so.
+    (void)lapack::dgetrf(n - panel.begin, panel.size(), &a(panel.begin, panel.begin), a.stride,
+                         swaps + panel.begin);
+    for (size_t k = panel.begin; k < panel.end; ++k) swaps[k] += static_cast<int32_t>(panel.begin);
+    return true;
+  };
+  factor_by_panels({n, n, width}, factor, [&](Columns panel, Columns columns) {
+    swap_rows(panel, swaps, columns.size(), a.at(0, columns.begin));
+    const blas::Out top = a.at(panel.begin, columns.begin);
+    const blas::Triangle lower{a.at(panel.begin, panel.begin), blas::Half::lower,
+                               blas::Diagonal::unit};
+    blas::trsm(blas::Side::left, lower, panel.size(), columns.size(), top);
+    blas::gemm(n - panel.end, columns.size(), panel.size(), -1, a.at(panel.end, panel.begin), top,
+               1, a.at(panel.end, columns.begin));
+  });
+  parallel_for((n - 1) / width, [&](size_t panel) {
+    swap_rows({(panel + 1) * width, n}, swaps, width, a.at(0, panel * width));
+  });
+}
+
 bool has_finite_diagonal(size_t n, const double* factor) {
   for (size_t k = 0; k < n; ++k) {
     if (!std::isfinite(factor[k * n + k])) return false;
@@ -36,16 +73,19 @@ bool has_finite_diagonal(size_t n, const double* factor) {
 
 // A pivot is lost when it is no larger than the rounding errors of the terms that cancelled in it.
 size_t find_lost_pivot(size_t n, const double* factor) {
-  for (size_t k = 0; k < n; ++k) {
-    const double* column = factor + k * n;
-    const double pivot = std::abs(column[k]);
-    // No entry of L exceeds 1, which settles most pivots without a strided pass.
-    if (n > kSmallOrder && pivot > kEpsilon * n * k * largest_magnitude({column, k})) continue;
-    double noise = 0;
-    for (size_t j = 0; j < k; ++j) noise += std::abs(factor[j * n + k] * column[j]);
-    if (pivot <= kEpsilon * n * noise) return k;
-  }
-  return n;
+  const auto first_among = [=](size_t begin, size_t end) {
+    for (size_t k = begin; k < end; ++k) {
+      const double* column = factor + k * n;
+      const double pivot = std::abs(column[k]);
+      // No entry of L exceeds 1, which settles most pivots without a strided pass.
+      if (n > kSmallOrder && pivot > kEpsilon * n * k * largest_magnitude({column, k})) continue;
+      double noise = 0;
+      for (size_t j = 0; j < k; ++j) noise += std::abs(factor[j * n + k] * column[j]);
+      if (pivot <= kEpsilon * n * noise) return k;
+    }
+    return n;
+  };
+  return parallel_reduce(n, 128, first_among, [](size_t a, size_t b) { return std::min(a, b); });
 }
 
 }  // namespace
@@ -54,10 +94,7 @@ LuInfo factor_lu(size_t n, const double* a, double* factor, int32_t* permutation
   Scratch<int32_t, kSmallOrder> swaps(n);
   if (n > kSmallOrder) {
     transpose(n, n, a, factor);
-    const lapack::Int order = blas::to_int(n);
-    (void)lapack::run("dgetrf", 0.2 * n * n * n, [&](lapack::Int* info) {
-      LAPACK_dgetrf(&order, &order, factor, &order, swaps.data(), info);
-    });
+    eliminate_by_panels(n, {factor, n}, swaps.data());
   }
   if (n <= kSmallOrder || !has_finite_diagonal(n, factor)) {
     transpose(n, n, a, factor);
@@ -86,14 +123,10 @@ double lu_condition(size_t n, const double* factor, double norm) {
   }
   require_finite(scaled, n, "the factor");
   norm *= scale;
-  const lapack::Int order = blas::to_int(n);
   Buffer<double> work(4 * n);
-  Buffer<lapack::Int> integers(n);
+  Buffer<blas::Int> integers(n);
   double reciprocal = 0;
-  (void)lapack::run("dgecon", 0, [&](lapack::Int* info) {
-    LAPACK_dgecon("1", &order, scaled.data(), &order, &norm, &reciprocal, work.data(),
-                  integers.data(), info);
-  });
+  (void)lapack::dgecon('1', n, scaled.data(), n, norm, &reciprocal, work.data(), integers.data());
   return 1 / reciprocal;
 }
 

@@ -2,22 +2,25 @@
 
 #include <cstddef>
 
+#include "matrix/kernels.h"
+#include "runtime/blas/routines.h"
+#include "runtime/memory.h"
+
 namespace corvec::matrix {
 
 using std::size_t;
 
 // A row-major operand of a product. `stride` is the distance between its stored rows.
 template <class T>
-struct Factor {
-  const T* data;
-  size_t stride;
-  bool transposed = false;
-};
+using Factor = blas::Input<T>;
 
 // C = beta·C + alpha·op(A)·op(B), where C is m×n and the inner size is k, for float or double.
 // With beta = 0, C is only written.
 template <class T>
 void multiply(size_t m, size_t n, size_t k, T alpha, Factor<T> a, Factor<T> b, T beta, T* c,
               size_t c_stride);
+
+// y = S·x. `spare` is workspace that a caller in a loop keeps.
+void symmetric_product(const LowerTriangle& s, const double* x, double* y, Buffer<double>& spare);
 
 }  // namespace corvec::matrix

@@ -2,7 +2,7 @@
 
 #include "matrix/factors.h"
 #include "matrix/layout.h"
-#include "runtime/lapack.h"
+#include "runtime/blas/fortran.h"
 #include "vector/reduce.h"
 
 namespace corvec::matrix {
@@ -21,14 +21,14 @@ void permute(size_t n, const int32_t* permutation, bool inverse, size_t width, d
 }
 
 void substitute_by_division(blas::Triangle t, size_t n, size_t width, double* x) {
-  const bool forward = (t.part == CblasLower) != t.block.transposed;
+  const bool forward = t.acts_as_lower();
   const size_t down = t.block.transposed ? n : 1;
   const size_t across = t.block.transposed ? 1 : n;
   for (size_t c = 0; c < width; ++c) {
     for (size_t step = 0; step < n; ++step) {
       const size_t k = forward ? step : n - 1 - step;
       const double* column = t.block.data + k * across;
-      if (t.diagonal == CblasNonUnit) x[k * width + c] /= column[k * down];
+      if (t.diagonal == blas::Diagonal::stored) x[k * width + c] /= column[k * down];
       const double value = x[k * width + c];
       for (size_t i = forward ? k + 1 : 0; i < (forward ? n : k); ++i)
         x[i * width + c] -= column[i * down] * value;
@@ -43,7 +43,7 @@ void substitute(blas::Triangle t, size_t n, size_t width, double* x) {
     divides = std::abs(t.block.data[k * n + k]) < kTinyPivot;
   if (divides) return substitute_by_division(t, n, width, x);
   if (width == 1) return blas::trsv(t, n, x);
-  blas::trsm(CblasRight, t.t(), width, n, {x, width});
+  blas::trsm(blas::Side::right, t.t(), width, n, {x, width});
 }
 
 void solve_band(size_t n, const double* band, size_t width, double* x) {
@@ -51,12 +51,8 @@ void solve_band(size_t n, const double* band, size_t width, double* x) {
   Buffer<double> above(band + n, band + 2 * n);
   Buffer<double> columns(n * width);
   transpose(n, width, x, columns.data());
-  const lapack::Int order = blas::to_int(n);
-  const lapack::Int count = blas::to_int(width);
-  const lapack::Int zero = lapack::run("dgtsv", 0, [&](lapack::Int* info) {
-    LAPACK_dgtsv(&order, &count, copy.data() + n, copy.data(), above.data(), columns.data(), &order,
-                 info);
-  });
+  const blas::Int zero =
+      lapack::dgtsv(n, width, copy.data() + n, copy.data(), above.data(), columns.data(), n);
   if (zero != 0) fail("ERR_SINGULAR", "the matrix is singular: pivot ", zero - 1, " is zero");
   transpose(width, n, columns.data(), x);
 }
@@ -85,15 +81,15 @@ void apply_stage(const Factors& f, Stage stage, size_t width, double* x) {
     case Stage::solve_lower:
       return substitute(lower, f.n, width, x);
     case Stage::solve_unit_lower:
-      return substitute({lower.block, CblasLower, CblasUnit}, f.n, width, x);
+      return substitute({lower.block, blas::Half::lower, blas::Diagonal::unit}, f.n, width, x);
     case Stage::solve_lower_transposed:
       return substitute(lower.t(), f.n, width, x);
     case Stage::solve_upper:
-      return substitute({lower.block, CblasUpper}, f.n, width, x);
+      return substitute({lower.block, blas::Half::upper}, f.n, width, x);
     case Stage::times_lower:
-      return blas::trmm(CblasRight, lower.t(), width, f.n, {x, width});
+      return blas::trmm(blas::Side::right, lower.t(), width, f.n, {x, width});
     case Stage::times_lower_transposed:
-      return blas::trmm(CblasRight, lower, width, f.n, {x, width});
+      return blas::trmm(blas::Side::right, lower, width, f.n, {x, width});
     case Stage::solve_band:
       if (f.band != nullptr) solve_band(f.n, f.band, width, x);
       return;

@@ -1,4 +1,4 @@
-#include "matrix/eigen.h"
+#include "matrix/eigen/eigen.h"
 
 #include "napi/operands.h"
 

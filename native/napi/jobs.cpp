@@ -7,6 +7,7 @@
 
 #include "napi/instance.h"
 #include "napi/operation.h"
+#include "runtime/blas/library.h"
 #include "runtime/parallel.h"
 
 namespace corvec::napi {
@@ -141,6 +142,7 @@ const Export kExports[] = {immediate<listen_for_jobs>("listenForJobs"),
 
 napi_value start_job(napi_env env, std::vector<Snapshot> snapshots,
                      std::function<Delivery()> work) {
+  blas::prepare_for_job();
   auto job = std::make_shared<BoundJob>();
   job->mailbox = mailbox_of(env);
   job->snapshots = std::move(snapshots);

@@ -1,8 +1,9 @@
 #include "matrix/layout.h"
 
 #include "matrix/lines.h"
+#include "matrix/product.h"
 #include "napi/operation.h"
-#include "runtime/routines.h"
+#include "runtime/blas/routines.h"
 
 namespace corvec::napi {
 namespace {
@@ -71,11 +72,10 @@ auto packed_times(Call& call) {
   const double beta = call.number("beta");
   const auto y = call.out<double>("out", n, beta == 0 ? Access::out : Access::inout);
   return [=] {
-    for (double& value : y) value = beta == 0 ? 0 : beta * value;
-    blas::run(2.0 * n * n, [&] {
-      cblas_dspmv(CblasColMajor, CblasLower, blas::to_int(n), alpha, packed.data(), x.data(), 1, 1,
-                  y.data(), 1);
-    });
+    Scratch<double, 256> product(n);
+    Buffer<double> spare;
+    matrix::symmetric_product({n, packed.data(), n, true}, x.data(), product.data(), spare);
+    for (size_t i = 0; i < n; ++i) y[i] = alpha * product[i] + (beta == 0 ? 0 : beta * y[i]);
   };
 }
 

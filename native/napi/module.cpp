@@ -2,7 +2,8 @@
 
 #include "napi/instance.h"
 #include "napi/operation.h"
-#include "runtime/blas.h"
+#include "runtime/blas/library.h"
+#include "runtime/handler.h"
 #include "runtime/simd.h"
 
 namespace corvec::napi {
@@ -47,11 +48,13 @@ void initialize(Call& call) {
   }
   set_memory_limit(call.number("memory"));
   simd::initialize();
-  blas::initialize();
+  handler::initialize();
 }
 
 auto describe_build(Call& /*call*/) {
-  return std::tuple(std::string(simd::level()), blas::library(), blas::kernel());
+  const blas::Library& blas = blas::library();
+  return std::tuple(std::string(simd::level()), blas.name, blas.kernel, blas.path,
+                    std::string(blas.origin));
 }
 
 void prepare_pages(Call& call) {

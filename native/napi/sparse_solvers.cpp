@@ -1,6 +1,6 @@
 #include <optional>
 
-#include "matrix/eigen.h"
+#include "matrix/eigen/eigen.h"
 #include "napi/exclusive.h"
 #include "napi/operands.h"
 #include "napi/sparse_operand.h"

@@ -1,6 +1,7 @@
 #include "napi/operation.h"
 #include "runtime/handler.h"
 #include "runtime/jobs.h"
+#include "runtime/openmp.h"
 #include "runtime/pages.h"
 #include "runtime/pool.h"
 #include "runtime/thread_count.h"
@@ -23,6 +24,7 @@ uint32_t quota(Call& call) { return threads::cgroup_quota(call.text("root")); }
 void close(Call& /*call*/) {
   jobs::close();
   pool::close();
+  openmp::close();
   pages::release_spares();
 }
 
@@ -30,12 +32,14 @@ auto stats(Call& /*call*/) {
   const pool::Stats loops = pool::stats();
   const jobs::Stats queue = jobs::stats();
   return std::tuple(loops.loops, queue.finished, queue.queued, queue.running,
-                    loops.peak_concurrency, loops.threads + queue.threads, handler::is_shared());
+                    loops.peak_concurrency, loops.threads + queue.threads,
+                    std::string(handler::kind()));
 }
 
+template <corvec_thread_handler* (*kHandler)()>
 napi_value get_handler(Call& call) {
   napi_value value = nullptr;
-  check(corvec_handler_wrap(call.env(), handler::own(), &value));
+  check(corvec_handler_wrap(call.env(), kHandler(), &value));
   return value;
 }
 
@@ -55,11 +59,15 @@ void set_handler(Call& call) {
   handler::set(other);
 }
 
-const Export kExports[] = {
-    immediate<init>("threadsInit"),           immediate<limit>("threadsLimit"),
-    immediate<count>("threadsCount"),         immediate<quota>("threadsQuota"),
-    immediate<close>("threadsClose"),         immediate<stats>("threadsStats"),
-    immediate<get_handler>("threadsHandler"), immediate<set_handler>("threadsSetHandler")};
+const Export kExports[] = {immediate<init>("threadsInit"),
+                           immediate<limit>("threadsLimit"),
+                           immediate<count>("threadsCount"),
+                           immediate<quota>("threadsQuota"),
+                           immediate<close>("threadsClose"),
+                           immediate<stats>("threadsStats"),
+                           immediate<get_handler<handler::own>>("threadsHandler"),
+                           immediate<get_handler<openmp::handler>>("threadsOpenmp"),
+                           immediate<set_handler>("threadsSetHandler")};
 
 }  // namespace
 }  // namespace corvec::napi

@@ -79,7 +79,7 @@ class DenseLinear final : public Linear, Shape {
     }
     y_ = at_;
     for (size_t e = 0; e < folded; ++e)
-      cblas_dscal(blas::to_int(n), 1 / std::sqrt(weights_[e]), y_.data() + (kept + e) * n, 1);
+      blas::scal(n, 1 / std::sqrt(weights_[e]), y_.data() + (kept + e) * n);
     if (folded > 0) blas::syrk(n, folded, 1, {y_.data() + kept * n, n}, 1, {m_.data(), n});
     if (is_diagonal) {
       if (!std::ranges::all_of(m_, [](double pivot) { return pivot > 0; })) return false;
@@ -87,7 +87,7 @@ class DenseLinear final : public Linear, Shape {
       for (size_t i = 0; i < kept; ++i) divide_by_root(y_.data() + i * n, false);
     } else {
       if (!factor_definite(n, m_, spare_)) return false;
-      blas::trsm(CblasLeft, {{m_.data(), n}}, n, kept, {y_.data(), n});
+      blas::trsm(blas::Side::left, {{m_.data(), n}}, n, kept, {y_.data(), n});
     }
     blas::syrk(kept, n, 1, {y_.data(), n, true}, 1, {s_.data(), kept});
     return factor_definite(kept, s_, spare_);

@@ -1,7 +1,7 @@
 // Decides when to stop. Optimality is judged in the problem's own units.
 #include "matrix/layout.h"
 #include "optimize/solver.h"
-#include "runtime/routines.h"
+#include "runtime/blas/routines.h"
 #include "sparse/product.h"
 
 namespace corvec::optimize {

@@ -1,7 +1,7 @@
 #include "optimize/kkt.h"
 
 #include "matrix/layout.h"
-#include "runtime/routines.h"
+#include "runtime/blas/routines.h"
 #include "sparse/product.h"
 
 namespace corvec::optimize {

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "matrix/eigen.h"
+#include "matrix/eigen/eigen.h"
 #include "matrix/factors.h"
 #include "matrix/layout.h"
 #include "runtime/parallel.h"
@@ -78,8 +78,8 @@ bool Semidefinite::set_scaling(const double* s, const double* z) {
   Vector root = unpacked(s), middle = unpacked(z);
   if (matrix::cholesky_in_place(n_, root.data(), n_) < n_) return false;
   const blas::Triangle lower{{root.data(), n_}};
-  blas::trmm(CblasLeft, lower.t(), n_, n_, {middle.data(), n_});
-  blas::trmm(CblasRight, lower, n_, n_, {middle.data(), n_});
+  blas::trmm(blas::Side::left, lower.t(), n_, n_, {middle.data(), n_});
+  blas::trmm(blas::Side::right, lower, n_, n_, {middle.data(), n_});
   if (!is_finite(middle)) return false;
   matrix::symmetric_eigen(n_, middle.data(), lambda_.data(), r_.data());
   if (!(lambda_[0] > 0)) return false;
@@ -89,8 +89,8 @@ bool Semidefinite::set_scaling(const double* s, const double* z) {
     for (size_t k = j * n_; k < (j + 1) * n_; ++k)
       r_[k] /= scale, r_inverse_transposed_[k] *= scale;
   }
-  blas::trmm(CblasLeft, lower, n_, n_, {r_.data(), n_});
-  blas::trsm(CblasLeft, lower.t(), n_, n_, {r_inverse_transposed_.data(), n_});
+  blas::trmm(blas::Side::left, lower, n_, n_, {r_.data(), n_});
+  blas::trsm(blas::Side::left, lower.t(), n_, n_, {r_inverse_transposed_.data(), n_});
   return true;
 }
 

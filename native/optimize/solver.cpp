@@ -1,7 +1,7 @@
 #include "optimize/solver.h"
 
+#include "runtime/blas/routines.h"
 #include "runtime/jobs.h"
-#include "runtime/routines.h"
 
 namespace corvec::optimize {
 

@@ -1,6 +1,6 @@
 #include "matrix/layout.h"
 #include "optimize/solver.h"
-#include "runtime/routines.h"
+#include "runtime/blas/routines.h"
 
 namespace corvec::optimize {
 namespace {

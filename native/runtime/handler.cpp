@@ -6,11 +6,9 @@
 #include <mutex>
 
 #include "runtime/error.h"
+#include "runtime/openmp.h"
 #include "runtime/pool.h"
-
-#ifndef _WIN32
-#include <dlfcn.h>
-#endif
+#include "runtime/system.h"
 
 namespace corvec::handler {
 namespace {
@@ -51,16 +49,6 @@ bool leads_back_here(Retained handler) {
   return handler != nullptr;
 }
 
-// Node unloads an addon when the last Worker that loaded it exits.
-void keep_loaded([[maybe_unused]] const Handler& handler) {
-#ifndef _WIN32
-  Dl_info library;
-  if (dladdr(reinterpret_cast<void*>(handler.parallel_for), &library) != 0) {
-    dlopen(library.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE);
-  }
-#endif
-}
-
 uint32_t within_limit(uint32_t threads) {
   const uint32_t limit = state.limit;
   return limit != 0 && (threads == 0 || threads > limit) ? limit : threads;
@@ -95,7 +83,7 @@ void set(Handler* other) {
     exchange(nullptr);
     return;
   }
-  keep_loaded(*other);
+  system::pin(reinterpret_cast<const void*>(other->parallel_for));
   other->retain(other);
   const Retained next = adopt(other);
   if (!leads_back_here(next)) {
@@ -107,7 +95,22 @@ void set(Handler* other) {
   fail("ERR_HANDLER_CYCLE", "handler passes its work back to this copy of corvec");
 }
 
-bool is_shared() { return current() != nullptr; }
+void initialize() {
+  [[maybe_unused]] static const bool is_done = [] {
+    const std::string name = system::variable("CORVEC_THREADS");
+    if (name == "openmp") {
+      set(openmp::handler());
+    } else if (!name.empty() && name != "pool") {
+      fail("ERR_INVALID_VALUE", "CORVEC_THREADS must be pool or openmp, but is '", name, "'");
+    }
+    return true;
+  }();
+}
+
+const char* kind() {
+  const Retained other = current();
+  return !other ? "pool" : (openmp::is_handler(other.get()) ? "openmp" : "other");
+}
 
 void limit_per_call(uint32_t count) { state.limit = count; }
 
@@ -121,13 +124,6 @@ void parallel_for(std::size_t count, uint32_t max_threads, corvec_task task, voi
   const Retained other = current();
   if (other && other->parallel_for(other.get(), count, max_threads, task, context) == 0) return;
   pool::parallel_for(count, max_threads, task, context);
-}
-
-uint32_t team_size(uint32_t wanted) {
-  const uint32_t size = std::min(wanted, available());
-  const Retained other = current();
-  if (!other) return pool::prepare_team(size);
-  return other->run_team != nullptr ? size : 1;
 }
 
 bool run_team(uint32_t count, corvec_task task, void* context) {

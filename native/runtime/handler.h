@@ -13,16 +13,18 @@ corvec_thread_handler* own();
 
 // Null returns to this module's pool. Running loops finish where they started. Throws on a cycle.
 void set(corvec_thread_handler* other);
-bool is_shared();
+
+// Applies CORVEC_THREADS, once in the process.
+void initialize();
+
+// "pool", "openmp" or "other".
+const char* kind();
 
 // Caps the threads of each loop; 0 lifts the cap.
 void limit_per_call(uint32_t count);
 
 uint32_t available();
 void parallel_for(std::size_t count, uint32_t max_threads, corvec_task task, void* context);
-
-// The largest team, up to `wanted`, that run_team can serve now.
-uint32_t team_size(uint32_t wanted);
 bool run_team(uint32_t count, corvec_task task, void* context);
 
 }  // namespace corvec::handler

@@ -6,6 +6,7 @@
 #include <deque>
 #include <list>
 #include <mutex>
+#include <utility>
 
 #include "runtime/error.h"
 #include "runtime/pool.h"
@@ -53,9 +54,8 @@ void run_next(Runner& self, Lock& lock) {
   {
     const pool::Seat seat;
     std::fesetenv(&next.float_settings);
-    current_job = next.job.get();
+    const Scope scope(next.job.get());
     next.job->run();
-    current_job = nullptr;
   }
   lock.lock();
   --state.running;
@@ -109,6 +109,12 @@ void cancel(const std::shared_ptr<Job>& job) {
 void stop_if_cancelled() {
   if (current_job != nullptr && current_job->cancelled) fail("ERR_STATE", "the job was aborted");
 }
+
+const Job* current() { return current_job; }
+
+Scope::Scope(const Job* job) : outer_(std::exchange(current_job, job)) {}
+
+Scope::~Scope() { current_job = outer_; }
 
 void close() {
   Lock lock(state.mutex);

@@ -31,8 +31,23 @@ void submit(std::shared_ptr<Job> job);
 // Drops a queued job, and asks a running one to stop.
 void cancel(const std::shared_ptr<Job>& job);
 
-// Throws if this thread's job was cancelled. Iterative algorithms call it at every step.
+// Throws if this thread's job was cancelled. Algorithms call it at every step, and at every tile.
 void stop_if_cancelled();
+
+// The job that this thread works for, or null.
+const Job* current();
+
+// While it lives, this thread works for `job`. With null, an abort has to wait.
+class Scope {
+ public:
+  explicit Scope(const Job* job);
+  ~Scope();
+  Scope(const Scope&) = delete;
+  Scope& operator=(const Scope&) = delete;
+
+ private:
+  const Job* outer_;
+};
 
 // Ends the idle threads. Busy ones end when the queue is empty.
 void close();

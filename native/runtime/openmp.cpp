@@ -1,57 +1,86 @@
-// The part of the OpenMP runtime that OpenBLAS uses, served by corvec's thread handler in place of
-// libgomp. These symbols bind inside the addon and are not exported.
-#ifdef CORVEC_HOSTS_OPENMP
+#include "runtime/openmp.h"
 
-#include <chrono>
-#include <thread>
+#include <algorithm>
+#include <atomic>
 
-#include "runtime/blas.h"
-#include "runtime/handler.h"
+#include "openmp/team.h"
+#include "runtime/error.h"
+#include "runtime/pool.h"
+#include "runtime/system.h"
 
+namespace corvec::openmp {
 namespace {
 
-struct Region {
-  void (*body)(void*);
-  void* data;
-  uint32_t size;
+std::atomic<const corvec_openmp_team*> team{nullptr};
+
+// OpenMP gives each calling thread a team of its own. To keep to the budget, one caller at a time
+// uses its team, and the others work alone.
+std::atomic<bool> is_taken{false};
+
+// Counts the team's members against the budget while they compute.
+struct Seated {
+  corvec_task task;
+  void* context;
+
+  static void run(void* self, size_t index) {
+    const pool::Seat seat;
+    static_cast<Seated*>(self)->task(static_cast<Seated*>(self)->context, index);
+  }
 };
 
-struct Member {
-  int number = 0;
-  int team_size = 0;  // 0 outside a region
-};
+uint32_t available(corvec_thread_handler* /*self*/) { return is_taken ? 1 : pool::available(); }
 
-thread_local Member member;
-
-void run_member(void* context, size_t index) {
-  const auto& region = *static_cast<const Region*>(context);
-  const Member outer = member;
-  member = {static_cast<int>(index), static_cast<int>(region.size)};
-  region.body(region.data);
-  member = outer;
+int parallel_for(corvec_thread_handler* self, size_t count, uint32_t max_threads, corvec_task task,
+                 void* context) {
+  const pool::Seat seat;
+  pool::count_loop();
+  const auto threads =
+      std::min<size_t>({count, available(self), max_threads ? max_threads : count});
+  if (threads < 2 || is_taken.exchange(true)) {
+    for (size_t index = 0; index < count; ++index) task(context, index);
+    return 0;
+  }
+  Seated seated{task, context};
+  team.load()->run_loop(pool::size(), static_cast<uint32_t>(threads), count, Seated::run, &seated);
+  is_taken = false;
+  return 0;
 }
+
+corvec_thread_handler the_handler{
+    CORVEC_THREAD_HANDLER_VERSION,
+    sizeof(corvec_thread_handler),
+    [](corvec_thread_handler*) {},
+    [](corvec_thread_handler*) {},
+    available,
+    parallel_for,
+    [](corvec_thread_handler*, uint32_t count, corvec_task task, void* context) {
+      Seated seated{task, context};
+      return team.load()->run_together(count, Seated::run, &seated);
+    },
+    nullptr};
 
 }  // namespace
 
-extern "C" {
-
-int omp_get_max_threads() { return static_cast<int>(corvec::blas::Lease::threads()); }
-int omp_get_num_threads() { return std::max(member.team_size, 1); }
-int omp_get_thread_num() { return member.number; }
-int omp_in_parallel() { return member.team_size != 0; }
-int omp_get_num_places() { return 0; }
-void omp_set_num_threads(int /*count*/) {}  // the lease decides
-
-void GOMP_parallel(void (*body)(void*), void* data, unsigned size, unsigned /*flags*/) {
-  Region region{body, data, size != 0 ? size : corvec::blas::Lease::threads()};
-  if (region.size == 1) return run_member(&region, 0);
-  // The lease started the threads. If they were closed since and the system has none to spare,
-  // waiting is all that is left: OpenBLAS has split the work and cannot take an error.
-  while (!corvec::handler::run_team(region.size, run_member, &region)) {
-    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+corvec_thread_handler* handler() {
+  if (team != nullptr) return &the_handler;
+  const std::string path =
+      system::beside_addon(std::string("libcorvec-openmp") + system::kLibrarySuffix);
+  if (!system::file_exists(path)) {
+    fail("ERR_UNSUPPORTED",
+         "this binary of corvec has no OpenMP; install corvec from its git URL, with a compiler "
+         "that has");
   }
+  const system::Library library = system::Library::open(path);
+  if (!library) fail("ERR_UNSUPPORTED", "the OpenMP runtime could not be loaded: ", library.error);
+  team = static_cast<const corvec_openmp_team*>(library.find("corvec_openmp"));
+  if (team == nullptr) fail("ERR_LOAD", path, " is not corvec's OpenMP handler");
+  return &the_handler;
 }
 
-}  // extern "C"
+bool is_handler(const corvec_thread_handler* other) { return other == &the_handler; }
 
-#endif
+void close() {
+  if (team != nullptr) team.load()->close();
+}
+
+}  // namespace corvec::openmp

@@ -4,6 +4,7 @@
 
 #include <malloc.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 
 #include <algorithm>
 #include <array>
@@ -90,6 +91,18 @@ void give_back(void* data, size_t bytes) noexcept {
   spares.shrink(kMostSpareBytes - bytes, spares.blocks.size() - 1);
   spares.blocks[spares.count++] = {data, bytes};
   spares.bytes += bytes;
+}
+
+bool has_address_space(size_t bytes) noexcept {
+  static const bool is_limited = [] {
+    rlimit space{}, data{};
+    return getrlimit(RLIMIT_AS, &space) == 0 && getrlimit(RLIMIT_DATA, &data) == 0 &&
+           (space.rlim_cur != RLIM_INFINITY || data.rlim_cur != RLIM_INFINITY);
+  }();
+  if (!is_limited || bytes == 0) return true;
+  void* probe = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
+                     MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  return probe != MAP_FAILED && munmap(probe, bytes) == 0;
 }
 
 void release_spares() noexcept {

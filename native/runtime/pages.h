@@ -11,6 +11,9 @@ namespace corvec::pages {
 void* take(std::size_t bytes) noexcept;
 void give_back(void* data, std::size_t bytes) noexcept;
 
+// False if a limit on the address space (ulimit -v) leaves less than this.
+bool has_address_space(std::size_t bytes) noexcept;
+
 // Also makes glibc return the free pages of the whole process's heap.
 void release_spares() noexcept;
 

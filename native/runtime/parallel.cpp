@@ -5,6 +5,7 @@
 #include <exception>
 
 #include "runtime/handler.h"
+#include "runtime/jobs.h"
 
 namespace corvec {
 namespace {
@@ -15,12 +16,14 @@ thread_local int task_depth = 0;
 struct GuardedLoop {
   void (*task)(const void*, size_t);
   const void* body;
+  const jobs::Job* job = jobs::current();
   std::atomic<bool> failed{false};
   std::exception_ptr error{};
 
   static void run(void* context, size_t index) {
     auto& loop = *static_cast<GuardedLoop*>(context);
     if (loop.failed) return;
+    const jobs::Scope scope(loop.job);
     ++task_depth;
     try {
       loop.task(loop.body, index);

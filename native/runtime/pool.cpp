@@ -18,8 +18,14 @@ namespace {
 using Lock = std::unique_lock<std::mutex>;
 using Threads = std::vector<std::unique_ptr<threads::Thread>>;
 
-// Long enough to bridge back-to-back calls, short enough to cost a server nothing between requests.
-constexpr std::chrono::microseconds kSpinTime{100};
+using Clock = std::chrono::steady_clock;
+
+// A thread that runs out of work waits awake for half as long as it has just worked, within these
+// bounds. The least bridges back-to-back calls and costs a server nothing between requests. The
+// most bridges the steps of a factorisation: a virtual core that has slept can take milliseconds to
+// wake.
+constexpr Clock::duration kLeastSpin = std::chrono::microseconds(100);
+constexpr Clock::duration kMostSpin = std::chrono::milliseconds(4);
 
 // The caller works through its own loop, so it never waits for a helper that has yet to wake.
 struct Loop {
@@ -59,15 +65,30 @@ struct State {
 State& state = *new State;
 thread_local uint32_t seats_held = 0;
 
-template <class Ready>
-bool spin_until(Ready ready) {
-  const auto deadline = std::chrono::steady_clock::now() + kSpinTime;
-  while (!ready()) {
-    if (std::chrono::steady_clock::now() > deadline) return false;
-    std::this_thread::yield();
+class Patience {
+ public:
+  template <class Work>
+  void earn(const Work& work) {
+    const auto start = Clock::now();
+    work();
+    credit_ = std::min(credit_ + (Clock::now() - start) / 2, kMostSpin);
   }
-  return true;
-}
+
+  template <class Ready>
+  bool spin_until(const Ready& ready) {
+    const auto deadline = Clock::now() + std::max(credit_, kLeastSpin);
+    for (auto left = credit_; left.count() >= 0; left = deadline - Clock::now()) {
+      credit_ = std::min(credit_, left);
+      if (ready()) return true;
+      std::this_thread::yield();
+    }
+    credit_ = {};
+    return false;
+  }
+
+ private:
+  Clock::duration credit_{};
+};
 
 void take_seat() {
   const uint32_t active = ++state.active;
@@ -100,15 +121,16 @@ void help(Loop& loop, uint32_t generation, Lock& lock) {
 
 void work(uint32_t generation) {
   seats_held = 1;  // help() has counted this thread by the time a task starts a loop
+  Patience patience;
   Lock lock(state.mutex);
   while (state.generation == generation) {
     if (Loop* loop = find_loop()) {
-      help(*loop, generation, lock);
+      patience.earn([&] { help(*loop, generation, lock); });
       continue;
     }
     const auto has_news = [seen = state.news.load()] { return state.news != seen; };
     lock.unlock();
-    if (state.active < size() || state.open_loops == 0) spin_until(has_news);
+    if (state.active < size() || state.open_loops == 0) patience.spin_until(has_news);
     lock.lock();
     state.work_posted.wait(lock, has_news);
   }
@@ -140,19 +162,22 @@ bool run(Loop& loop) {
   wake(loop.is_team ? loop.max_helpers : std::min(loop.max_helpers, available() - 1));
   lock.unlock();
 
-  while (loop.run_one()) {
-  }
+  Patience patience;
+  patience.earn([&] {
+    while (loop.run_one()) {
+    }
+  });
 
   lock.lock();
   std::erase(state.loops, &loop);
   --state.open_loops;
   lock.unlock();
   const auto is_done = [&] { return loop.helpers == 0; };
-  if (!spin_until(is_done)) {
+  if (!patience.spin_until(is_done)) {
     lock.lock();
     state.helper_left.wait(lock, is_done);
   }
-  ++state.loops_run;
+  count_loop();
   return true;
 }
 
@@ -206,10 +231,7 @@ void parallel_for(std::size_t count, uint32_t max_threads, corvec_task task, voi
   run(loop);
 }
 
-uint32_t prepare_team(uint32_t count) {
-  const Lock lock(state.mutex);
-  return start_workers(count - 1) ? count : static_cast<uint32_t>(state.workers.size()) + 1;
-}
+void count_loop() { ++state.loops_run; }
 
 bool run_team(uint32_t count, corvec_task task, void* context) {
   if (count == 0) return true;

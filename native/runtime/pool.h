@@ -38,8 +38,8 @@ uint32_t available();
 void parallel_for(std::size_t count, uint32_t max_threads, corvec_task task, void* context);
 bool run_team(uint32_t count, corvec_task task, void* context);
 
-// Starts the threads for a team of `count`, and returns the size that is possible.
-uint32_t prepare_team(uint32_t count);
+// Enters a loop of the OpenMP handler in the statistics.
+void count_loop();
 
 Stats stats();
 

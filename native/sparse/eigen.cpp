@@ -1,10 +1,10 @@
-#include "matrix/eigen.h"
+#include "matrix/eigen/eigen.h"
 
 #include <cmath>
 #include <optional>
 
 #include "matrix/layout.h"
-#include "runtime/routines.h"
+#include "runtime/blas/routines.h"
 #include "sparse/entries.h"
 #include "sparse/lanczos.h"
 #include "sparse/ldl.h"

@@ -3,11 +3,11 @@
 #include <cmath>
 #include <numeric>
 
-#include "matrix/eigen.h"
+#include "matrix/eigen/eigen.h"
 #include "matrix/factors.h"
+#include "runtime/blas/routines.h"
 #include "runtime/error.h"
 #include "runtime/parallel.h"
-#include "runtime/routines.h"
 #include "vector/reduce.h"
 
 namespace corvec::sparse {
@@ -62,7 +62,7 @@ double Lanczos::orthogonalize(size_t k) {
       length = vector::norm(Doubles(w, order));
     }
     if (length < 0.7 * before) continue;
-    cblas_dscal(blas::to_int(order), 1 / length, w, 1);
+    blas::scal(order, 1 / length, w);
     return length;
   }
   return 0;
@@ -92,7 +92,7 @@ void Lanczos::advance() {
   const size_t next = locked() + size_;
   double* w = column(next);
   const double* v = column(next - 1);
-  if (wanted_.sign < 0) cblas_dscal(blas::to_int(order), -1, w, 1);
+  if (wanted_.sign < 0) blas::scal(order, -1, w);
   for (size_t i = j == kept_ ? 0 : j - 1; i < j; ++i)
     blas::axpy(order, -projection_[i * room_ + j], column(locked() + i), w);
   const double alpha = projection_[j * room_ + j] =

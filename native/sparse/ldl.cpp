@@ -3,9 +3,9 @@
 #include <cmath>
 
 #include "matrix/kernels.h"
+#include "runtime/blas/routines.h"
 #include "runtime/jobs.h"
 #include "runtime/parallel.h"
-#include "runtime/routines.h"
 #include "runtime/spares.h"
 
 namespace corvec::sparse {

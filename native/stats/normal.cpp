@@ -4,9 +4,9 @@
 
 #include "matrix/kernels.h"
 #include "matrix/layout.h"
+#include "runtime/blas/routines.h"
 #include "runtime/memory.h"
 #include "runtime/parallel.h"
-#include "runtime/routines.h"
 #include "vector/compensated.h"
 #include "vector/elementwise.h"
 

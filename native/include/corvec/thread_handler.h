@@ -40,7 +40,7 @@ struct corvec_thread_handler {
                       corvec_task task, void* context);
 
   /* May be NULL. Like parallel_for, for tasks that wait for each other: a waiting task never keeps
-   * another from starting. Not to be called from a task. LAPACK is single-threaded without it. */
+   * another from starting. Not to be called from a task. corvec offers it, and never needs it. */
   int (*run_team)(corvec_thread_handler* self, uint32_t count, corvec_task task, void* context);
 
   /* May be NULL. The handler to which this one passes its work, retained, or NULL for none. */

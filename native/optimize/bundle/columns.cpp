@@ -1,7 +1,8 @@
 #include "optimize/bundle/columns.h"
 
+#include "runtime/blas/routines.h"
+#include "runtime/jobs.h"
 #include "runtime/parallel.h"
-#include "runtime/routines.h"
 
 namespace corvec::optimize::bundle {
 
@@ -22,6 +23,7 @@ void Columns::reserve(size_t count) {
 
 void Columns::store(Indices slots, const double* vectors) {
   if (slots.empty()) return;
+  const jobs::Scope whole(nullptr);  // the Gram matrix outlives an abort
   const size_t count = slots.size();
   reserve(*std::ranges::max_element(slots) + size_t{1});
   parallel_ranges(count, 1 + 20000 / (n + 1), [&](size_t begin, size_t end) {
@@ -82,6 +84,7 @@ Columns::Change Columns::set_free(const Buffer<uint8_t>& is_free) {
     if (is_free[i] != is_free_[i]) (is_free[i] ? joined : left).push_back(static_cast<Index>(i));
   }
   if (joined.empty() && left.empty()) return {};
+  const jobs::Scope whole(nullptr);
   is_free_ = is_free;
   if (2 * (joined.size() + left.size()) > free_count || ++updates_ > 200) {
     recompute();

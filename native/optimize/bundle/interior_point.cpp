@@ -152,7 +152,7 @@ class InteriorPoint {
     if (rows == 1)
       blas::trsv({{factor_.data(), m_}}, m_, solved_traces_.data());
     else
-      blas::trsm(CblasLeft, {{factor_.data(), m_}}, m_, rows, {solved_traces_.data(), m_});
+      blas::trsm(blas::Side::left, {{factor_.data(), m_}}, m_, rows, {solved_traces_.data(), m_});
     complement_.resize(rows * rows);
     blas::syrk(rows, m_, 1, {solved_traces_.data(), m_, true}, 0, {complement_.data(), rows});
     return matrix::cholesky_in_place(rows, complement_.data(), rows) == rows;

@@ -4,7 +4,7 @@
 
 #include "optimize/second_order.h"
 #include "optimize/semidefinite.h"
-#include "runtime/routines.h"
+#include "runtime/blas/routines.h"
 
 namespace corvec::optimize::bundle {
 namespace {

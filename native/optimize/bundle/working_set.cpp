@@ -48,7 +48,7 @@ void WorkingSet::update(size_t first, double* v) {
   for (size_t j = first, k = members_.size(); j < k; ++j) {
     double* l = column(j);
     const double length = std::sqrt(l[j] * l[j] + v[j] * v[j]);
-    cblas_drot(blas::to_int(k - j), l + j, 1, v + j, 1, l[j] / length, v[j] / length);
+    blas::rot(k - j, l + j, v + j, l[j] / length, v[j] / length);
   }
 }
 

@@ -4,9 +4,9 @@
 #include <numeric>
 
 #include "matrix/layout.h"
+#include "runtime/blas/routines.h"
 #include "runtime/error.h"
 #include "runtime/parallel.h"
-#include "runtime/routines.h"
 #include "sparse/product.h"
 
 namespace corvec::optimize::spectral {

@@ -5,7 +5,7 @@
 
 #include <cmath>
 
-#include "matrix/eigen.h"
+#include "matrix/eigen/eigen.h"
 #include "matrix/factors.h"
 #include "matrix/layout.h"
 #include "runtime/error.h"
@@ -26,7 +26,7 @@ void randomize(uint32_t seed, size_t count, double* out) {
 
 double normalize(size_t n, double* v) {
   const double length = std::sqrt(blas::dot(n, v, v));
-  if (length > 1e-150) cblas_dscal(blas::to_int(n), 1 / length, v, 1);
+  if (length > 1e-150) blas::scal(n, 1 / length, v);
   return length;
 }
 
@@ -170,7 +170,7 @@ size_t extend_basis(size_t n, size_t fixed, size_t count, double* vectors) {
     const size_t dropped =
         std::ranges::upper_bound(values, round == 0 ? 1e-13 : 0.01) - values.begin();
     for (size_t k = dropped; k < count; ++k)
-      cblas_dscal(blas::to_int(count), 1 / std::sqrt(values[k]), &rotation[k * count], 1);
+      blas::scal(count, 1 / std::sqrt(values[k]), &rotation[k * count]);
     const Vector copy(added, added + count * n);
     blas::gemm(n, count - dropped, count, 1, {copy.data(), n},
                {rotation.data() + dropped * count, count}, 0, {added, n});

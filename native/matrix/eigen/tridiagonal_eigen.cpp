@@ -3,15 +3,16 @@
 #include <cmath>
 #include <numeric>
 
-#include "matrix/eigen.h"
+#include "matrix/eigen/eigen.h"
+#include "matrix/eigen/merge.h"
 #include "matrix/factors.h"
 #include "matrix/layout.h"
-#include "runtime/lapack.h"
+#include "runtime/blas/fortran.h"
 
 namespace corvec::matrix {
 namespace {
 
-using lapack::Int;
+using blas::Int;
 
 struct Query {
   size_t n;
@@ -23,34 +24,49 @@ struct Query {
   double* z;
 };
 
+void require_converged(Int failed) {
+  if (failed != 0) fail("ERR_NO_CONVERGENCE", "the eigenvalues did not converge");
+}
+
+// T is two blocks plus |e|·v·vᵀ, where e joins them and v has ±1 at their meeting rows.
+void divide_and_conquer(size_t n, double* d, double* e, blas::Out z) {
+  clear(n, n, z);
+  const auto split = [&](Range whole) {
+    const size_t middle = (whole.begin + whole.end) / 2;
+    d[middle - 1] -= std::abs(e[middle - 1]);
+    d[middle] -= std::abs(e[middle - 1]);
+    return std::pair(Range{whole.begin, middle}, Range{middle, whole.end});
+  };
+  const auto solve_leaf = [&](Range leaf) {
+    const size_t k = leaf.begin;
+    double work[2 * kLeafOrder];
+    require_converged(lapack::dsteqr('I', leaf.end - k, d + k, e + k, &z(k, k), z.stride, work));
+  };
+  conquer(n, split, solve_leaf, [&](Range first, Range second) {
+    const size_t k = first.begin, order = second.end - k, middle = second.begin;
+    Buffer<double> weights(order);
+    for (size_t j = k; j < second.end; ++j) {
+      const double entry =
+          j < middle ? z(middle - 1, j) : std::copysign(1.0, e[middle - 1]) * z(middle, j);
+      weights[j - k] = entry * std::sqrt(0.5);
+    }
+    merge_eigen({order, middle - k, d + k, weights.data()}, 2 * std::abs(e[middle - 1]),
+                z.at(k, k));
+  });
+  sort_pairs(n, d, false, {z});
+}
+
 void solve_whole(const Query& q) {
   const size_t n = q.n;
-  if (q.z != nullptr && 1.0 * n * n + 4.0 * n + 1 > INT32_MAX) {
-    fail("ERR_TOO_LARGE", "all eigenvectors of order ", n,
-         " need more workspace than LAPACK can address");
-  }
-  const Int order = blas::to_int(n);
+  Buffer<double> d(q.diagonal, q.diagonal + n), e(q.off, q.off + n - 1);
   Buffer<double> all(q.z != nullptr && q.count < n ? n * n : 0);
-  double* z = all.empty() ? q.z : all.data();
-  Buffer<double> work(q.z != nullptr ? n * n + 4 * n + 1 : 1);
-  Buffer<Int> integers(5 * n + 3);
-  const Int length = blas::to_int(work.size()), integer_length = blas::to_int(integers.size());
-  for (const bool divides : {true, false}) {
-    Buffer<double> d(q.diagonal, q.diagonal + n), e(q.off, q.off + n - 1);
-    const Int failed =
-        lapack::run("dstedc", n < 200 || z == nullptr ? 0 : 1.0 * n * n * n, [&](Int* info) {
-          if (z == nullptr) return LAPACK_dsterf(&order, d.data(), e.data(), info);
-          if (!divides)
-            return LAPACK_dsteqr("I", &order, d.data(), e.data(), z, &order, work.data(), info);
-          LAPACK_dstedc("I", &order, d.data(), e.data(), z, &order, work.data(), &length,
-                        integers.data(), &integer_length, info);
-        });
-    if (failed != 0) continue;
-    std::copy_n(d.data() + q.first, q.count, q.values);
-    if (!all.empty()) std::copy_n(z + q.first * n, q.count * n, q.z);
-    return;
+  if (q.z == nullptr) {
+    require_converged(lapack::dsterf(n, d.data(), e.data()));
+  } else {
+    divide_and_conquer(n, d.data(), e.data(), {all.empty() ? q.z : all.data(), n});
   }
-  fail("ERR_NO_CONVERGENCE", "the eigenvalues did not converge");
+  std::copy_n(d.data() + q.first, q.count, q.values);
+  if (!all.empty()) parallel_copy(q.z, &all[q.first * n], q.count * n * sizeof(double));
 }
 
 // Inverse iteration leaves vectors of close eigenvalues slightly oblique; this mends that.
@@ -59,7 +75,7 @@ bool orthonormalize_and_check(const Query& q) {
   Buffer<double> gram(q.count * q.count);
   blas::syrk(q.count, n, 1, {q.z, n, true}, 0, {gram.data(), q.count});
   if (cholesky_in_place(q.count, gram.data(), q.count) < q.count) return false;
-  blas::trsm(CblasRight, {{gram.data(), q.count, true}}, n, q.count, {q.z, n});
+  blas::trsm(blas::Side::right, {{gram.data(), q.count, true}}, n, q.count, {q.z, n});
   const double norm = largest_magnitude({q.diagonal, n}) + 2 * largest_magnitude({q.off, n - 1});
   for (size_t k = 0; k < q.count; ++k) {
     const double* x = q.z + k * n;
@@ -77,17 +93,12 @@ bool orthonormalize_and_check(const Query& q) {
 }
 
 bool solve_few(const Query& q) {
-  const Int order = blas::to_int(q.n), low = blas::to_int(q.first + 1),
-            high = blas::to_int(q.first + q.count);
-  const double unused = 0, default_tolerance = 0;
   Int found = 0, splits = 0;
   Buffer<double> values(q.n), work(5 * q.n);
   Buffer<Int> block_of(q.n), block_ends(q.n), integers(3 * q.n), failures(q.n);
-  Int failed = lapack::run("dstebz", 0, [&](Int* info) {
-    LAPACK_dstebz("I", "B", &order, &unused, &unused, &low, &high, &default_tolerance, q.diagonal,
-                  q.off, &found, &splits, values.data(), block_of.data(), block_ends.data(),
-                  work.data(), integers.data(), info);
-  });
+  Int failed = lapack::dstebz('I', 'B', q.n, 0, 0, q.first + 1, q.first + q.count, 0, q.diagonal,
+                              q.off, &found, &splits, values.data(), block_of.data(),
+                              block_ends.data(), work.data(), integers.data());
   if (failed != 0 || static_cast<size_t>(found) != q.count) return false;
   Buffer<size_t> rank(q.count);
   std::iota(rank.begin(), rank.end(), 0);
@@ -97,9 +108,9 @@ bool solve_few(const Query& q) {
   if (q.z == nullptr) return true;
 
   Buffer<double> z(q.n * q.count);
-  LAPACK_dstein(&order, q.diagonal, q.off, &found, values.data(), block_of.data(),
-                block_ends.data(), z.data(), &order, work.data(), integers.data(), failures.data(),
-                &failed);
+  failed = lapack::dstein(q.n, q.diagonal, q.off, q.count, values.data(), block_of.data(),
+                          block_ends.data(), z.data(), q.n, work.data(), integers.data(),
+                          failures.data());
   if (failed != 0) return false;
   for (size_t k = 0; k < q.count; ++k) std::copy_n(z.data() + rank[k] * q.n, q.n, q.z + k * q.n);
   return orthonormalize_and_check(q);

@@ -1,4 +1,4 @@
-#include "matrix/eigen.h"
+#include "matrix/eigen/eigen.h"
 
 #include <algorithm>
 #include <cmath>
@@ -6,6 +6,7 @@
 #include "matrix/layout.h"
 #include "runtime/error.h"
 #include "runtime/memory.h"
+#include "runtime/parallel.h"
 
 namespace corvec::matrix {
 namespace {
@@ -39,10 +40,15 @@ void publish(size_t n, Selection selection, double scale, double* values, double
   for (size_t k = 0; k < count; ++k) values[k] /= scale;
   if (selection.descending) std::reverse(values, values + count);
   if (vectors == nullptr) return;
-  for (size_t k = 0; k < count; ++k) fix_sign(n, z + k * n);
-  for (size_t k = 0; k < count / 2 && selection.descending; ++k) {
-    std::swap_ranges(z + k * n, z + (k + 1) * n, z + (count - 1 - k) * n);
-  }
+  parallel_ranges((count + 1) / 2, 1 + 16384 / (n + 1), [&](size_t begin, size_t end) {
+    for (size_t k = begin; k < end; ++k) {
+      double *early = z + k * n, *late = z + (count - 1 - k) * n;
+      fix_sign(n, early);
+      if (early == late) continue;
+      fix_sign(n, late);
+      if (selection.descending) std::swap_ranges(early, early + n, late);
+    }
+  });
   transpose(count, n, z, vectors);
 }
 
@@ -55,10 +61,10 @@ Reduction reduce(size_t n, const double* packed, double* reflectors, double* ban
 
 void select_eigenpairs(const Reduction& reduction, Selection selection, double* values,
                        double* vectors) {
-  // The result serves as workspace, so that z is not held beside LAPACK's own.
+  // The result serves as workspace, so that z is not held beside the solver's own.
   solve_reduced(reduction, selection, values, vectors);
   Buffer<double> z(vectors != nullptr ? reduction.n * selection.count : 0);
-  std::copy_n(vectors, z.size(), z.data());
+  parallel_copy(z.data(), vectors, z.size() * sizeof(double));
   publish(reduction.n, selection, reduction.scale, values, z.data(), vectors);
 }
 

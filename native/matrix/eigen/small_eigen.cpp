@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "matrix/eigen.h"
+#include "matrix/eigen/eigen.h"
 #include "matrix/factors.h"
 
 namespace corvec::matrix {

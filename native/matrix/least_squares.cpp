@@ -1,0 +1,101 @@
+#include <cmath>
+
+#include "matrix/factors.h"
+#include "matrix/layout.h"
+#include "matrix/orthogonal.h"
+#include "matrix/reflectors.h"
+#include "matrix/svd/svd.h"
+#include "runtime/blas/fortran.h"
+#include "runtime/parallel.h"
+#include "vector/compensated.h"
+
+namespace corvec::matrix {
+namespace {
+
+double reciprocal_condition(size_t n, blas::In upper) {
+  Buffer<double> work(3 * n);
+  Buffer<blas::Int> integers(n);
+  double result = 0;
+  (void)lapack::dtrcon('1', 'U', 'N', n, upper.data, upper.stride, &result, work.data(),
+                       integers.data());
+  return result;
+}
+
+// b − A·x for one column, with twice the working precision.
+void exact_residual(size_t m, size_t n, const double* a, const double* x, const double* b,
+                    size_t width, double* residual) {
+  for (size_t i = 0; i < m; ++i) {
+    vector::Compensated sum{b[i * width]};
+    for (size_t j = 0; j < n; ++j) {
+      const double product = a[i * n + j] * x[j * width];
+      sum.add(-product);
+      sum.low -= std::fma(a[i * n + j], x[j * width], -product);
+    }
+    residual[i] = sum.value();
+  }
+}
+
+// Judges the rank with the columns scaled alike, so that their units don't matter.
+bool solve_full_rank(size_t m, size_t n, const double* a, size_t width, const double* b,
+                     double tolerance, double* x) {
+  Buffer<double> columns = transposed(m, n, a), scales(n), tau(n);
+  const blas::Out r{columns.data(), m};
+  parallel_ranges(n, 1 + 65536 / m, [&](size_t begin, size_t end) {
+    for (size_t j = begin; j < end; ++j) {
+      scales[j] = unit_scale(largest_magnitude({r.column(j), m}));
+      blas::scal(m, scales[j], r.column(j));
+    }
+  });
+  const Reflectors q = householder_qr(m, n, r, tau.data());
+  const double reciprocal = reciprocal_condition(n, r);
+  if (!(reciprocal > tolerance)) return false;
+
+  Buffer<double> rest = transposed(m, width, b);
+  std::fill_n(x, n * width, 0.0);
+  const auto add_correction = [&] {
+    q.apply(true, width, {rest.data(), m});
+    blas::trsm(blas::Side::left, {r, blas::Half::upper}, n, width, {rest.data(), m});
+    for (size_t j = 0; j < n; ++j) {
+      for (size_t c = 0; c < width; ++c) x[j * width + c] += scales[j] * rest[c * m + j];
+    }
+  };
+  add_correction();
+  // One step of refinement recovers digits of an ill-conditioned fit, when it is cheap.
+  if (reciprocal > 1e-3 || width > 4) return true;
+  for (size_t c = 0; c < width; ++c) exact_residual(m, n, a, x + c, b + c, width, &rest[c * m]);
+  add_correction();
+  return true;
+}
+
+void solve_least_norm(size_t m, size_t n, const double* a, size_t width, const double* b,
+                      double tolerance, double* x) {
+  const Svd svd(m, n, a, true);
+  const size_t k = std::min(m, n);
+  Buffer<double> sides = transposed(m, width, b), weights(k * width), result(n * width);
+  const double b_scale = unit_scale(largest_magnitude(sides));
+  blas::scal(sides.size(), b_scale, sides.data());
+  svd.left().project(width, {sides.data(), m}, {weights.data(), k});
+  const double least = (tolerance > 0 && tolerance < 1 ? tolerance : kEpsilon / 2) * svd.values[0];
+  for (size_t c = 0; c < width; ++c) {
+    for (size_t i = 0; i < k; ++i)
+      weights[c * k + i] = svd.values[i] > least ? weights[c * k + i] / svd.values[i] : 0;
+  }
+  svd.right().combine(width, weights.data(), {result.data(), n});
+  const int exponent = std::ilogb(svd.scale) - std::ilogb(b_scale);
+  for (double& value : result) value = std::ldexp(value, exponent);
+  transpose(width, n, result.data(), x);
+}
+
+}  // namespace
+
+void least_squares(size_t m, size_t n, const double* a, size_t width, const double* b,
+                   double tolerance, double* x) {
+  if (m == 0 || n == 0 || width == 0) return (void)std::fill_n(x, n * width, 0.0);
+  if (!(tolerance >= 0)) {
+    tolerance = kEpsilon * std::max(m, n);
+    if (m >= n && solve_full_rank(m, n, a, width, b, tolerance, x)) return;
+  }
+  solve_least_norm(m, n, a, width, b, tolerance, x);
+}
+
+}  // namespace corvec::matrix

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "runtime/blas/tiles.h"
+#include "runtime/jobs.h"
+
+// The schedule of Cholesky, LU and QR: factor a panel of columns, then apply it to those beyond.
+namespace corvec::matrix {
+
+struct Columns {
+  size_t begin;
+  size_t end;
+
+  size_t size() const { return end - begin; }
+};
+
+struct Panels {
+  size_t pivots;  // the columns to factor
+  size_t cols;    // the columns to update, which may be more
+  size_t width;
+  bool is_triangle = false;  // whether a column's update shrinks with its distance from the end
+
+  // Wide chunks first, since BLAS packs the panel again for each; narrow ones then even out the
+  // end.
+  void add_chunks(size_t begin, size_t threads, std::vector<Columns>& chunks) const {
+    constexpr size_t kLeastChunk = 64;
+    const double share = threads == 1 ? 1 : 0.9 / threads;
+    const double part = is_triangle ? 1 - std::sqrt(1 - share) : share;
+    while (begin < cols) {
+      const auto wanted = static_cast<size_t>(part * (cols - begin) + 15) / 16 * 16;
+      const size_t end = std::min(cols, begin + std::max(wanted, kLeastChunk));
+      chunks.push_back({begin, cols - end < kLeastChunk / 2 ? cols : end});
+      begin = chunks.back().end;
+    }
+  }
+};
+
+// Calls factor(panel), which returns whether to go on, and update(panel, columns). One thread looks
+// ahead: it updates and factors the next panel while the others update the rest.
+template <class Factor, class Update>
+void factor_by_panels(const Panels& plan, const Factor& factor, const Update& update) {
+  const auto panel_at = [&](size_t k) { return Columns{k, std::min(plan.pivots, k + plan.width)}; };
+  Columns panel = panel_at(0);
+  std::vector<Columns> chunks;
+  for (bool goes_on = factor(panel); goes_on && panel.size() > 0 && panel.end < plan.cols;) {
+    const Columns next = panel_at(panel.end);
+    const double rest = static_cast<double>(plan.cols - panel.end);
+    chunks.assign(next.size() > 0 ? 1 : 0, next);
+    plan.add_chunks(next.end, blas::threads_for(rest * rest * plan.width), chunks);
+    parallel_for(chunks.size(), [&](size_t task) {
+      jobs::stop_if_cancelled();
+      update(panel, chunks[task]);
+      if (task == 0 && next.size() > 0) goes_on = factor(next);
+    });
+    panel = next;
+  }
+}
+
+}  // namespace corvec::matrix

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "corvec/thread_handler.h"
+
+namespace corvec::openmp {
+
+// The handler on the OpenMP runtime, which it loads. Throws ERR_UNSUPPORTED if this binary has
+// none.
+corvec_thread_handler* handler();
+
+bool is_handler(const corvec_thread_handler* other);
+
+// Ends the calling thread's team, if the runtime has been loaded. Other teams end with their
+// threads.
+void close();
+
+}  // namespace corvec::openmp
