@@ -58,6 +58,14 @@ export const trunc = unary('trunc');
 export const round = unary('round');
 
 /**
+ * −1 or 1 for each element. As in `Math.sign`, zeros and NaN stay as they are.
+ *
+ * @example
+ * vec.sign([-3, 0, 2]); // Float64Array [-1, 0, 1]
+ */
+export const sign = unary('sign');
+
+/**
  * eˣ for each element, within 2 ULP.
  *
  * @example
@@ -90,6 +98,22 @@ export const log = unary('log');
 export const log1p = unary('log1p');
 
 /**
+ * The logarithm to base 2 of each element, within 2 ULP, and exact for powers of 2.
+ *
+ * @example
+ * vec.log2([1, 8]); // Float64Array [0, 3]
+ */
+export const log2 = unary('log2');
+
+/**
+ * The logarithm to base 10 of each element, within 2 ULP, and exact for powers of 10.
+ *
+ * @example
+ * vec.log10([1, 1000]); // Float64Array [0, 3]
+ */
+export const log10 = unary('log10');
+
+/**
  * The sine of each element, in radians, within 2 ULP.
  *
  * @example
@@ -114,6 +138,46 @@ export const cos = unary('cos');
 export const tan = unary('tan');
 
 /**
+ * The inverse sine of each element, in radians, within 2 ULP.
+ *
+ * @example
+ * vec.asin([0, 1]); // Float64Array [0, 1.570…]
+ */
+export const asin = unary('asin');
+
+/**
+ * The inverse cosine of each element, in radians, within 2 ULP.
+ *
+ * @example
+ * vec.acos([1, -1]); // Float64Array [0, 3.141…]
+ */
+export const acos = unary('acos');
+
+/**
+ * The inverse tangent of each element, in radians, within 2 ULP.
+ *
+ * @example
+ * vec.atan([0, 1]); // Float64Array [0, 0.785…]
+ */
+export const atan = unary('atan');
+
+/**
+ * The hyperbolic sine of each element, within 2 ULP.
+ *
+ * @example
+ * vec.sinh([0, 1]); // Float64Array [0, 1.175…]
+ */
+export const sinh = unary('sinh');
+
+/**
+ * The hyperbolic cosine of each element, within 2 ULP.
+ *
+ * @example
+ * vec.cosh([0, 1]); // Float64Array [1, 1.543…]
+ */
+export const cosh = unary('cosh');
+
+/**
  * The hyperbolic tangent of each element, within 2 ULP.
  *
  * @example
@@ -128,6 +192,14 @@ export const tanh = unary('tanh');
  * vec.erf([0, 1]); // Float64Array [0, 0.8427…]
  */
 export const erf = unary('erf');
+
+/**
+ * 1 − erf(x) for each element, within 2 ULP even far into the tail.
+ *
+ * @example
+ * vec.erfc([0, 1]); // Float64Array [1, 0.1572…]
+ */
+export const erfc = unary('erfc');
 
 /**
  * x + y for each element.
@@ -176,6 +248,30 @@ export const pow = binary('pow');
  * vec.atan2([0, 1], [1, 0]); // Float64Array [0, 1.570…]
  */
 export const atan2 = binary('atan2', undefined, ['y', 'x']);
+
+/**
+ * √(x² + y²) for each pair, within 2 ULP and without overflow or underflow on the way.
+ *
+ * @example
+ * vec.hypot([3, 5], [4, 12]); // Float64Array [5, 13]
+ */
+export const hypot = binary('hypot');
+
+/**
+ * x modulo y, with the sign of y, as NumPy's `mod` gives it.
+ *
+ * @example
+ * vec.mod([7, -1], 3); // Float64Array [1, 2]
+ */
+export const mod = binary('mod');
+
+/**
+ * The remainder of x / y, with the sign of x, as JavaScript's `%` gives it.
+ *
+ * @example
+ * vec.rem([7, -1], 3); // Float64Array [1, -1]
+ */
+export const rem = binary('rem');
 
 /**
  * The lesser of each pair, as `Math.min` gives it.

@@ -10,7 +10,7 @@
 #define HWY_TARGET_INCLUDE "vector/elementwise.cpp"
 #include <hwy/foreach_target.h>
 
-#include "vector/math-inl.h"
+#include "vector/math/functions-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace corvec::vector::HWY_NAMESPACE {

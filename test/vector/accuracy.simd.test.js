@@ -2,9 +2,11 @@ import { info } from 'corvec';
 import { describe, expect, test } from 'vitest';
 import { FUNCTIONS, worstError } from '../../bench/areas/vector/accuracy.ts';
 
-test.runIf(process.env.CORVEC_SIMD)('the cap chooses the level', () => {
-  expect(info().simd).toBe(process.env.CORVEC_SIMD);
-});
+if (process.env.CORVEC_SIMD) {
+  test('the cap chooses the level', () => {
+    expect(info().simd).toBe(process.env.CORVEC_SIMD);
+  });
+}
 
 describe.each([Float64Array, Float32Array])('%o', (Type) => {
   test.each(FUNCTIONS)('%s is within 2 ULP, with right special values', (name) => {

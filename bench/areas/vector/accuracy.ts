@@ -1,6 +1,6 @@
 // Measures the transcendentals against the C library's long double functions.
 import { execFileSync } from 'node:child_process';
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { vec } from 'corvec';
 import { root } from '../../../scripts/shell.js';
 import { uniformSource } from '../../harness/data.js';
@@ -17,6 +17,15 @@ export const FUNCTIONS = [
   'erf',
   'pow',
   'atan2',
+  'log2',
+  'log10',
+  'asin',
+  'acos',
+  'atan',
+  'sinh',
+  'cosh',
+  'erfc',
+  'hypot',
 ] as const;
 type Name = (typeof FUNCTIONS)[number];
 type FloatClass = Float64ArrayConstructor | Float32ArrayConstructor;
@@ -47,6 +56,8 @@ function sampler(Type: FloatClass): () => number {
     () => 2 ** between(least - digits, most),
     () => 2 ** between(-30, 30),
     () => between(0, 8),
+    () => between(0, 1.5),
+    () => between(0, 28),
     () => between(0, 1.1 * most * Math.LN2),
     () => near(1),
     () => near(most * Math.LN2),
@@ -71,30 +82,44 @@ function ulps(got: number, nearest: number, rest: number, Type: FloatClass): num
   return Number.isNaN(error) || Object.is(got, -rounded) ? Infinity : error;
 }
 
-/** The largest error over `count` arguments and all pairs of special values, and where it is. */
-export function worstError(name: Name, Type: FloatClass, count: number) {
+/** For each argument pair, four numbers: x, y, the nearest double to the result, and the rest. */
+function computeCases(name: Name, Type: FloatClass, count: number): Float64Array {
   const { digits, least, most } = formatOf(Type);
   const extremes = [2 ** (least - digits), (2 - 2 ** -digits) * 2 ** (most - 1)];
   const specials = [0, 0.5, 1, 2, 3, 2 ** 53, Infinity, NaN, ...extremes].flatMap((value) => [
     value,
     -value,
   ]);
-  const sample = sampler(Type);
-  const pairs = new Type(2 * count).map(sample);
+  const pairs = new Type(2 * count).map(sampler(Type));
   pairs.set(specials.flatMap((x) => specials.flatMap((y) => [x, y])));
-  const [x, y] = [0, 1].map((side) => pairs.filter((_, i) => i % 2 === side));
+  const input = new Float64Array(pairs);
+  return doubles(execFileSync(referenceProgram(), [name], { input, maxBuffer: Infinity }));
+}
 
-  const got = name === 'pow' || name === 'atan2' ? vec[name](x, y) : vec[name](x);
-  const bytes = execFileSync(referenceProgram(), [name], {
-    input: new Float64Array(pairs),
-    maxBuffer: Infinity,
-  });
-  const exact = new Float64Array(new Uint8Array(bytes).buffer);
+const doubles = (bytes: Buffer) => new Float64Array(new Uint8Array(bytes).buffer);
+
+/** Stores the cases for a platform that cannot compile the reference, which then reads them. */
+export function saveCases(folder: string, count: number): void {
+  for (const Type of [Float64Array, Float32Array]) {
+    for (const name of FUNCTIONS)
+      writeFileSync(`${folder}/${name}-${Type.name}`, computeCases(name, Type, count));
+  }
+}
+
+/** The largest error over `count` arguments and all pairs of special values, and where it is. */
+export function worstError(name: Name, Type: FloatClass, count: number) {
+  const saved = process.env.CORVEC_TEST_FILES;
+  const cases = saved
+    ? doubles(readFileSync(`${saved}/${name}-${Type.name}`))
+    : computeCases(name, Type, count);
+  const [x, y] = [0, 1].map((side) => new Type(count).map((_, i) => cases[4 * i + side]));
+  const isBinary = name === 'pow' || name === 'atan2' || name === 'hypot';
+  const got = isBinary ? vec[name](x, y) : vec[name](x);
   let worst = { ulps: 0, x: 0, y: 0, got: 0, exact: 0 };
   for (let i = 0; i < count; i++) {
-    const error = ulps(got[i], exact[2 * i], exact[2 * i + 1], Type);
+    const error = ulps(got[i], cases[4 * i + 2], cases[4 * i + 3], Type);
     if (error > worst.ulps)
-      worst = { ulps: error, x: x[i], y: y[i], got: got[i], exact: exact[2 * i] };
+      worst = { ulps: error, x: x[i], y: y[i], got: got[i], exact: cases[4 * i + 2] };
   }
   return worst;
 }
