@@ -1,5 +1,6 @@
 const { contextBridge, ipcRenderer } = require('electron');
 
-contextBridge.exposeInMainWorld('numerics', {
-  spectrum: (/** @type {number} */ order) => ipcRenderer.invoke('spectrum', order),
+contextBridge.exposeInMainWorld('tables', {
+  choose: () => ipcRenderer.invoke('choose'),
+  analyse: (/** @type {string} */ path) => ipcRenderer.invoke('analyse', path),
 });
