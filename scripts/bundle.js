@@ -3,6 +3,19 @@ import { build } from 'esbuild';
 import { root, runTool } from './shell.js';
 
 /**
+ * The command loads the package's one copy of the code.
+ * @type {import('esbuild').Plugin}
+ */
+const USE_PACKAGE = {
+  name: 'use-package',
+  setup: (builder) =>
+    builder.onResolve({ filter: /^\.\.\/index\.js$/ }, () => ({
+      path: './index.js',
+      external: true,
+    })),
+};
+
+/**
  * Fills dist/. The code is one CommonJS file, so that it loads quickly, and the ES module
  * re-exports it, so that `import` and `require` give the same classes.
  */
@@ -28,6 +41,13 @@ export async function bundle() {
   const footer =
     "for (const [name, value] of Object.entries(module.exports)) if (value.name === '_' + name) Object.defineProperty(value, 'name', { value: name });";
   await build({ ...options, format: 'cjs', footer: { js: footer } });
+  await build({
+    ...options,
+    entryPoints: ['lib/cli/main.ts'],
+    outfile: 'dist/cli.js',
+    format: 'cjs',
+    plugins: [USE_PACKAGE],
+  });
   runTool('tsc', ['--project', 'tsconfig.build.json']);
   writeFileSync(`${root}dist/package.json`, '{ "type": "commonjs" }\n');
   const exported = `export const { ${names.join(', ')} } = corvec;\n`;
