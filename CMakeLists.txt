@@ -1,4 +1,4 @@
-# The one description of the native build. cmake-js and binding.gyp both drive it.
+# The one description of the native build. cmake-js, binding.gyp and the release build all drive it.
 cmake_minimum_required(VERSION 3.20)
 project(corvec LANGUAGES CXX)
 
@@ -14,7 +14,7 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 
 find_program(CCACHE ccache)
-if(CCACHE)
+if(CCACHE AND NOT CORVEC_ZIG)  # zig has a cache of its own
   set(CMAKE_CXX_COMPILER_LAUNCHER
       ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE})
 endif()
@@ -23,39 +23,40 @@ include(cmake/libraries.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS native/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/native/openmp/")
-add_library(corvec MODULE ${sources} ${CMAKE_JS_SRC})
+if(CORVEC_ZIG)
+  set(CMAKE_CXX_CREATE_SHARED_MODULE "<CMAKE_CXX_COMPILER> -shared <LINK_FLAGS> -o <TARGET> <OBJECTS>")
+endif()
+add_library(corvec MODULE ${sources})
 set_target_properties(corvec PROPERTIES PREFIX "" SUFFIX ".node" DEFINE_SYMBOL "")
 target_include_directories(corvec PRIVATE native native/include)
-target_link_libraries(corvec PRIVATE corvec_libraries ${CMAKE_JS_LIB})
+target_link_libraries(corvec PRIVATE corvec_libraries)
 
-if(MSVC)
-  target_compile_options(corvec PRIVATE /W3 /EHsc /fp:precise)
-else()
-  # Without contraction, a*b + c rounds the same way on every CPU; kernels ask for FMA by name.
-  target_compile_options(corvec PRIVATE -Wall -Wextra -Wno-psabi -ffp-contract=off -fno-math-errno
-                                        -ffunction-sections -fdata-sections)
-endif()
+# Without contraction, a*b + c rounds the same way on every CPU; kernels ask for FMA by name.
+target_compile_options(corvec PRIVATE -Wall -Wextra -Wno-psabi -ffp-contract=off -fno-math-errno
+                                      -ffunction-sections -fdata-sections)
 
 option(CORVEC_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 if(CORVEC_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize=vptr -fno-sanitize-recover=all)
   target_compile_options(corvec PRIVATE ${sanitizers} -O1 -g1 -fno-omit-frame-pointer)
   target_link_options(corvec PRIVATE ${sanitizers})
-elseif(UNIX AND NOT APPLE)
+elseif(UNIX AND NOT APPLE AND NOT CORVEC_ZIG)
   # libgcc_s, which Node loads itself, stays shared: its static form would need glibc 2.35.
   target_link_options(corvec PRIVATE -static-libstdc++)
 endif()
 
 if(APPLE)
-  target_link_options(corvec PRIVATE -undefined dynamic_lookup)
+  target_link_options(corvec PRIVATE LINKER:-undefined,dynamic_lookup LINKER:-dead_strip
+    LINKER:-exported_symbols_list,${PROJECT_SOURCE_DIR}/cmake/exports.txt)
 elseif(UNIX)
-  # nodelete: the threads outlive the Worker that loaded the addon.
   target_link_options(corvec PRIVATE
     LINKER:-z,nodelete LINKER:--gc-sections LINKER:--as-needed
     LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
 endif()
 
-find_package(OpenMP QUIET COMPONENTS CXX)
+if(NOT CORVEC_ZIG)
+  find_package(OpenMP QUIET COMPONENTS CXX)
+endif()
 if(OpenMP_CXX_FOUND)
   add_library(corvec-openmp SHARED native/openmp/team.cpp)
   target_include_directories(corvec-openmp PRIVATE native native/include)

@@ -9,7 +9,7 @@
           "action_name": "cmake",
           "inputs": [],
           "outputs": ["<(PRODUCT_DIR)/corvec.node"],
-          "action": ["node", "scripts/gyp.js", "<(target_arch)", "<(PRODUCT_DIR)"],
+          "action": ["node", "scripts/gyp.js", "<(PRODUCT_DIR)"],
         },
       ],
     },

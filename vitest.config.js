@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { defineConfig } from 'vitest/config';
 
 // A launcher for an emulated or sanitized Node. Vitest forks whatever execPath names.
@@ -29,7 +30,8 @@ const lowerLevels = levels.slice(levels.indexOf(best) + 1).map((level) => ({
   },
 }));
 
-const APART = ['conformance', 'package', 'soak'];
+const hasOpenMP = existsSync('CMakeLists.txt'); // a released binary has none
+const APART = ['conformance', 'package', 'soak', 'platforms', 'electron'];
 
 export default defineConfig({
   test: {
@@ -44,6 +46,15 @@ export default defineConfig({
         },
       },
       ...lowerLevels,
+      {
+        test: {
+          ...shared,
+          name: 'unit-openmp',
+          include: ['test/runtime/{threads,blas}.test.js'],
+          env: { CORVEC_THREADS: 'openmp' },
+          exclude: hasOpenMP ? [] : ['**'],
+        },
+      },
       ...APART.map((name) => ({
         test: { ...shared, name, include: [`test/${name}/**/*.test.js`], testTimeout: 900_000 },
       })),

@@ -1,47 +1,33 @@
-// node scripts/gyp.js ARCH FOLDER
+// node scripts/gyp.js FOLDER
 // The action of binding.gyp: puts the addon and the libraries that it needs into FOLDER.
-import { copyFileSync, readFileSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { compile } from './compile.js';
+import { SYSROOT, unpackPackages } from './debian.js';
 import { LIBRARY_PACKAGES, missingPackages } from './setup.js';
 import { output, root, run } from './shell.js';
-import { DEBIAN, unpackPackages } from './sysroot.js';
 
-const [arch, target] = process.argv.slice(2);
-const isCross = arch !== process.arch;
-const folder = isCross ? `build/${arch}` : 'build';
-const tool = (/** @type {string} */ name) => (isCross ? `${DEBIAN[arch].triplet}-${name}` : name);
+const [target] = process.argv.slice(2);
+const PACKAGES = [...LIBRARY_PACKAGES, 'patchelf'];
 
 /** @returns {Record<string, string>} */
 function settings() {
-  if (output('apt-get', ['--version']) === undefined) return {};
-  const packages = [
-    ...LIBRARY_PACKAGES,
-    `libgfortran-${output(tool('g++'), ['-dumpversion'])?.trim()}-dev`,
-    'patchelf',
-  ];
-  if (!isCross)
-    return missingPackages(packages).length === 0
-      ? {}
-      : { CMAKE_PREFIX_PATH: `${unpackPackages(arch, packages)}/usr` };
-  return {
-    CMAKE_SYSTEM_NAME: 'Linux',
-    CMAKE_CXX_COMPILER: tool('g++'),
-    CMAKE_PREFIX_PATH: `${unpackPackages(arch, packages)}/usr`,
-  };
+  const isComplete =
+    output('apt-get', ['--version']) === undefined || missingPackages(PACKAGES).length === 0;
+  return isComplete ? {} : { CMAKE_PREFIX_PATH: `${unpackPackages(SYSROOT, PACKAGES)}/usr` };
 }
 
-/** Debian has Highway and SLEEF only as shared libraries. New names keep them from clashing. */
+/** Debian has these only as shared libraries. New names keep them from clashing. */
 function addSharedLibraries() {
   const isInstalled = output('patchelf', ['--version']) !== undefined;
   const patchelf = isInstalled
     ? 'patchelf'
-    : `${unpackPackages(process.arch, ['patchelf'])}/usr/bin/patchelf`;
+    : `${unpackPackages(SYSROOT, PACKAGES)}/usr/bin/patchelf`;
   const addon = `${target}/corvec.node`;
-  const cache = readFileSync(`${root}${folder}/CMakeCache.txt`, 'utf8');
+  const cache = readFileSync(`${root}build/CMakeCache.txt`, 'utf8');
   const libraries = /^HWY_LIBRARY:\w+=(.*)\//m.exec(cache)?.[1];
-  const names = output(patchelf, ['--print-needed', addon])?.match(/^lib(hwy|sleef).*/gm) ?? [];
+  const names = output(patchelf, ['--print-needed', addon])?.match(/^libhwy.*/gm) ?? [];
   const renamed = (/** @type {string} */ name) => name.replace('lib', 'libcorvec-');
-  run(tool('strip'), ['--strip-unneeded', addon]);
+  run('strip', ['--strip-unneeded', addon]);
   for (const name of names) {
     copyFileSync(`${libraries}/${name}`, `${target}/${renamed(name)}`);
     run(patchelf, ['--set-soname', renamed(name), `${target}/${renamed(name)}`]);
@@ -53,5 +39,7 @@ function addSharedLibraries() {
   }
 }
 
-copyFileSync(compile(folder, settings), `${target}/corvec.node`);
+compile('build', settings);
+for (const name of readdirSync(`${root}build/Release`).filter((name) => name.includes('corvec')))
+  copyFileSync(`${root}build/Release/${name}`, `${target}/${name}`);
 if (process.platform === 'linux') addSharedLibraries();

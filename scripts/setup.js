@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { output, root, run, say, stop } from './shell.js';
 
 /** The Debian packages that the addon builds against. */
-export const LIBRARY_PACKAGES = ['libhwy-dev', 'libsleef-dev', 'libeigen3-dev'];
+export const LIBRARY_PACKAGES = ['libhwy-dev', 'libeigen3-dev'];
 export const BUILD_PACKAGES = [
   'g++',
   'cmake',

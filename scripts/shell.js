@@ -1,7 +1,9 @@
 import { spawnSync } from 'node:child_process';
+import { sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-export const root = fileURLToPath(new URL('..', import.meta.url));
+/** With forward slashes on Windows too, so that it can stand in source text. */
+export const root = fileURLToPath(new URL('..', import.meta.url)).replaceAll(sep, '/');
 
 /**
  * Runs a command in the package's root with its output shown, and exits if it fails.

@@ -1,10 +1,11 @@
 // The file system as steps, so that one reader or writer serves the sync and the async call.
 import fs from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, toNamespacedPath } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { fail, failType } from '../runtime/errors.js';
-import type { Steps } from '../runtime/steps.js';
+import { call, type Steps } from '../runtime/steps.js';
+import { native } from './native.js';
 
 /** A file's name, or its `file:` URL. */
 export type Path = string | URL;
@@ -98,11 +99,25 @@ function sinkFor(path: string, fd: number): Sink {
   };
 }
 
+const causeCode = (error: unknown) => ((error as Error)?.cause as NodeJS.ErrnoException)?.code;
+
 function* existing(path: string): Steps<fs.Stats | undefined> {
   try {
     return yield* act<fs.Stats>('stat', path, path);
   } catch (error) {
-    if (((error as Error).cause as NodeJS.ErrnoException)?.code !== 'ENOENT') throw error;
+    if (causeCode(error) !== 'ENOENT') throw error;
+  }
+}
+
+/** Windows refuses a plain rename over a file that anyone has open. */
+function* rename(path: string, draft: string, target: string): Steps<void> {
+  try {
+    yield* act('rename', path, draft, target);
+  } catch (error) {
+    const { replaceOpenFile } = native;
+    const isBusy = /^E(PERM|BUSY|ACCES)$/.test(causeCode(error) ?? '');
+    const names = [toNamespacedPath(draft), toNamespacedPath(target)] as const;
+    if (!isBusy || !replaceOpenFile || !(yield* call(replaceOpenFile, ...names))) throw error;
   }
 }
 
@@ -126,7 +141,7 @@ export function* replaceFile(path: string, write: (sink: Sink) => Steps<void>): 
     yield* act('fsync', path, fd);
     isOpen = false;
     fs.closeSync(fd);
-    yield* act('rename', path, draft, target);
+    yield* rename(path, draft, target);
   } finally {
     if (isOpen) fs.closeSync(fd);
     if (!isDevice) fs.rmSync(draft, { force: true });

@@ -6,6 +6,8 @@ type Columns = [targets: Int32Array, required: number];
 export type Dialect = [delimiter: number, decimal: number, comment: string, missing: string];
 
 export const native = bindings<{
+  /** Only on Windows. */
+  replaceOpenFile?: Operation<[from: string, to: string], boolean>;
   sampleRecords(...args: [...Source, ...Dialect, most: number]): Int32Array;
   mostRows(...args: [...Source, ...Columns]): number;
   parseTable: Operation<

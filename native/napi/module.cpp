@@ -5,6 +5,7 @@
 #include "runtime/blas/library.h"
 #include "runtime/handler.h"
 #include "runtime/simd.h"
+#include "runtime/system.h"
 
 namespace corvec::napi {
 namespace {
@@ -30,6 +31,8 @@ Napi::Function make_function(Napi::Env env, const char* name, napi_callback call
 }
 
 Napi::Object load(Napi::Env env, Napi::Object exports) {
+  // The threads outlive the Worker that loaded the addon.
+  system::pin(reinterpret_cast<const void*>(&load));
   env.SetInstanceData(new Instance{env});
   for (const Entry& entry : entries()) {
     Napi::Function function = make_function(env, entry.name, entry.run);
@@ -62,9 +65,20 @@ void prepare_pages(Call& call) {
   advise_huge_pages(array.data, array.bytes());
 }
 
+#ifdef _WIN32
+auto replace_open_file(Call& call) {
+  const std::string from = call.text("from");
+  return [from, to = call.text("to")] { return system::replace_open_file(from, to); };
+}
+#endif
+
 const Export kExports[] = {immediate<initialize>("initialize"),
                            immediate<describe_build>("describeBuild"),
-                           immediate<prepare_pages>("preparePages")};
+                           immediate<prepare_pages>("preparePages"),
+#ifdef _WIN32
+operation<replace_open_file>("replaceOpenFile"),
+#endif
+};
 
 }  // namespace
 

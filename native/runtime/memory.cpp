@@ -19,7 +19,7 @@ constexpr std::align_val_t kAlignment{64};
 
 // Large blocks bypass malloc, because Electron's kills the process when it fails. AddressSanitizer
 // can watch only what comes from malloc.
-#if defined(__linux__) && !defined(__SANITIZE_ADDRESS__)
+#ifndef __SANITIZE_ADDRESS__
 #define CORVEC_MAPS_PAGES
 constexpr std::size_t kMappedBytes = std::size_t{4} << 20;
 #endif

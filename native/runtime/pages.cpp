@@ -1,10 +1,14 @@
 #include "runtime/pages.h"
 
-#ifdef __linux__
-
-#include <malloc.h>
+#ifdef _WIN32
+#include <windows.h>
+#else
 #include <sys/mman.h>
 #include <sys/resource.h>
+#endif
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include <algorithm>
 #include <array>
@@ -20,6 +24,34 @@ using std::size_t;
 
 constexpr size_t kHugePage = size_t{2} << 20;
 constexpr size_t kMostSpareBytes = size_t{128} << 20;
+
+#ifdef _WIN32
+
+void* map(size_t bytes) { return VirtualAlloc(nullptr, bytes, MEM_RESERVE | MEM_COMMIT, PAGE_READWRITE); }
+void unmap(void* data, size_t /*bytes*/) { VirtualFree(data, 0, MEM_RELEASE); }
+bool offer(void* data, size_t bytes) { return VirtualAlloc(data, bytes, MEM_RESET, PAGE_READWRITE) != nullptr; }
+
+#else
+
+// Only an aligned range can be all huge pages.
+void* map(size_t bytes) {
+  void* start =
+      mmap(nullptr, bytes + kHugePage, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (start == MAP_FAILED) return nullptr;
+  const size_t skip = -reinterpret_cast<std::uintptr_t>(start) % kHugePage;
+  char* data = static_cast<char*>(start) + skip;
+  if (skip > 0) munmap(start, skip);
+  munmap(data + bytes, kHugePage - skip);
+  advise_huge_pages(data, bytes);
+  return data;
+}
+
+void unmap(void* data, size_t bytes) { munmap(data, bytes); }
+
+// Lets the system take the pages back if it needs them.
+bool offer(void* data, size_t bytes) { return madvise(data, bytes, MADV_FREE) == 0; }
+
+#endif
 
 struct Block {
   void* data = nullptr;
@@ -42,7 +74,7 @@ struct Spares {
   void shrink(size_t most_bytes, size_t most_count) {
     while (bytes > most_bytes || count > most_count) {
       const Block block = remove(0);
-      munmap(block.data, block.bytes);
+      unmap(block.data, block.bytes);
     }
   }
 };
@@ -50,19 +82,6 @@ struct Spares {
 Spares& spares = *new Spares;
 
 size_t rounded(size_t bytes) { return (bytes + kHugePage - 1) / kHugePage * kHugePage; }
-
-// Only an aligned range can be all huge pages.
-void* map(size_t bytes) {
-  void* start =
-      mmap(nullptr, bytes + kHugePage, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (start == MAP_FAILED) return nullptr;
-  const size_t skip = -reinterpret_cast<std::uintptr_t>(start) % kHugePage;
-  char* data = static_cast<char*>(start) + skip;
-  if (skip > 0) munmap(start, skip);
-  munmap(data + bytes, kHugePage - skip);
-  advise_huge_pages(data, bytes);
-  return data;
-}
 
 }  // namespace
 
@@ -83,17 +102,17 @@ void* take(size_t bytes) noexcept {
 
 void give_back(void* data, size_t bytes) noexcept {
   bytes = rounded(bytes);
-  if (bytes > kMostSpareBytes || madvise(data, bytes, MADV_FREE) != 0) {
-    munmap(data, bytes);
-    return;
-  }
+  if (bytes > kMostSpareBytes || !offer(data, bytes)) return unmap(data, bytes);
   const std::lock_guard lock(spares.mutex);
   spares.shrink(kMostSpareBytes - bytes, spares.blocks.size() - 1);
   spares.blocks[spares.count++] = {data, bytes};
   spares.bytes += bytes;
 }
 
-bool has_address_space(size_t bytes) noexcept {
+bool has_address_space([[maybe_unused]] size_t bytes) noexcept {
+#ifndef __linux__
+  return true;
+#else
   static const bool is_limited = [] {
     rlimit space{}, data{};
     return getrlimit(RLIMIT_AS, &space) == 0 && getrlimit(RLIMIT_DATA, &data) == 0 &&
@@ -103,6 +122,7 @@ bool has_address_space(size_t bytes) noexcept {
   void* probe = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   return probe != MAP_FAILED && munmap(probe, bytes) == 0;
+#endif
 }
 
 void release_spares() noexcept {
@@ -115,8 +135,3 @@ void release_spares() noexcept {
 
 }  // namespace corvec::pages
 
-#else
-
-void corvec::pages::release_spares() noexcept {}
-
-#endif

@@ -2,10 +2,10 @@
 
 #include <hwy/targets.h>
 
-#include <cstdlib>
 #include <string_view>
 
 #include "runtime/error.h"
+#include "runtime/system.h"
 
 namespace corvec::simd {
 namespace {
@@ -31,8 +31,8 @@ int64_t targets_above(std::string_view cap) {
 }
 
 const char* choose_level() {
-  const char* cap = std::getenv("CORVEC_SIMD");
-  if (cap != nullptr && *cap != '\0') hwy::DisableTargets(targets_above(cap));
+  const std::string cap = system::variable("CORVEC_SIMD");
+  if (!cap.empty()) hwy::DisableTargets(targets_above(cap));
   const int64_t supported = hwy::SupportedTargets();
   hwy::GetChosenTarget().Update(supported);
   for (const Level& level : kLevels) {

@@ -1,7 +1,9 @@
 #include "runtime/system.h"
 
 #include <cstdlib>
+#include <cstring>
 #include <utility>
+#include <vector>
 
 #ifdef _WIN32
 #include <windows.h>
@@ -44,7 +46,44 @@ HMODULE module_of(const void* code, DWORD flags) {
   return module;
 }
 
+// Atomic, on NTFS since Windows 10.
+bool rename_as_posix(const std::wstring& from, const std::wstring& to) {
+  constexpr auto kFileRenameInfoEx = static_cast<FILE_INFO_BY_HANDLE_CLASS>(22);
+  constexpr DWORD kReplaceWithPosixSemantics = 3;
+  const HANDLE file = CreateFileW(from.c_str(), DELETE, 0, nullptr, OPEN_EXISTING, 0, nullptr);
+  if (file == INVALID_HANDLE_VALUE) return false;
+  const size_t name_bytes = to.size() * sizeof(wchar_t);
+  std::vector<char> memory(sizeof(FILE_RENAME_INFO) + name_bytes);
+  auto* request = reinterpret_cast<FILE_RENAME_INFO*>(memory.data());
+  std::memcpy(request, &kReplaceWithPosixSemantics, sizeof(DWORD));
+  request->FileNameLength = static_cast<DWORD>(name_bytes);
+  std::memcpy(request->FileName, to.data(), name_bytes);
+  const bool is_done = SetFileInformationByHandle(file, kFileRenameInfoEx, request, static_cast<DWORD>(memory.size()));
+  CloseHandle(file);
+  return is_done;
+}
+
+// Elsewhere an open file can still be moved aside. The name is then missing for a moment.
+bool rename_by_moving_aside(const std::wstring& from, const std::wstring& to) {
+  const std::wstring aside = from + L".old";
+  if (!MoveFileExW(to.c_str(), aside.c_str(), 0)) return false;
+  const bool is_done = MoveFileExW(from.c_str(), to.c_str(), 0);
+  is_done ? DeleteFileW(aside.c_str()) : MoveFileExW(aside.c_str(), to.c_str(), 0);
+  return is_done;
+}
+
 }  // namespace
+
+bool replace_open_file(const std::string& from, const std::string& to) {
+  const std::wstring source = widen(from), target = widen(to);
+  if (GetFileAttributesW(target.c_str()) & (FILE_ATTRIBUTE_DIRECTORY | FILE_ATTRIBUTE_READONLY)) return false;
+  // Virus scanners and indexers hold a file for a moment, and share it with nobody.
+  for (DWORD pause = 10; !rename_as_posix(source, target) && !rename_by_moving_aside(source, target); pause *= 2) {
+    if (pause > 500) return false;
+    Sleep(pause);
+  }
+  return true;
+}
 
 // Not getenv: the C runtime has a copy of its own, which process.env does not change.
 std::string variable(const char* name) {

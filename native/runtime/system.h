@@ -18,6 +18,12 @@ std::string variable(const char* name);
 
 bool file_exists(const std::string& path);
 
+#ifdef _WIN32
+// Renames `from` over `to` even while others have `to` open, which a plain rename on Windows will
+// not. Returns whether it did; if not, both files are as they were.
+bool replace_open_file(const std::string& from, const std::string& to);
+#endif
+
 // The path of a file in the addon's own folder.
 std::string beside_addon(const std::string& name);
 

@@ -1,8 +1,12 @@
 #include "runtime/thread.h"
 
+#include "runtime/thread_count.h"
+
 #ifdef _WIN32
-#include <system_error>
-#include <thread>
+#include <process.h>
+#include <windows.h>
+
+#include <atomic>
 #else
 #include <pthread.h>
 #endif
@@ -10,30 +14,57 @@
 namespace corvec::threads {
 namespace {
 
+// Threads get 128 kB on musl, 512 kB on macOS, and what the host's .exe says on Windows.
+constexpr unsigned kStackBytes = 8U << 20;
+
 #ifdef _WIN32
 
+// Before Windows 11 a process stays within one group of 64 processors, unless it moves its threads.
+void spread_over_groups(HANDLE thread) {
+  static std::atomic<DWORD> started{0};
+  const WORD groups = GetActiveProcessorGroupCount();
+  if (groups < 2 || is_confined()) return;
+  GROUP_AFFINITY place{};
+  place.Group = static_cast<WORD>(++started % groups);
+  place.Mask = ~KAFFINITY{0} >> (64 - GetActiveProcessorCount(place.Group));
+  SetThreadGroupAffinity(thread, &place, nullptr);
+}
+
 struct SystemThread final : Thread {
-  bool launch(const char* /*name*/, std::function<void()> body) try {
-    thread = std::jthread(std::move(body));
-    return true;
-  } catch (const std::system_error&) {
-    return false;
+  bool launch(const char* /*name*/, std::function<void()> work) {
+    body = std::move(work);
+    const auto enter = [](void* self) -> unsigned {
+      static_cast<SystemThread*>(self)->body();
+      return 0;
+    };
+    handle = reinterpret_cast<HANDLE>(
+        _beginthreadex(nullptr, kStackBytes, enter, this, STACK_SIZE_PARAM_IS_A_RESERVATION, nullptr));
+    if (handle != nullptr) spread_over_groups(handle);
+    return handle != nullptr;
   }
 
-  std::jthread thread;
+  ~SystemThread() override {
+    if (handle == nullptr) return;
+    WaitForSingleObject(handle, INFINITE);
+    CloseHandle(handle);
+  }
+
+  std::function<void()> body;
+  HANDLE handle = nullptr;
 };
 
 #else
 
 struct SystemThread final : Thread {
-  // OpenBLAS's parallel LU takes about 500 kB for each level of recursion.
-  static constexpr size_t kStackBytes = size_t{16} << 20;
-
   bool launch([[maybe_unused]] const char* name, std::function<void()> work) {
     body = std::move(work);
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, kStackBytes);
+#ifdef __APPLE__
+    // Lower classes are kept to the efficiency cores.
+    pthread_attr_set_qos_class_np(&attributes, QOS_CLASS_USER_INITIATED, 0);
+#endif
     const auto enter = [](void* self) -> void* {
       static_cast<SystemThread*>(self)->body();
       return nullptr;

@@ -1,12 +1,19 @@
 #include "runtime/thread_count.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <thread>
 
-#ifdef __linux__
+#include "runtime/system.h"
+
+#if defined(_WIN32)
+#include <windows.h>
+#elif defined(__APPLE__)
+#include <sys/sysctl.h>
+#elif defined(__linux__)
 #include <sched.h>
 #endif
 
@@ -44,24 +51,62 @@ double quota_with_ancestors(const std::string& mount, std::string group) {
 }
 
 uint32_t count_in_variable(const char* name) {
-  const char* text = std::getenv(name);
-  if (text == nullptr) return 0;
+  const std::string text = system::variable(name);
   char* rest = nullptr;
-  const long count = std::strtol(text, &rest, 10);
+  const long count = std::strtol(text.c_str(), &rest, 10);
   // OMP_NUM_THREADS may list one count for each level of nesting.
   if (*rest != '\0' && *rest != ',') return 0;
   return static_cast<uint32_t>(std::clamp<long>(count, 0, kMaxThreads));
 }
 
+#ifdef _WIN32
+
+// A job object's cap is in hundredths of a percent of all processors. Containers set it.
+uint32_t job_quota(uint32_t processors) {
+  JOBOBJECT_CPU_RATE_CONTROL_INFORMATION rate{};
+  if (!QueryInformationJobObject(nullptr, JobObjectCpuRateControlInformation, &rate, sizeof rate, nullptr) ||
+      (rate.ControlFlags & JOB_OBJECT_CPU_RATE_CONTROL_ENABLE) == 0) {
+    return processors;
+  }
+  constexpr DWORD kHasRange = 0x10;  // the upper half is then the most
+  const DWORD share = (rate.ControlFlags & kHasRange) != 0 ? rate.CpuRate >> 16
+                      : (rate.ControlFlags & JOB_OBJECT_CPU_RATE_CONTROL_HARD_CAP) != 0 ? rate.CpuRate : 10000;
+  return (share * processors + 9999) / 10000;
+}
+
+// The mask has a job object's affinity in it, and covers one group of processors.
 uint32_t allowed_cores() {
-#ifdef __linux__
+  const uint32_t processors = GetActiveProcessorCount(ALL_PROCESSOR_GROUPS);
+  DWORD_PTR own = 0, all = 0;
+  GetProcessAffinityMask(GetCurrentProcess(), &own, &all);
+  return std::min<uint32_t>(is_confined() ? std::popcount(own) : processors, job_quota(processors));
+}
+
+#else
+
+uint32_t allowed_cores() {
+#if defined(__APPLE__)
+  // An efficiency core would hold up every loop that it takes an equal share of.
+  int count = 0;
+  size_t size = sizeof count;
+  if (sysctlbyname("hw.perflevel0.logicalcpu", &count, &size, nullptr, 0) == 0 && count > 0) return count;
+#elif defined(__linux__)
   cpu_set_t mask;
   if (sched_getaffinity(0, sizeof mask, &mask) == 0) return CPU_COUNT(&mask);
 #endif
   return std::thread::hardware_concurrency();
 }
 
+#endif
+
 }  // namespace
+
+#ifdef _WIN32
+bool is_confined() {
+  DWORD_PTR own = 0, all = 0;
+  return GetProcessAffinityMask(GetCurrentProcess(), &own, &all) && own != all;
+}
+#endif
 
 uint32_t cgroup_quota(const std::string& root) {
   const std::string lines = read_small_file(root + "/proc/self/cgroup");
@@ -85,7 +130,11 @@ uint32_t default_count() {
   for (const char* name : {"CORVEC_NUM_THREADS", "OMP_NUM_THREADS"}) {
     if (const uint32_t count = count_in_variable(name)) return count;
   }
+#ifdef __linux__
   const uint32_t quota = cgroup_quota("");
+#else
+  const uint32_t quota = 0;
+#endif
   return std::clamp<uint32_t>(allowed_cores(), 1, quota != 0 ? quota : kMaxThreads);
 }
 

@@ -1,38 +1,68 @@
-import { copyFileSync, existsSync, mkdirSync } from 'node:fs';
-import { output, root, say } from './shell.js';
-import { sysrootOf } from './sysroot.js';
+// Puts the licence of everything in a binary beside it.
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { SYSROOT } from '../debian.js';
+import { output, root, say } from '../shell.js';
+import { fetchSource } from './downloads.js';
+import { fetchOpenBlas, LIBRARIES } from './libraries.js';
+import { filesOf } from './targets.js';
+import { fetchZig } from './zig.js';
+
+/** @typedef {import('./targets.js').Target} Target */
 
 /**
- * Puts the licence of everything in the binary beside it, as the distribution states it.
- * @param {string} folder
- * @param {string} arch
+ * @param {Target} target
+ * @param {Record<string, string[]>} notices the files for each title
  */
-export function writeNotices(folder, arch) {
-  const gcc = `gcc-${output('g++', ['-dumpversion'])?.trim()}-base`;
-  const packages = {
-    OpenBLAS: 'libopenblas-openmp-dev',
-    LAPACK: 'liblapacke-dev',
-    Highway: 'libhwy-dev',
-    SLEEF: 'libsleef-dev',
-    Eigen: 'libeigen3-dev',
-    'GCC-runtime': gcc,
+function write(target, notices) {
+  const { licenses, blas } = filesOf(target);
+  mkdirSync(licenses, { recursive: true });
+  const all = {
+    ...notices,
+    'node-addon-api': [`${root}node_modules/node-addon-api/LICENSE.md`],
+    ...(existsSync(blas) ? { 'OpenBLAS-LAPACK': [fetchOpenBlas(target).license] } : {}),
   };
-  const save = (/** @type {string} */ name, /** @type {string[]} */ places) => {
-    const source = places.find((place) => existsSync(place));
-    if (source === undefined)
-      return say(
-        `found no licence for ${name}; add it to ${folder}/licenses before you distribute the binary`,
-      );
-    copyFileSync(source, `${folder}/licenses/${name}.txt`);
-  };
-  mkdirSync(`${folder}/licenses`, { recursive: true });
-  save('node-addon-api', [`${root}node_modules/node-addon-api/LICENSE.md`]);
-  for (const [name, source] of Object.entries(packages))
-    save(
-      name,
-      [sysrootOf(arch), ''].map((base) => `${base}/usr/share/doc/${source}/copyright`),
-    );
+  for (const [title, files] of Object.entries(all)) {
+    const texts = files
+      .filter((file) => existsSync(file))
+      .map((file) => readFileSync(file, 'utf8'));
+    if (texts.length > 0) writeFileSync(`${licenses}/${title}.txt`, texts.join('\n\n'));
+    else
+      say(`found no licence for ${title}; add it to ${licenses} before you distribute the binary`);
+  }
+}
+
+/** @param {Target} target */
+export function writeReleaseNotices(target) {
+  const zig = fetchZig();
+  const sources = LIBRARIES.map((library) => [
+    library.title,
+    library.licenses.map((file) => `${fetchSource(library)}/${file}`),
+  ]);
+  write(target, {
+    ...Object.fromEntries(sources),
+    'LLVM-runtime': [`${zig}/lib/libcxx/LICENSE.TXT`],
+    'Zig-runtime': [`${zig}/LICENSE`, `${zig}/lib/libc/musl/COPYRIGHT`],
+    ...(target.platform === 'win32' ? { 'MinGW-w64': [`${zig}/lib/libc/mingw/COPYING`] } : {}),
+  });
+}
+
+/**
+ * For a binary from the system's compiler and libraries, as the distribution states them.
+ * @param {Target} target
+ */
+export function writeSystemNotices(target) {
+  const of = (/** @type {string} */ name) =>
+    [SYSROOT, ''].map((base) => `${base}/usr/share/doc/${name}/copyright`);
   // Debian's notices refer to these by name.
-  for (const name of ['Apache-2.0', 'MPL-2.0', 'GPL-3'])
-    save(name, [`/usr/share/common-licenses/${name}`]);
+  const common = ['Apache-2.0', 'MPL-2.0', 'GPL-3'].map((name) => [
+    name,
+    [`/usr/share/common-licenses/${name}`],
+  ]);
+  write(target, {
+    ...Object.fromEntries([
+      ...LIBRARIES.map(({ title, debian }) => [title, of(debian)]),
+      ...common,
+    ]),
+    'GCC-runtime': of(`gcc-${output('g++', ['-dumpversion'])?.trim()}-base`),
+  });
 }

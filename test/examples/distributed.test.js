@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
+import { needs } from '../support/host.js';
 import { node, started, temporaryFolder } from '../support/process.js';
 
 const folder = pathToFileURL('examples/distributed/').href;
@@ -22,7 +23,8 @@ test('Piscina gives the bound that one thread gives', async () => {
   expect(await node(['examples/distributed/piscina.js'])).toBe(expected);
 });
 
-test('BullMQ gives it too, though a worker is killed in mid-job', async () => {
+test('BullMQ gives it too, though a worker is killed in mid-job', async (context) => {
+  needs(context, 'redis');
   const port = await freePort();
   await started('redis-server', [
     '--port',

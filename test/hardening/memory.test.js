@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { root } from '../../scripts/shell.js';
+import { needs } from '../support/host.js';
 
 const WORK = `const { Matrix, SparseMatrix, SymmetricMatrix, vec, solveQP } = require('corvec');
   const small = async () => (await Matrix.identity(500).inverseAsync()).sum() === 500;
@@ -28,8 +29,8 @@ test('what exceeds a container’s memory is refused', () => {
   expectRefusals(`process.constrainedMemory = () => 5e8; ${WORK.replace('CAP', '')}`);
 });
 
-// Sanitizers and emulators need address space of their own.
-test.skipIf(process.env.CORVEC_TEST_NODE)('what exceeds the address space throws', () => {
+test('what exceeds the address space throws', (context) => {
+  needs(context, 'nativeTools');
   const cap = `const used = 4096 * parseInt(require('fs').readFileSync('/proc/self/statm', 'utf8'));
     require('child_process').execFileSync('prlimit', ['--pid', process.pid, '--as=' + (used + 5e8)])`;
   expectRefusals(WORK.replace('CAP', cap));

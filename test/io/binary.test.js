@@ -3,6 +3,8 @@ import { once } from 'node:events';
 import {
   appendFileSync,
   chmodSync,
+  closeSync,
+  openSync,
   lstatSync,
   readdirSync,
   readFileSync,
@@ -25,6 +27,7 @@ import {
 } from 'corvec';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { needs } from '../support/host.js';
 import { temporaryFolder } from '../support/process.js';
 
 function npy(header, hex, version = 1) {
@@ -165,7 +168,8 @@ test('a failed, aborted or killed write leaves the old file whole', async () => 
   expect(readFileSync(path, 'utf8')).toBe('old');
 });
 
-test('writing keeps a link and the permissions', () => {
+test('writing keeps a link and the permissions', (context) => {
+  needs(context, 'posix');
   const folder = temporaryFolder();
   const [path, link] = [join(folder, 'x'), join(folder, 'link')];
   writeFileSync(path, '');
@@ -177,6 +181,23 @@ test('writing keeps a link and the permissions', () => {
     statSync(path).mode & 0o777,
     lstatSync(link).isSymbolicLink(),
   ]).toEqual(['1\n', 0o600, true]);
+});
+
+test('a file that is open is replaced, and its reader keeps the old one', async () => {
+  const folder = temporaryFolder();
+  const path = join(folder, 'öpen file.txt');
+  io.writeVector(path, [1]);
+  const first = openSync(path, 'r');
+  io.writeVector(path, [2]);
+  const second = openSync(path, 'r');
+  await io.writeVectorAsync(path, [3]);
+  expect([first, second, path].map((file) => readFileSync(file, 'utf8'))).toEqual([
+    '1\n',
+    '2\n',
+    '3\n',
+  ]);
+  for (const file of [first, second]) closeSync(file);
+  expect(readdirSync(folder)).toEqual(['öpen file.txt']);
 });
 
 test('a stream that never ends can be aborted', async () => {

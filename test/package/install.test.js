@@ -81,7 +81,7 @@ describe('the tarball', () => {
       15e6 * readdirSync(prebuilds()).filter((name) => name[0] !== '.').length,
     );
     expect(readdirSync(join(prebuilds(), target, 'licenses')).join()).toMatch(
-      /Eigen.*GCC.*Highway.*LAPACK.*OpenBLAS.*SLEEF/,
+      /Eigen.*Highway.*OpenBLAS-LAPACK/,
     );
     expect(run(base, tool('publint'), 'run', tarball, '--strict')).toContain('All good');
     expect(run(base, tool('attw'), tarball, '--entrypoints', '.')).toContain('No problems');
@@ -89,7 +89,9 @@ describe('the tarball', () => {
 
   test('needs glibc 2.34 at most, and exports only the entry points', () => {
     const folder = join(prebuilds(), target);
-    const binaries = readdirSync(folder).filter((name) => /\.node$|\.so/.test(name));
+    const binaries = readdirSync(folder).filter(
+      (name) => /\.node$|\.so/.test(name) && !name.includes('musl'),
+    );
     const versions = run(folder, 'readelf', '--version-info', ...binaries).match(
       /(?<=GLIBC_2\.)\d+/g,
     );
@@ -112,6 +114,12 @@ describe('the tarball', () => {
       Matrix.identity(400).inverse();
       console.log(JSON.stringify([started, [...look()[0]].filter((path) => !before.has(path) && !path.includes('/corvec/prebuilds/'))]));`;
     expect(run(app, process.execPath, '--eval', code)).toBe('[0,[]]');
+  });
+
+  test('has a command that checks it', () => {
+    expect(run(app, 'npx', '--no-install', 'corvec', 'check')).toMatch(
+      /origin: 'shipped'.*Workers\n\d+ passed, 0 failed$/s,
+    );
   });
 
   test('gives the same classes to import and require', () => {
@@ -188,6 +196,20 @@ describe('an esbuild bundle', () => {
     );
   });
 
+  test('takes CORVEC_PREBUILD where corvec is not installed, and never the app’s own addon', () => {
+    const folder = project('own');
+    bundle(join(folder, 'dist/bundle.cjs'));
+    mkdirSync(join(folder, 'build/Release'), { recursive: true });
+    writeFileSync(join(folder, 'build/Release/app.node'), '');
+    expect(failure(folder, 'dist/bundle.cjs')).toContain('corvec has no binary');
+    const named = `CORVEC_PREBUILD=${join(app, 'node_modules/corvec')}`;
+    expect(run(folder, 'env', named, process.execPath, 'dist/bundle.cjs')).toBe(ANSWER);
+    cpSync(join(app, 'node_modules/corvec'), join(folder, 'node_modules/corvec'), {
+      recursive: true,
+    });
+    expect(run(folder, process.execPath, 'dist/bundle.cjs')).toBe(ANSWER);
+  });
+
   test('runs alone once the prebuilds are beside it, and says so until then', () => {
     const folder = project('alone');
     bundle(join(folder, 'bundle.cjs'));
@@ -204,13 +226,22 @@ describe('an esbuild bundle', () => {
 test('a failed load names the cause', () => {
   const folder = copyOfApp('broken');
   const binaries = join(folder, 'node_modules/corvec/prebuilds', target);
-  rmSync(
-    join(
-      binaries,
-      readdirSync(binaries).find((name) => name.includes('sleef')),
-    ),
+  writeFileSync(join(binaries, 'libcorvec-blas.so'), '');
+  expect(failure(folder, 'work.cjs')).toMatch(
+    /could not load the BLAS .*libcorvec-blas.*ERR_LOAD/s,
   );
-  expect(failure(folder, 'work.cjs')).toMatch(/libcorvec-sleef.*install corvec again.*ERR_LOAD/s);
+  const check = spawnSync(process.execPath, ['node_modules/corvec/dist/cli.js', 'check'], {
+    cwd: folder,
+    encoding: 'utf8',
+  });
+  expect([check.status, check.stdout]).toEqual([
+    1,
+    expect.stringMatching(/ok +vectors\nFAILED +dense/),
+  ]);
+  writeFileSync(join(binaries, 'corvec.glibc.node'), '');
+  expect(failure(folder, 'work.cjs')).toMatch(
+    /could not load .*corvec.glibc.node.*git URL.*ERR_LOAD/s,
+  );
   renameSync(binaries, join(binaries, '../plan9-mips'));
   expect(failure(folder, 'work.cjs')).toMatch(
     /no binary for linux.*only for .*plan9-mips.*git URL/s,
@@ -231,9 +262,7 @@ test('an app packed with asar loads the unpacked binary', async () => {
   const binaries = join(archive, 'node_modules/corvec/prebuilds', target);
   for (const name of readdirSync(binaries).filter((name) => /\.node$|\.so/.test(name)))
     writeFileSync(join(binaries, name), '');
-  const code =
-    "import('./spectrum.js').then(async ({ spectrum }) => console.log((await spectrum(200)).reduce((a, b) => a + b)))";
-  expect(run(archive, process.execPath, '--eval', code)).toBe('200');
+  expect(run(archive, process.execPath, 'work.cjs')).toBe(ANSWER);
   rmSync(`${archive}.unpacked`, { recursive: true });
   expect(failure(archive, 'work.cjs')).toContain(unpack);
 });
@@ -277,6 +306,9 @@ describe('a git URL', () => {
     );
     expect(status, stderr).toBe(0);
     expect(run(folder, process.execPath, 'work.mjs')).toBe(ANSWER);
+    const openmp =
+      "const c = require('corvec'); c.threads.setHandler(c.threads.openmp()); [c.info().handler, c.info().blas.origin].join()";
+    expect(run(folder, process.execPath, '--print', openmp)).toBe('openmp,shipped');
     expect(run(base, 'dpkg', '--list')).toBe(before);
   });
 

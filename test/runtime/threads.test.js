@@ -4,9 +4,11 @@ import { dirname, join } from 'node:path';
 import { Matrix, threads, vec } from 'corvec';
 import { describe, expect, test } from 'vitest';
 import { rawBindings } from '../support/bindings.js';
+import { isReleased, needs } from '../support/host.js';
 import { inProcess, temporaryFolder } from '../support/process.js';
 import { PRELUDE } from '../support/threads.js';
 
+const isOpenMP = process.env.CORVEC_THREADS === 'openmp';
 const UNSET = { CORVEC_NUM_THREADS: '', OMP_NUM_THREADS: '' };
 const run = (code, env) => inProcess(PRELUDE + code, { ...UNSET, ...env });
 
@@ -17,7 +19,33 @@ describe('control', () => {
       work(); seen.push(ours());
       threads.close(); threads.close(); seen.push(await settled());
       work(); return [...seen, ours()];`);
-    expect(counts).toEqual([0, 0, 4, 0, 4]);
+    expect(counts).toEqual(isOpenMP ? [0, 0, 0, 0, 0] : [0, 0, 4, 0, 4]);
+  });
+
+  test('OpenMP’s team starts on first use, is shared by all loops, and close releases it', async (context) => {
+    needs(context, 'openmp');
+    const result = await run(`threads.init(5); threads.setHandler(threads.openmp());
+      const before = tasks().length, added = () => tasks().length - before;
+      const seen = [corvec.info().handler, threads.stats().shared, added(), work(), work(), added(), ours()];
+      threads.close();
+      for (let k = 0; k < 2000 && added() > 0; k++) await new Promise((resolve) => setTimeout(resolve, 10));
+      seen.push(added()); threads.setHandler(null);
+      return [...seen, work(), corvec.info().handler, ours()];`);
+    expect(result).toEqual(['openmp', false, 0, true, true, 4, 0, 0, true, 'pool', 4]);
+  });
+
+  test('CORVEC_THREADS chooses the handler, or says why it cannot', async () => {
+    const kind = (CORVEC_THREADS) =>
+      inProcess(
+        "try { return require('corvec').info().handler } catch (error) { return error.code }",
+        { CORVEC_THREADS },
+      );
+    expect(await Promise.all(['pool', 'openmp', 'tbb'].map(kind))).toEqual([
+      'pool',
+      isReleased ? 'ERR_UNSUPPORTED' : 'openmp',
+      'ERR_INVALID_VALUE',
+    ]);
+    if (isReleased) expect(() => threads.openmp()).toFailWith('ERR_UNSUPPORTED', 'no OpenMP');
   });
 
   test.each([
@@ -85,7 +113,8 @@ describe('Workers', () => {
       const results = await Promise.all([0, 1, 2, 3].map(() => inWorker(${JSON.stringify(lu)})));
       return [results, ours('corvec-pool')];`);
     expect(results).toEqual([true, true, true, true]);
-    expect(pool).toBe(2);
+    if (process.platform === 'linux') expect(pool).toBe(isOpenMP ? 0 : 2);
+    else expect(pool).toBeLessThanOrEqual(2 + 3); // with the threads of async jobs
   });
 
   test('may be the only ones to load corvec, and may be terminated in mid-job', async () => {
@@ -98,8 +127,8 @@ describe('Workers', () => {
         await new Promise((resolve) => setTimeout(resolve, 7 * round));
         await worker.terminate();
       }
-      return 'alive'`;
-    expect(await inProcess(code)).toBe('alive');
+      { ${PRELUDE} return work(); }`;
+    expect(await inProcess(code)).toBe(true);
   });
 });
 
@@ -136,7 +165,7 @@ describe('async calls', () => {
       for (let k = 0; k < 12; k++) a.svdAsync().then(() => done++);
       await fs.promises.stat('.');
       const isFree = done < 12 && threads.stats().queued > 0;
-      const echoed = require('child_process').execFileSync('echo', ['forked'], { encoding: 'utf8' });
+      const echoed = require('child_process').execFileSync(process.execPath, ['--print', '"forked"'], { encoding: 'utf8' });
       fs.writeSync(1, JSON.stringify([isFree, echoed]));
       process.exit(0);`,
       { UV_THREADPOOL_SIZE: '1', CORVEC_NUM_THREADS: '2' },

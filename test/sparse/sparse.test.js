@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { powerLawGraph } from '../../bench/areas/sparse/matrices.ts';
 import { uniform, uniformSource } from '../support/data.js';
+import { needs } from '../support/host.js';
 import { inProcess } from '../support/process.js';
 import { sameOnAnyThreads } from '../support/threads.js';
 
@@ -167,17 +168,14 @@ test('a 10⁹×10⁹ matrix with few entries stays tiny', async () => {
   expect(megabytes).toBeLessThan(30);
 });
 
-// The sanitizer holds freed memory back, and an emulator adds its own.
-test.skipIf(process.env.CORVEC_TEST_NODE)(
-  'a synchronous loop does not pile up dead matrices',
-  async () => {
-    const megabytes = await inProcess(`
+test('a synchronous loop does not pile up dead matrices', async (context) => {
+  needs(context, 'plainMemory');
+  const megabytes = await inProcess(`
     const p = require('corvec').SparseMatrix.identity(1e6);
     for (let k = 0; k < 100; k++) p.scale(2);
     return process.resourceUsage().maxRSS / 1024;`);
-    expect(megabytes).toBeLessThan(600);
-  },
-);
+  expect(megabytes).toBeLessThan(600);
+});
 
 test('bad indices and results too large to hold are refused', () => {
   for (const bad of [[2], [-1], [0.5], [NaN], [2 ** 32], Int32Array.of(2), Int32Array.of(-1)]) {

@@ -1,9 +1,14 @@
 import { createRequire } from 'node:module';
-import { root } from '../../scripts/shell.js';
 
 const require = createRequire(import.meta.url);
 
-export const addonPath = () => require('node-gyp-build').resolve(root);
+/** The binary that corvec itself has loaded. */
+export function addonPath() {
+  require('corvec');
+  return process.report
+    .getReport()
+    .sharedObjects.find((path) => /corvec(\.\w+)?\.node$/.test(path));
+}
 
 /** An instance of the addon of its own, without the checks that TypeScript adds. */
 export function rawBindings() {

@@ -1,7 +1,7 @@
 import { execFile, spawn } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { promisify } from 'node:util';
 import { onTestFinished } from 'vitest';
 import { root } from '../../scripts/shell.js';
@@ -24,7 +24,7 @@ export async function inProcess(code, env) {
 
 /** An empty folder that is removed when the current test ends. */
 export function temporaryFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'corvec-test-'));
+  const folder = mkdtempSync(join(tmpdir(), 'corvec-test-')).replaceAll(sep, '/');
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }

@@ -7,7 +7,8 @@ const HELPERS = `
   const { Matrix, Random, threads, vec } = corvec;
   const nameOf = (id) => { try { return fs.readFileSync('/proc/self/task/' + id + '/comm', 'utf8'); } catch { return ''; } };
   const tasks = () => fs.readdirSync('/proc/self/task').map(nameOf);
-  const ours = (name = 'corvec') => tasks().filter((task) => task.startsWith(name)).length;
+  // Without /proc, corvec's own count has to do.
+  const ours = (name = 'corvec') => process.platform === 'linux' ? tasks().filter((task) => task.startsWith(name)).length : threads.stats().threads;
   // A thread that has been joined may be listed a moment longer.
   const settled = async (count = 0) => {
     for (let k = 0; k < 200 && ours() > count; k++) await new Promise((resolve) => setTimeout(resolve, 10));

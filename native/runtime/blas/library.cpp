@@ -16,6 +16,13 @@
 namespace corvec::blas {
 namespace {
 
+// The binaries for glibc and musl share a folder.
+#if defined(__linux__) && !defined(__GLIBC__)
+constexpr const char* kShippedName = "libcorvec-blas.musl";
+#else
+constexpr const char* kShippedName = "libcorvec-blas";
+#endif
+
 constexpr std::size_t kShippedBuffer = std::size_t{33} << 20;
 constexpr std::size_t kUsualBuffer = std::size_t{129} << 20;
 
@@ -103,7 +110,7 @@ system::Library open_foreign(const std::string& path) {
 system::Library open(Library& library) {
   const std::string named = system::variable("CORVEC_BLAS");
   const std::string shipped =
-      system::beside_addon(std::string("libcorvec-blas") + system::kLibrarySuffix);
+      system::beside_addon(std::string(kShippedName) + system::kLibrarySuffix);
   const bool is_shipped = named.empty() && system::file_exists(shipped);
   library.origin = is_shipped ? "shipped" : (named.empty() ? "system" : "CORVEC_BLAS");
   library.buffer_bytes = is_shipped ? kShippedBuffer : kUsualBuffer;

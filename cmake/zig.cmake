@@ -1,0 +1,10 @@
+# For the compilers that scripts/release/zig.js writes, which link shared libraries and nothing else.
+set(CORVEC_ZIG ON)
+set(CMAKE_C_COMPILER_WORKS ON)
+set(CMAKE_CXX_COMPILER_WORKS ON)
+set(CMAKE_C_ABI_COMPILED ON)
+set(CMAKE_CXX_ABI_COMPILED ON)
+set(CMAKE_SIZEOF_VOID_P 8)
+set(CMAKE_INSTALL_NAME_TOOL true)
+set(CMAKE_RC_COMPILER true)
+set(CMAKE_LINK_DEPENDS_USE_LINKER OFF)

@@ -1,0 +1,64 @@
+// The pinned libraries of a prebuilt binary.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { fetchSource, fetchWheel } from './downloads.js';
+import { filesOf } from './targets.js';
+
+const OPENBLAS_VERSION = '0.3.34.481.3';
+
+/**
+ * Each is handed to CMake in `variable`, and has its licences in these files. `debian` is the
+ * package that a source build uses in its place.
+ */
+export const LIBRARIES = [
+  {
+    title: 'Highway',
+    name: 'highway',
+    version: '1.0.3',
+    sha256: '566fc77315878473d9a6bd815f7de78c73734acdcb745c3dde8579560ac5440e',
+    variable: 'HWY_SOURCE',
+    licenses: ['LICENSE'],
+    debian: 'libhwy-dev',
+  },
+  {
+    title: 'Eigen',
+    name: 'eigen3',
+    version: '3.4.0',
+    sha256: 'b4c198460eba6f28d34894e3a5710998818515104d6e74e5cc331ce31e46e626',
+    variable: 'EIGEN_INCLUDE',
+    licenses: ['COPYING.MPL2', 'COPYING.BSD', 'COPYING.APACHE'],
+    debian: 'libeigen3-dev',
+  },
+];
+
+/** CMake's options that name the libraries' sources. */
+export const librarySettings = () =>
+  LIBRARIES.map((library) => `-D${library.variable}=${fetchSource(library)}`);
+
+/**
+ * The OpenBLAS that SciPy ships, and the file with its licence and those of what it contains.
+ * @param {import('./targets.js').Target} target
+ */
+export function fetchOpenBlas({ wheel: tag, sha256 }) {
+  const folder = fetchWheel(
+    { name: 'scipy-openblas32', version: OPENBLAS_VERSION, tag, sha256 },
+    `-${tag}`,
+  );
+  const lib = `${folder}/scipy_openblas32/lib`;
+  return {
+    library: `${lib}/${readdirSync(lib).find((name) => /\.(so|dylib|dll)$/.test(name))}`,
+    license: `${folder}/scipy_openblas32-${OPENBLAS_VERSION}.dist-info/licenses/LICENSE.txt`,
+  };
+}
+
+/**
+ * Puts OpenBLAS beside the addon.
+ * @param {import('./targets.js').Target} target
+ */
+export function addOpenBlas(target) {
+  const bytes = readFileSync(fetchOpenBlas(target).library);
+  // Linux would hand this single-threaded copy to anyone who asks for its original soname.
+  const soname = 'libscipy_openblas.so';
+  if (target.platform === 'linux')
+    bytes.write('libcorvec-blas.so'.padEnd(soname.length, '\0'), bytes.indexOf(`${soname}\0`));
+  writeFileSync(filesOf(target).blas, bytes, { mode: 0o755 });
+}

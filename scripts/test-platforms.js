@@ -1,0 +1,46 @@
+// npm run test:platforms -- [--smoke] [--only pattern] [platform …]
+// Inspects the released binaries, and runs the unit tests on each that this machine can run.
+// With --smoke it runs `corvec check` in place of the unit tests.
+import { mkdirSync } from 'node:fs';
+import { parseArgs } from 'node:util';
+import { linuxRunner } from './platforms/linux.js';
+import { addTestAddons, stage } from './platforms/stage.js';
+import { wineRunner } from './platforms/wine.js';
+import { prebuildRelease, targetsNamed } from './release/prebuilds.js';
+import { installSystemPackages } from './setup.js';
+import { root, runTool } from './shell.js';
+
+const { values, positionals } = parseArgs({
+  options: { smoke: { type: 'boolean' }, only: { type: 'string', multiple: true } },
+  allowPositionals: true,
+});
+const targets = targetsNamed(positionals.length > 0 ? positionals : ['all']);
+
+installSystemPackages(['llvm', 'make']);
+prebuildRelease(targets);
+const CORVEC_TEST_TARGETS = targets.map(({ name }) => name).join();
+runTool('vitest', ['run', '--project', 'platforms'], {
+  env: { ...process.env, CORVEC_TEST_TARGETS },
+});
+
+if (!values.smoke) {
+  const saved = `${root}build/accuracy`;
+  mkdirSync(saved, { recursive: true });
+  runTool('tsx', [
+    '--eval',
+    `import('./bench/areas/vector/accuracy.ts').then((m) => m.saveCases(${JSON.stringify(saved)}, 40_000))`,
+  ]);
+  process.env.CORVEC_TEST_FILES = saved;
+}
+
+for (const target of targets.filter(({ platform }) => platform !== 'darwin')) {
+  console.log(`\n== ${target.name} ==`);
+  const folder = stage(target);
+  const runner = (target.platform === 'win32' ? wineRunner : linuxRunner)(target, folder);
+  runner.node(['dist/cli.js', 'check']);
+  runner.node(['test/platforms/cores.cjs']);
+  if (values.smoke) continue;
+  addTestAddons(target, folder);
+  const reporters = ['--reporter=dot', '--reporter=./test/support/skips.js'];
+  runner.vitest(['run', '--project', 'unit*', ...reporters, ...(values.only ?? [])]);
+}
