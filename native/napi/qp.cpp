@@ -1,7 +1,7 @@
 #include "matrix/layout.h"
 #include "napi/exclusive.h"
 #include "napi/sparse_operand.h"
-#include "optimize/solver.h"
+#include "optimize/qp/interior_point.h"
 #include "sparse/entries.h"
 
 namespace corvec::napi {

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "optimize/second_order.h"
-#include "optimize/semidefinite.h"
+#include "optimize/cones/second_order.h"
+#include "optimize/cones/semidefinite.h"
 #include "runtime/blas/routines.h"
 
 namespace corvec::optimize::bundle {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "optimize/cone.h"
+#include "optimize/cones/cone.h"
 
 namespace corvec::optimize {
 

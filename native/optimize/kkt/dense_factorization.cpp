@@ -4,7 +4,7 @@
 
 #include "matrix/factors.h"
 #include "matrix/layout.h"
-#include "optimize/linear.h"
+#include "optimize/kkt/factorization.h"
 
 namespace corvec::optimize {
 namespace {

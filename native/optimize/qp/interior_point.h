@@ -2,7 +2,7 @@
 
 #include <chrono>
 
-#include "optimize/kkt.h"
+#include "optimize/kkt/system.h"
 
 namespace corvec::optimize {
 

@@ -1,5 +1,5 @@
 #include "matrix/layout.h"
-#include "optimize/solver.h"
+#include "optimize/qp/interior_point.h"
 #include "runtime/blas/routines.h"
 
 namespace corvec::optimize {

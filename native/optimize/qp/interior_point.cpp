@@ -1,4 +1,4 @@
-#include "optimize/solver.h"
+#include "optimize/qp/interior_point.h"
 
 #include "runtime/blas/routines.h"
 #include "runtime/jobs.h"

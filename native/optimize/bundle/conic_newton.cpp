@@ -3,9 +3,9 @@
 
 #include "matrix/factors.h"
 #include "optimize/bundle/newton.h"
-#include "optimize/orthant.h"
-#include "optimize/second_order.h"
-#include "optimize/semidefinite.h"
+#include "optimize/cones/orthant.h"
+#include "optimize/cones/second_order.h"
+#include "optimize/cones/semidefinite.h"
 #include "runtime/jobs.h"
 
 namespace corvec::optimize::bundle {

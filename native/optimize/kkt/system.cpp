@@ -1,4 +1,4 @@
-#include "optimize/kkt.h"
+#include "optimize/kkt/system.h"
 
 #include "matrix/layout.h"
 #include "runtime/blas/routines.h"

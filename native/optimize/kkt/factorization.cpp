@@ -1,4 +1,4 @@
-#include "optimize/linear.h"
+#include "optimize/kkt/factorization.h"
 
 #include "sparse/entries.h"
 #include "sparse/ldl.h"

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "optimize/linear.h"
-#include "optimize/orthant.h"
-#include "optimize/second_order.h"
-#include "optimize/semidefinite.h"
+#include "optimize/cones/orthant.h"
+#include "optimize/cones/second_order.h"
+#include "optimize/cones/semidefinite.h"
+#include "optimize/kkt/factorization.h"
 
 namespace corvec::optimize {
 

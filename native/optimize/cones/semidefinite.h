@@ -1,6 +1,6 @@
 #pragma once
 
-#include "optimize/cone.h"
+#include "optimize/cones/cone.h"
 
 namespace corvec::optimize {
 

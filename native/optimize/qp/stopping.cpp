@@ -1,6 +1,6 @@
 // Decides when to stop. Optimality is judged in the problem's own units.
 #include "matrix/layout.h"
-#include "optimize/solver.h"
+#include "optimize/qp/interior_point.h"
 #include "runtime/blas/routines.h"
 #include "sparse/product.h"
 

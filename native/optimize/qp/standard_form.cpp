@@ -2,7 +2,7 @@
 
 #include "matrix/factors.h"
 #include "matrix/layout.h"
-#include "optimize/problem.h"
+#include "optimize/qp/problem.h"
 #include "runtime/error.h"
 #include "sparse/ldl.h"
 #include "sparse/product.h"

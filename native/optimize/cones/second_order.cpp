@@ -1,4 +1,4 @@
-#include "optimize/second_order.h"
+#include "optimize/cones/second_order.h"
 
 #include <cmath>
 #include <numeric>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "optimize/problem.h"
+#include "optimize/qp/problem.h"
 
 namespace corvec::optimize {
 

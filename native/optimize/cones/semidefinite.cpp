@@ -1,4 +1,4 @@
-#include "optimize/semidefinite.h"
+#include "optimize/cones/semidefinite.h"
 
 #include <cmath>
 #include <numbers>
