@@ -46,6 +46,8 @@ elseif(UNIX AND NOT APPLE AND NOT CORVEC_ZIG)
 endif()
 
 if(APPLE)
+  set_source_files_properties(native/runtime/private_new.cpp PROPERTIES
+                              COMPILE_OPTIONS -fvisibility-global-new-delete=force-hidden)
   target_link_options(corvec PRIVATE LINKER:-undefined,dynamic_lookup LINKER:-dead_strip
     LINKER:-exported_symbols_list,${PROJECT_SOURCE_DIR}/cmake/exports.txt)
 elseif(UNIX)

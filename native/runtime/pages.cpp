@@ -27,9 +27,13 @@ constexpr size_t kMostSpareBytes = size_t{128} << 20;
 
 #ifdef _WIN32
 
-void* map(size_t bytes) { return VirtualAlloc(nullptr, bytes, MEM_RESERVE | MEM_COMMIT, PAGE_READWRITE); }
+void* map(size_t bytes) {
+  return VirtualAlloc(nullptr, bytes, MEM_RESERVE | MEM_COMMIT, PAGE_READWRITE);
+}
 void unmap(void* data, size_t /*bytes*/) { VirtualFree(data, 0, MEM_RELEASE); }
-bool offer(void* data, size_t bytes) { return VirtualAlloc(data, bytes, MEM_RESET, PAGE_READWRITE) != nullptr; }
+bool offer(void* data, size_t bytes) {
+  return VirtualAlloc(data, bytes, MEM_RESET, PAGE_READWRITE) != nullptr;
+}
 
 #else
 
@@ -134,4 +138,3 @@ void release_spares() noexcept {
 }
 
 }  // namespace corvec::pages
-

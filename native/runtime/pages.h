@@ -2,8 +2,8 @@
 
 #include <cstddef>
 
-// Large blocks straight from the system. Clearing fresh pages costs more than most work on them, so a
-// few freed blocks wait for the next request of their size. It may take them back meanwhile.
+// Large blocks straight from the system. Clearing fresh pages costs more than most work on them, so
+// a few freed blocks wait for the next request of their size. It may take them back meanwhile.
 namespace corvec::pages {
 
 // Null if there is not enough memory.

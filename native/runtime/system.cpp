@@ -58,7 +58,8 @@ bool rename_as_posix(const std::wstring& from, const std::wstring& to) {
   std::memcpy(request, &kReplaceWithPosixSemantics, sizeof(DWORD));
   request->FileNameLength = static_cast<DWORD>(name_bytes);
   std::memcpy(request->FileName, to.data(), name_bytes);
-  const bool is_done = SetFileInformationByHandle(file, kFileRenameInfoEx, request, static_cast<DWORD>(memory.size()));
+  const bool is_done = SetFileInformationByHandle(file, kFileRenameInfoEx, request,
+                                                  static_cast<DWORD>(memory.size()));
   CloseHandle(file);
   return is_done;
 }
@@ -76,9 +77,11 @@ bool rename_by_moving_aside(const std::wstring& from, const std::wstring& to) {
 
 bool replace_open_file(const std::string& from, const std::string& to) {
   const std::wstring source = widen(from), target = widen(to);
-  if (GetFileAttributesW(target.c_str()) & (FILE_ATTRIBUTE_DIRECTORY | FILE_ATTRIBUTE_READONLY)) return false;
+  if (GetFileAttributesW(target.c_str()) & (FILE_ATTRIBUTE_DIRECTORY | FILE_ATTRIBUTE_READONLY))
+    return false;
   // Virus scanners and indexers hold a file for a moment, and share it with nobody.
-  for (DWORD pause = 10; !rename_as_posix(source, target) && !rename_by_moving_aside(source, target); pause *= 2) {
+  for (DWORD pause = 10;
+       !rename_as_posix(source, target) && !rename_by_moving_aside(source, target); pause *= 2) {
     if (pause > 500) return false;
     Sleep(pause);
   }

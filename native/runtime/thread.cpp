@@ -37,8 +37,8 @@ struct SystemThread final : Thread {
       static_cast<SystemThread*>(self)->body();
       return 0;
     };
-    handle = reinterpret_cast<HANDLE>(
-        _beginthreadex(nullptr, kStackBytes, enter, this, STACK_SIZE_PARAM_IS_A_RESERVATION, nullptr));
+    handle = reinterpret_cast<HANDLE>(_beginthreadex(nullptr, kStackBytes, enter, this,
+                                                     STACK_SIZE_PARAM_IS_A_RESERVATION, nullptr));
     if (handle != nullptr) spread_over_groups(handle);
     return handle != nullptr;
   }

@@ -64,13 +64,16 @@ uint32_t count_in_variable(const char* name) {
 // A job object's cap is in hundredths of a percent of all processors. Containers set it.
 uint32_t job_quota(uint32_t processors) {
   JOBOBJECT_CPU_RATE_CONTROL_INFORMATION rate{};
-  if (!QueryInformationJobObject(nullptr, JobObjectCpuRateControlInformation, &rate, sizeof rate, nullptr) ||
+  if (!QueryInformationJobObject(nullptr, JobObjectCpuRateControlInformation, &rate, sizeof rate,
+                                 nullptr) ||
       (rate.ControlFlags & JOB_OBJECT_CPU_RATE_CONTROL_ENABLE) == 0) {
     return processors;
   }
   constexpr DWORD kHasRange = 0x10;  // the upper half is then the most
   const DWORD share = (rate.ControlFlags & kHasRange) != 0 ? rate.CpuRate >> 16
-                      : (rate.ControlFlags & JOB_OBJECT_CPU_RATE_CONTROL_HARD_CAP) != 0 ? rate.CpuRate : 10000;
+                      : (rate.ControlFlags & JOB_OBJECT_CPU_RATE_CONTROL_HARD_CAP) != 0
+                          ? rate.CpuRate
+                          : 10000;
   return (share * processors + 9999) / 10000;
 }
 
@@ -89,7 +92,8 @@ uint32_t allowed_cores() {
   // An efficiency core would hold up every loop that it takes an equal share of.
   int count = 0;
   size_t size = sizeof count;
-  if (sysctlbyname("hw.perflevel0.logicalcpu", &count, &size, nullptr, 0) == 0 && count > 0) return count;
+  if (sysctlbyname("hw.perflevel0.logicalcpu", &count, &size, nullptr, 0) == 0 && count > 0)
+    return count;
 #elif defined(__linux__)
   cpu_set_t mask;
   if (sched_getaffinity(0, sizeof mask, &mask) == 0) return CPU_COUNT(&mask);

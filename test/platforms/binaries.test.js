@@ -63,7 +63,13 @@ describe.each(targetsNamed((process.env.CORVEC_TEST_TARGETS ?? 'all').split(',')
     const reader = READERS[target.platform];
 
     test('exports only the entry points', () => {
-      expect(reader.exports(addon).sort()).toEqual(ENTRY_POINTS);
+      // Mach-O's linker adds two names for the file's own header.
+      expect(
+        reader
+          .exports(addon)
+          .filter((name) => !/^(__dso_handle|_mh_dylib_header)$/.test(name))
+          .sort(),
+      ).toEqual(ENTRY_POINTS);
     });
 
     test('needs only what the system has', () => {
@@ -104,7 +110,10 @@ describe.each(targetsNamed((process.env.CORVEC_TEST_TARGETS ?? 'all').split(',')
     if (target.platform !== 'darwin') return;
 
     test('leaves only Node-API to be found in its host', () => {
-      const loose = found(tool('nm', '-m', '-u', addon), /\S+(?= \(dynamically looked up)/g);
+      const loose = found(
+        tool('objdump', '--macho', '--bind', '--lazy-bind', addon),
+        /(?<=flat-namespace +)\S+/g,
+      );
       expect(loose).toContain('_napi_create_function');
       expect(loose.filter((name) => !/^_(napi|node_api)_/.test(name))).toEqual([]);
     });
