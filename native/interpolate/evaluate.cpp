@@ -35,7 +35,8 @@ bool stays_in(const Spline& s, size_t piece, Doubles x) {
   if (!(x.back() >= low && x.back() < high)) return false;
   double outside[4] = {};
   for (size_t i = 0; i + 4 <= x.size(); i += 4) {
-    for (size_t t = 0; t < 4; ++t) outside[t] += (x[i + t] >= low ? 0.0 : 1.0) + (x[i + t] < high ? 0.0 : 1.0);
+    for (size_t t = 0; t < 4; ++t)
+      outside[t] += (x[i + t] >= low ? 0.0 : 1.0) + (x[i + t] < high ? 0.0 : 1.0);
   }
   return x.size() % 4 == 0 && outside[0] + outside[1] + outside[2] + outside[3] == 0;
 }

@@ -82,4 +82,7 @@ void apply(const Factors& factors, std::span<const Stage> stages, size_t width, 
 void solve_general(size_t n, const double* a, size_t width, double* x);
 void solve_symmetric(size_t n, const double* packed, size_t width, double* x);
 
+// `out` may be `a`, and stays as it was if the matrix is singular.
+void invert(size_t n, const double* a, double* out);
+
 }  // namespace corvec::matrix

@@ -79,6 +79,21 @@ void transpose(size_t rows, size_t cols, const T* from, size_t stride, T* to) {
 template void transpose(size_t, size_t, const float*, size_t, float*);
 template void transpose(size_t, size_t, const double*, size_t, double*);
 
+template <class T>
+void copy_block(size_t rows, size_t cols, const T* from, size_t from_stride, T* to,
+                size_t to_stride) {
+  if (from_stride == cols && to_stride == cols)
+    return parallel_copy(to, from, rows * cols * sizeof(T));
+  parallel_ranges(rows, 1 + (size_t{1} << 17) / (cols + 7), [=](size_t begin, size_t end) {
+    for (size_t i = begin; i < end && cols == 1; ++i) to[i * to_stride] = from[i * from_stride];
+    for (size_t i = begin; i < end && cols > 1; ++i)
+      std::copy_n(from + i * from_stride, cols, to + i * to_stride);
+  });
+}
+
+template void copy_block(size_t, size_t, const float*, size_t, float*, size_t);
+template void copy_block(size_t, size_t, const double*, size_t, double*, size_t);
+
 void unpack_lower(size_t n, const double* packed, double* full, double factor) {
   parallel_ranges(n, line_grain(n) * 2, [&](size_t begin, size_t end) {
     for (size_t j = begin; j < end; ++j) {

@@ -32,6 +32,10 @@ inline Buffer<double> transposed(size_t rows, size_t cols, const double* a) {
   return result;
 }
 
+template <class T>
+void copy_block(size_t rows, size_t cols, const T* from, size_t from_stride, T* to,
+                size_t to_stride);
+
 // Fills the lower triangle of a column-major matrix, and leaves the rest as it is.
 void unpack_lower(size_t n, const double* packed, double* full, double factor = 1);
 void unpack(size_t n, const double* packed, double* full);

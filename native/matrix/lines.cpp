@@ -1,90 +1,107 @@
 #include "matrix/lines.h"
 
-#include <cmath>
+#include <functional>
 
-#include "runtime/memory.h"
-#include "runtime/parallel.h"
-#include "vector/reduce.h"
+#include "matrix/each_line.h"
+#include "vector/compensated.h"
+#include "vector/sort.h"
+#include "vector/sorted.h"
+#include "vector/top.h"
 
 namespace corvec::matrix {
 namespace {
 
-size_t row_grain(size_t cols) { return 1 + 32768 / (cols + 1); }
+template <class T>
+AnyArray array_of(const T* data, size_t n) {
+  return {const_cast<T*>(data), n, kTypeOf<T>};
+}
 
-template <class T, class Term, class Combine>
-void fold(size_t rows, size_t cols, const T* a, bool by_row, double start, const Term& term,
-          const Combine& combine, double* out) {
-  if (by_row) {
-    return parallel_ranges(rows, row_grain(cols), [&](size_t begin, size_t end) {
-      for (size_t i = begin; i < end; ++i) {
-        double parts[4] = {start, start, start, start};
-        size_t j = 0;
-        for (; j + 4 <= cols; j += 4) {
-          for (size_t t = 0; t < 4; ++t)
-            parts[t] = combine(parts[t], term(a[i * cols + j + t], j + t));
-        }
-        for (; j < cols; ++j) parts[0] = combine(parts[0], term(a[i * cols + j], j));
-        out[i] = combine(combine(parts[0], parts[1]), combine(parts[2], parts[3]));
+template <class T>
+void accumulate(const Lines<T>& lines, T* out) {
+  const size_t cols = lines.cols;
+  if (lines.by_row) {
+    return for_each_line(lines, out, [=](size_t, std::span<const T> line, T* sums) {
+      vector::Compensated total;
+      for (size_t j = 0; j < cols; ++j) {
+        total.add(line[j]);
+        sums[j] = static_cast<T>(total.value());
       }
     });
   }
-  const Blocks blocks(rows, 32 + row_grain(cols));
-  Buffer<double> parts(blocks.count() * cols, start);
-  parallel_for(blocks.count(), [&](size_t block) {
-    double* part = parts.data() + block * cols;
-    for (size_t i = blocks.begin(block); i < blocks.end(block); ++i) {
-      for (size_t j = 0; j < cols; ++j) part[j] = combine(part[j], term(a[i * cols + j], i));
-    }
-  });
-  std::copy_n(parts.begin(), cols, out);
-  for (size_t block = 1; block < blocks.count(); ++block) {
-    for (size_t j = 0; j < cols; ++j) out[j] = combine(out[j], parts[block * cols + j]);
-  }
+  parallel_ranges(cols, std::max<size_t>(48, lines_per_task(lines.rows)),
+                  [&](size_t begin, size_t end) {
+                    Buffer<vector::Compensated> totals(end - begin);
+                    for (size_t i = 0; i < lines.rows; ++i) {
+                      for (size_t j = begin; j < end; ++j) {
+                        totals[j - begin].add(lines.data[i * cols + j]);
+                        out[i * cols + j] = static_cast<T>(totals[j - begin].value());
+                      }
+                    }
+                  });
 }
 
 }  // namespace
 
 template <class T>
-void reduce_lines(size_t rows, size_t cols, const T* a, bool by_row, LineReduction kind,
-                  std::span<const double> weights, double* out) {
-  const auto run = [&](double start, const auto& term, const auto& combine) {
-    fold(rows, cols, a, by_row, start, term, combine, out);
-  };
-  const auto same = [](double x, size_t) { return x; };
-  const auto plus = [](double x, double y) { return x + y; };
-  switch (kind) {
-    case LineReduction::sum:
-      return run(0, same, plus);
-    case LineReduction::min:
-      return run(INFINITY, same, [](double x, double y) { return y < x || y != y ? y : x; });
-    case LineReduction::max:
-      return run(-INFINITY, same, [](double x, double y) { return y > x || y != y ? y : x; });
-    case LineReduction::sum_of_magnitudes:
-      return run(
-          0, [](double x, size_t) { return std::abs(x); }, plus);
-    case LineReduction::sum_of_squares:
-      return run(
-          0, [=](double x, size_t k) { return weights.empty() ? x * x : weights[k] * x * x; },
-          plus);
-  }
-}
-
-template <class T>
-void scale_lines(size_t rows, size_t cols, const T* a, bool by_row, const double* factors, T* out) {
-  parallel_ranges(rows, row_grain(cols), [&](size_t begin, size_t end) {
-    for (size_t i = begin; i < end; ++i) {
-      for (size_t j = 0; j < cols; ++j) {
-        out[i * cols + j] = static_cast<T>(a[i * cols + j] * factors[by_row ? i : j]);
-      }
-    }
+void line_quantiles(const Lines<T>& lines, bool skips_nan, std::span<const double> levels,
+                    double* out) {
+  for_each_line<T>(lines, nullptr, [&](size_t k, std::span<const T> line, T* spare) {
+    const T nothing = NAN;
+    if (skips_nan) line = without_nan(line, spare);
+    if (line.empty()) line = {&nothing, 1};
+    Scratch<double, 16> results(levels.size());
+    vector::quantiles(array_of(line.data(), line.size()), levels, {results.data(), levels.size()});
+    for (size_t i = 0; i < levels.size(); ++i) out[i * lines.count() + k] = results[i];
   });
 }
 
-template void reduce_lines(size_t, size_t, const float*, bool, LineReduction,
-                           std::span<const double>, double*);
-template void reduce_lines(size_t, size_t, const double*, bool, LineReduction,
-                           std::span<const double>, double*);
-template void scale_lines(size_t, size_t, const float*, bool, const double*, float*);
-template void scale_lines(size_t, size_t, const double*, bool, const double*, double*);
+template <class T>
+void transform_lines(const Lines<T>& lines, LineTransform transform, T* out) {
+  if (transform == LineTransform::cumulative_sum) return accumulate(lines, out);
+  const auto kernel = transform == LineTransform::sort ? vector::sort : vector::ranks;
+  for_each_line(lines, out, [=](size_t, std::span<const T> line, T* result) {
+    kernel(array_of(line.data(), line.size()), array_of(result, line.size()));
+  });
+}
+
+template <class T>
+void top_of_lines(const Lines<T>& lines, size_t k, bool smallest, int32_t* indices, T* values) {
+  for_each_line<T>(lines, nullptr, [=](size_t line, std::span<const T> x, T*) {
+    vector::top_k(x, k, smallest, indices + line * k, values + line * k);
+  });
+}
+
+template <class T>
+void scale_lines(const Lines<T>& lines, const double* centers, const double* factors, bool divides,
+                 T* out) {
+  const Buffer<double> zeros(centers == nullptr ? lines.count() : 0, 0.0);
+  if (centers == nullptr) centers = zeros.data();
+  const size_t cols = lines.cols;
+  const auto run = [&](const auto& combine) {
+    parallel_ranges(lines.rows, lines_per_task(cols), [&](size_t begin, size_t end) {
+      for (size_t i = begin; i < end; ++i) {
+        const T* from = lines.data + i * cols;
+        T* to = out + i * cols;
+        if (lines.by_row) {
+          const double center = centers[i], factor = factors[i];
+          for (size_t j = 0; j < cols; ++j)
+            to[j] = static_cast<T>(combine(from[j] - center, factor));
+        } else {
+          for (size_t j = 0; j < cols; ++j)
+            to[j] = static_cast<T>(combine(from[j] - centers[j], factors[j]));
+        }
+      }
+    });
+  };
+  divides ? run(std::divides()) : run(std::multiplies());
+}
+
+#define CORVEC_INSTANTIATE(T)                                                            \
+  template void line_quantiles(const Lines<T>&, bool, std::span<const double>, double*); \
+  template void transform_lines(const Lines<T>&, LineTransform, T*);                     \
+  template void top_of_lines(const Lines<T>&, size_t, bool, int32_t*, T*);               \
+  template void scale_lines(const Lines<T>&, const double*, const double*, bool, T*);
+CORVEC_INSTANTIATE(float)
+CORVEC_INSTANTIATE(double)
 
 }  // namespace corvec::matrix

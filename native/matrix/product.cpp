@@ -9,11 +9,19 @@
 
 namespace corvec::matrix {
 
+// A transposed B this small is turned on the stack, to reach the kernel for small products.
+constexpr size_t kFewEntries = 256;
+
 template <class T>
 void multiply(size_t m, size_t n, size_t k, T alpha, Factor<T> a, Factor<T> b, T beta, T* c,
               size_t c_stride) {
   if (m == 0 || n == 0) return;
   if constexpr (std::is_same_v<T, double>) {
+    if (b.transposed && n * k <= kFewEntries && m > 1 && n > 1) {
+      double upright[kFewEntries];
+      kernels().transpose(n, k, b.data, b.stride, upright, n);
+      return multiply(m, n, k, alpha, a, {upright, n}, beta, c, c_stride);
+    }
     // While B stays in the cache, BLAS's packing costs more than it saves.
     if (!b.transposed && m > 1 && n > 1 && n <= 128 && k <= 128) {
       const size_t a_row = a.transposed ? 1 : a.stride;

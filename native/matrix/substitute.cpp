@@ -38,7 +38,7 @@ void substitute_by_division(blas::Triangle t, size_t n, size_t width, double* x)
 
 // A row-major x is the column-major xᵀ, so the triangle comes from the right, transposed.
 void substitute(blas::Triangle t, size_t n, size_t width, double* x) {
-  bool divides = n <= kSmallOrder && width <= 2;
+  bool divides = n <= kSmallOrder && (width <= 2 || n * n * width <= 216);
   for (size_t k = 0; k < n && !divides; ++k)
     divides = std::abs(t.block.data[k * n + k]) < kTinyPivot;
   if (divides) return substitute_by_division(t, n, width, x);
@@ -103,6 +103,17 @@ void require_regular(size_t pivot, size_t n) {
     fail("ERR_SINGULAR", "the matrix is singular: pivot ", pivot, " is zero to working precision");
 }
 
+// Calls prepare(), which may fill x, once the matrix has been read and found regular.
+template <class Prepare>
+void solve_by_lu(size_t n, const double* a, size_t width, double* x, const Prepare& prepare) {
+  Scratch<double, kSmallOrder * kSmallOrder> factor(n * n);
+  Scratch<int32_t, kSmallOrder> permutation(n);
+  require_regular(factor_lu(n, a, factor.data(), permutation.data()).singular_pivot, n);
+  prepare();
+  const Stage stages[] = {Stage::permute, Stage::solve_unit_lower, Stage::solve_upper};
+  apply({n, factor.data(), permutation.data()}, stages, width, x);
+}
+
 }  // namespace
 
 void apply(const Factors& factors, std::span<const Stage> stages, size_t width, double* x) {
@@ -114,11 +125,14 @@ void apply(const Factors& factors, std::span<const Stage> stages, size_t width, 
 }
 
 void solve_general(size_t n, const double* a, size_t width, double* x) {
-  Scratch<double, kSmallOrder * kSmallOrder> factor(n * n);
-  Scratch<int32_t, kSmallOrder> permutation(n);
-  require_regular(factor_lu(n, a, factor.data(), permutation.data()).singular_pivot, n);
-  const Stage stages[] = {Stage::permute, Stage::solve_unit_lower, Stage::solve_upper};
-  apply({n, factor.data(), permutation.data()}, stages, width, x);
+  solve_by_lu(n, a, width, x, [] {});
+}
+
+void invert(size_t n, const double* a, double* out) {
+  solve_by_lu(n, a, n, out, [=] {
+    std::fill_n(out, n * n, 0.0);
+    for (size_t k = 0; k < n; ++k) out[k * n + k] = 1;
+  });
 }
 
 void solve_symmetric(size_t n, const double* packed, size_t width, double* x) {

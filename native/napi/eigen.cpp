@@ -1,5 +1,6 @@
 #include "matrix/eigen/eigen.h"
 
+#include "matrix/eigen/general.h"
 #include "napi/operands.h"
 
 namespace corvec::napi {
@@ -46,7 +47,20 @@ auto select(Call& call) {
   };
 }
 
-const Export kExports[] = {operation<eigen>("eigen"), float64_shortcut<eigen>("eigenFloat64"),
+auto general(Call& call) {
+  const size_t n = call.size("order");
+  const Dense a(call, "the matrix", n, n);
+  const matrix::Parts values{call.out<double>("real", n).data(),
+                             call.out<double>("imag", n).data()};
+  matrix::Parts vectors{};
+  if (!call.skip_undefined())
+    vectors = {call.out<double>("vectors", n * n).data(),
+               call.out<double>("vectors", n * n).data()};
+  return [=] { matrix::general_eigen(n, a.finite(), values, vectors); };
+}
+
+const Export kExports[] = {operation<general>("generalEigen"), operation<eigen>("eigen"),
+                           float64_shortcut<eigen>("eigenFloat64"),
                            operation<reduce>("tridiagonalize"),
                            operation<select>("selectEigenpairs")};
 

@@ -98,6 +98,14 @@ auto solve(Call& call) {
   };
 }
 
+auto invert(Call& call) {
+  const size_t n = call.size("order");
+  const Dense a(call, "the matrix", n, n);
+  return [=, out = call.out<double>("out", n * n, Access::out_or_input)] {
+    matrix::invert(n, a.finite(), out.data());
+  };
+}
+
 auto solve_symmetric(Call& call) {
   const Packed s(call);
   return [=, sides = Sides(call, s.n)] {
@@ -148,6 +156,7 @@ const Export kExports[] = {operation<lu>("lu"),
                            operation<apply_factors>("applyFactors"),
                            operation<solve>("solve"),
                            float64_shortcut<solve>("solveFloat64"),
+                           operation<invert>("invert"),
                            operation<solve_symmetric>("solveSymmetric"),
                            operation<qr>("qr"),
                            operation<svd>("svd"),

@@ -1,6 +1,5 @@
 #include "matrix/layout.h"
 
-#include "matrix/lines.h"
 #include "matrix/product.h"
 #include "napi/operation.h"
 #include "runtime/blas/routines.h"
@@ -79,41 +78,28 @@ auto packed_times(Call& call) {
   };
 }
 
-struct Lines {
-  explicit Lines(Call& call)
-      : rows(call.size("rows")),
-        cols(call.size("cols")),
-        a(call.floats("the matrix", Access::in, rows * cols)),
-        by_row(call.flag("byRow")) {}
+// A block within an array of any length: where it starts, and how far apart its rows are.
+struct Placed {
+  Placed(Call& call, size_t rows, size_t cols, const AnyArray& array)
+      : start(call.size("start")), stride(call.size("stride")) {
+    if (rows > 0 && cols > 0 && (stride < cols || start + (rows - 1) * stride + cols > array.size))
+      fail("ERR_DIMENSION", "the block must lie within the matrix");
+  }
 
-  size_t count() const { return by_row ? rows : cols; }
-
-  size_t rows;
-  size_t cols;
-  AnyArray a;
-  bool by_row;
+  size_t start;
+  size_t stride;
 };
 
-auto reduce_lines(Call& call) {
-  const Lines in(call);
-  const auto kind = call.choice("kind", matrix::LineReduction::sum_of_squares);
-  const auto weights = call.optional<double>("weights", in.by_row ? in.cols : in.rows);
-  const auto out = call.out<double>("out", in.count());
-  return [=] {
-    in.a.visit_float([&]<class T>(std::span<T> a) {
-      matrix::reduce_lines<T>(in.rows, in.cols, a.data(), in.by_row, kind, weights, out.data());
-    });
-  };
-}
-
-auto scale_lines(Call& call) {
-  const Lines in(call);
-  const auto factors = call.in<double>("factors", in.count());
-  const AnyArray out = call.array("out", Access::out_or_input, in.a.type, in.a.size);
-  return [=] {
-    in.a.visit_float([&]<class T>(std::span<T> a) {
-      matrix::scale_lines<T>(in.rows, in.cols, a.data(), in.by_row, factors.data(),
-                             out.as<T>().data());
+auto copy_block(Call& call) {
+  const size_t rows = call.size("rows"), cols = call.size("cols");
+  const AnyArray from = call.floats("the matrix", Access::in);
+  const Placed source(call, rows, cols, from);
+  const AnyArray to = call.array("out", Access::inout, from.type);
+  return [=, target = Placed(call, rows, cols, to)] {
+    if (rows == 0 || cols == 0) return;
+    from.visit_float([&]<class T>(std::span<T> all) {
+      matrix::copy_block<T>(rows, cols, &all[source.start], source.stride,
+                            &to.as<T>()[target.start], target.stride);
     });
   };
 }
@@ -123,8 +109,7 @@ const Export kExports[] = {operation<transpose>("transpose"),
                            operation<pack>("pack"),
                            operation<rank_update>("rankUpdate"),
                            operation<packed_times>("packedTimes"),
-                           operation<reduce_lines>("reduceLines"),
-                           operation<scale_lines>("scaleLines")};
+                           operation<copy_block>("copyBlock")};
 
 }  // namespace
 }  // namespace corvec::napi

@@ -72,11 +72,12 @@ auto replace_open_file(Call& call) {
 }
 #endif
 
-const Export kExports[] = {immediate<initialize>("initialize"),
-                           immediate<describe_build>("describeBuild"),
-                           immediate<prepare_pages>("preparePages"),
+const Export kExports[] = {
+    immediate<initialize>("initialize"),
+    immediate<describe_build>("describeBuild"),
+    immediate<prepare_pages>("preparePages"),
 #ifdef _WIN32
-operation<replace_open_file>("replaceOpenFile"),
+    operation<replace_open_file>("replaceOpenFile"),
 #endif
 };
 

@@ -27,6 +27,7 @@ auto multiply(Call& call) {
 }
 
 // The plain product, with as few arguments as it can have.
+template <bool kTransposeB>
 auto multiply_plain(Call& call) {
   const size_t m = call.size("m");
   const size_t n = call.size("n");
@@ -34,11 +35,14 @@ auto multiply_plain(Call& call) {
   const double* a = call.in<double>("the matrix", m * k).data();
   const double* b = call.in<double>("b", k * n).data();
   double* c = call.out<double>("out", m * n).data();
-  return [=] { matrix::multiply<double>(m, n, k, 1, {a, k}, {b, n}, 0, c, n); };
+  return [=] {
+    matrix::multiply<double>(m, n, k, 1, {a, k}, {b, kTransposeB ? k : n, kTransposeB}, 0, c, n);
+  };
 }
 
 const Export kExports[] = {operation<multiply>("multiply"),
-                           float64_shortcut<multiply_plain>("multiplyFloat64")};
+                           float64_shortcut<multiply_plain<false>>("multiplyFloat64"),
+                           float64_shortcut<multiply_plain<true>>("multiplyTransposedFloat64")};
 
 }  // namespace
 }  // namespace corvec::napi

@@ -1,5 +1,6 @@
 #include "napi/operands.h"
 #include "stats/normal.h"
+#include "stats/sampling.h"
 
 namespace corvec::napi {
 namespace {
@@ -58,8 +59,31 @@ auto scatter(Call& call) {
   };
 }
 
-const Export kExports[] = {operation<fill_random>("fillRandom"),
-                           operation<measure>("normalMeasure"), operation<sample>("normalSample"),
+auto random_integers(Call& call) {
+  const stats::Stream stream = read_stream(call);
+  const double low = call.number("low");
+  const size_t range = call.size("range", size_t{1} << 32);
+  if (!(low >= INT32_MIN && range > 0 && low + static_cast<double>(range) <= 0x1p31))
+    fail("ERR_INVALID_VALUE", "the integers must fit in 32 bits");
+  return [=, out = call.out<int32_t>("out")] {
+    stats::draw_integers(stream, static_cast<int32_t>(low), range, out);
+  };
+}
+
+auto random_picks(Call& call) {
+  const stats::Stream stream = read_stream(call);
+  const size_t n = call.size("items");
+  const bool replaces = call.flag("replace");
+  const double* weights = call.optional<double>("weights", n).data();
+  return
+      [=, out = call.out<int32_t>("out")] { stats::draw_picks(stream, n, replaces, weights, out); };
+}
+
+const Export kExports[] = {operation<random_integers>("randomIntegers"),
+                           operation<random_picks>("randomPicks"),
+                           operation<fill_random>("fillRandom"),
+                           operation<measure>("normalMeasure"),
+                           operation<sample>("normalSample"),
                            operation<scatter>("scatter")};
 
 }  // namespace

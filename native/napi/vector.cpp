@@ -4,20 +4,33 @@
 #include "vector/reduce.h"
 #include "vector/sequence.h"
 #include "vector/sort.h"
+#include "vector/weighted.h"
 
 namespace corvec::napi {
 namespace {
 
 using vector::Input;
+using vector::Spread;
 
 void read_input(Call& call, size_t length, Input& input) {
   input.is_scalar = call.try_number(input.scalar);
   if (!input.is_scalar) input.array = call.any("an input", Access::in, length);
 }
 
-std::vector<Input> read_inputs(Call& call, size_t length) {
+// `layout`, unless it is empty, has the result's columns and then a Spread for some inputs.
+std::vector<Input> read_inputs(Call& call, size_t length, std::span<const int32_t> layout) {
   std::vector<Input> inputs(call.remaining());
-  for (Input& input : inputs) read_input(call, length, input);
+  const size_t cols = layout.empty() ? 1 : static_cast<uint32_t>(layout[0]);
+  const size_t rows = cols == 0 ? 0 : length / cols;
+  if (rows * cols != length) fail("ERR_DIMENSION", "the layout does not fit the result");
+  for (size_t k = 0; k < inputs.size(); ++k) {
+    const auto spread = k + 1 < layout.size() ? static_cast<Spread>(layout[k + 1]) : Spread::whole;
+    const size_t part = spread == Spread::row ? cols : (cols == 0 ? kAnyLength : rows);
+    const bool is_line = spread == Spread::row || spread == Spread::column;
+    read_input(call, is_line ? part : length, inputs[k]);
+    if (is_line && !inputs[k].is_scalar) inputs[k].spread = spread;
+    inputs[k].cols = cols;
+  }
   return inputs;
 }
 
@@ -38,16 +51,19 @@ auto map(Call& call) {
 
 auto evaluate(Call& call) {
   const auto program = call.in<int32_t>("program");
+  const auto layout = call.optional<int32_t>("layout");
   const AnyArray out = call.any("out", Access::out_or_input);
-  return [=, inputs = read_inputs(call, out.size)] { vector::evaluate(program, inputs, out); };
+  return
+      [=, inputs = read_inputs(call, out.size, layout)] { vector::evaluate(program, inputs, out); };
 }
 
 auto evaluate_and_reduce(Call& call) {
   const auto program = call.in<int32_t>("program");
+  const auto layout = call.optional<int32_t>("layout");
   const auto reduction = call.choice("reduction", vector::Reduction::norm);
   const Type type = call.flag("single") ? Type::f32 : Type::f64;
   const size_t n = call.size("length");
-  return [=, inputs = read_inputs(call, n)] {
+  return [=, inputs = read_inputs(call, n, layout)] {
     return vector::evaluate(program, inputs, n, type, reduction);
   };
 }
@@ -66,6 +82,17 @@ auto spread(Call& call) {
   return [=] {
     return x.visit_float([&]<class T>(std::span<T> v) {
       return is_root ? vector::deviation<T>(v, ddof) : vector::variance<T>(v, ddof);
+    });
+  };
+}
+
+auto weighted_moment(Call& call) {
+  const AnyArray x = call.floats("x", Access::in);
+  const double* weights = call.in<double>("weights", x.size).data();
+  const auto moment = call.choice("moment", vector::Moment::deviation);
+  return [=, ddof = call.number("ddof")] {
+    return x.visit_float([&]<class T>(std::span<T> v) {
+      return vector::weighted_moment<T>(v, weights, moment, ddof);
     });
   };
 }
@@ -157,7 +184,9 @@ const Export kExports[] = {
     operation<CORVEC_REDUCTION(norm)>("norm"),
     operation<CORVEC_REDUCTION(find_non_finite)>("findNonFinite"),
     operation<spread>("spread"),
+    operation<weighted_moment>("weightedMoment"),
     operation<dot>("dot"),
+    operation<transform<vector::cumulative_product>>("cumprod"),
     operation<transform<vector::cumulative_sum>>("cumsum"),
     operation<transform<vector::sort>>("sort"),
     operation<trapezoid>("trapezoid"),

@@ -39,9 +39,7 @@ inline constexpr size_t kMaxArity = 3;
 constexpr size_t arity(Op op) { return kOps[static_cast<size_t>(op)].arity; }
 
 // Whether an element costs nanoseconds instead of a fraction of one.
-constexpr bool is_costly(Op op) {
-  return op >= Op::exp && op <= Op::mod;
-}
+constexpr bool is_costly(Op op) { return op >= Op::exp && op <= Op::mod; }
 
 // A scalar, repeated to fill two of the widest SIMD registers.
 template <class T>

@@ -1,4 +1,5 @@
-// The exact element-wise operations on one SIMD register. Highway includes this once for each target.
+// The exact element-wise operations on one SIMD register. Highway includes this once for each
+// target.
 #if defined(CORVEC_VECTOR_MATH_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef CORVEC_VECTOR_MATH_INL_H
 #undef CORVEC_VECTOR_MATH_INL_H

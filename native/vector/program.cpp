@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bitset>
 #include <cmath>
+#include <utility>
 
 #include "runtime/error.h"
 #include "runtime/memory.h"
@@ -23,6 +24,10 @@ constexpr size_t kGrain = 32768;
 constexpr size_t kCostlyGrain = 4096;
 
 constexpr size_t kStreamingBytes = size_t{16} << 20;
+
+// Two threads that touch the same fresh huge page both clear it, so large blocks span several.
+template <class T>
+constexpr size_t kStreamingGrain = kStreamingBytes / 4 / sizeof(T);
 
 Stores stores_for(std::span<const Input> inputs, const AnyArray& out) {
   if (out.bytes() < kStreamingBytes) return Stores::cached;
@@ -72,12 +77,32 @@ struct Program {
   size_t grain = kGrain;
 };
 
+// The rows and columns that are spread over the result, in its type. A row is followed by its own
+// start, so that every block is one piece of it.
+template <class T>
+std::vector<Buffer<T>> convert_lines(std::span<const Input> inputs) {
+  std::vector<Buffer<T>> lines;
+  for (size_t slot = 0; slot < inputs.size(); ++slot) {
+    const auto& [array, scalar, is_scalar, spread, cols] = inputs[slot];
+    if (spread == Spread::whole || array.size == 0) continue;
+    lines.resize(inputs.size());
+    Buffer<T>& line = lines[slot] = Buffer<T>(array.size + (spread == Spread::row ? kBlock : 0));
+    convert(array, {line.data(), array.size, kTypeOf<T>});
+    for (size_t i = array.size; i < line.size(); ++i) line[i] = line[i - array.size];
+  }
+  return lines;
+}
+
 // Runs a program one block at a time, on one thread.
 template <class T>
 class Machine {
  public:
-  Machine(const Program& program, std::span<const Input> inputs, size_t n)
-      : program_(program), inputs_(inputs), stride_((std::min(n, kBlock) / kLanes + 1) * kLanes) {
+  Machine(const Program& program, std::span<const Input> inputs,
+          const std::vector<Buffer<T>>& lines, size_t n)
+      : program_(program),
+        inputs_(inputs),
+        lines_(lines),
+        stride_((std::min(n, kBlock) / kLanes + 1) * kLanes) {
     if (program.slots * stride_ > local_.size()) {
       spilled_.resize(program.slots * stride_);
       memory_ = spilled_.data();
@@ -92,7 +117,9 @@ class Machine {
   const T* run(size_t begin, size_t n, T* out = nullptr, Stores stores = Stores::cached) {
     for (size_t slot = 0; slot < inputs_.size(); ++slot) {
       const Input& input = inputs_[slot];
-      if (input.is_scalar || input.array.type == kTypeOf<T>) continue;
+      if (input.spread == Spread::column) spread_column(slot, begin, n);
+      if (input.is_scalar || input.spread != Spread::whole || input.array.type == kTypeOf<T>)
+        continue;
       convert_block(input.array.slice(begin, n), {block(slot), n, kTypeOf<T>});
     }
     T* result = nullptr;
@@ -111,15 +138,25 @@ class Machine {
 
   T* block(size_t slot) { return memory_ + slot * stride_; }
 
+  void spread_column(size_t slot, size_t begin, size_t n) {
+    const size_t cols = inputs_[slot].cols;
+    const T* value = &lines_[slot][begin / cols];
+    for (size_t i = 0, run = cols - begin % cols; i < n; i += std::exchange(run, cols))
+      std::fill_n(block(slot) + i, std::min(run, n - i), *value++);
+  }
+
   Operand<T> operand(size_t slot, size_t begin) {
     if (slot >= inputs_.size()) return block(slot);
     const Input& input = inputs_[slot];
     if (input.is_scalar) return {block(slot), 0};
+    if (input.spread == Spread::row) return &lines_[slot][begin % input.cols];
+    if (input.spread == Spread::column) return block(slot);
     return input.array.type == kTypeOf<T> ? input.array.as<T>().data() + begin : block(slot);
   }
 
   const Program& program_;
   std::span<const Input> inputs_;
+  const std::vector<Buffer<T>>& lines_;
   size_t stride_;
   alignas(64) std::array<T, 24 * kBlock> local_;
   Buffer<T> spilled_;
@@ -129,22 +166,26 @@ class Machine {
 template <class T>
 void store_results(const Program& program, std::span<const Input> inputs, const AnyArray& out) {
   const Stores stores = stores_for(inputs, out);
-  parallel_ranges(out.size, program.grain, [&](size_t begin, size_t end) {
-    Machine<T> machine(program, inputs, end - begin);
-    for (size_t i = begin, n = 0; i < end; i += n) {
-      // Blocks end at cache lines, which streaming stores must fill whole.
-      n = std::min(
-          kBlock - (reinterpret_cast<uintptr_t>(out.data) / sizeof(T) + i) % (64 / sizeof(T)),
-          end - i);
+  const auto lines = convert_lines<T>(inputs);
+  parallel_ranges(
+      out.size,
+      stores == Stores::streaming && program.grain == kGrain ? kStreamingGrain<T> : program.grain,
+      [&](size_t begin, size_t end) {
+        Machine<T> machine(program, inputs, lines, end - begin);
+        for (size_t i = begin, n = 0; i < end; i += n) {
+          // Blocks end at cache lines, which streaming stores must fill whole.
+          n = std::min(
+              kBlock - (reinterpret_cast<uintptr_t>(out.data) / sizeof(T) + i) % (64 / sizeof(T)),
+              end - i);
 
-      if (out.type == kTypeOf<T>) {
-        machine.run(i, n, out.as<T>().data() + i, stores);
-      } else {
-        convert_block({const_cast<T*>(machine.run(i, n)), n, kTypeOf<T>}, out.slice(i, n));
-      }
-    }
-    if (stores == Stores::streaming) hwy::FlushStream();
-  });
+          if (out.type == kTypeOf<T>) {
+            machine.run(i, n, out.as<T>().data() + i, stores);
+          } else {
+            convert_block({const_cast<T*>(machine.run(i, n)), n, kTypeOf<T>}, out.slice(i, n));
+          }
+        }
+        if (stores == Stores::streaming) hwy::FlushStream();
+      });
 }
 
 template <class T>
@@ -168,8 +209,9 @@ double reduce_results(const Program& program, std::span<const Input> inputs, siz
     const double pair[] = {a, b};
     return reduction == Reduction::sum ? a + b : reduce_block<double>(reduction, pair);
   };
+  const auto lines = convert_lines<T>(inputs);
   const auto reduce_range = [&](size_t begin, size_t end) {
-    Machine<T> machine(program, inputs, end - begin);
+    Machine<T> machine(program, inputs, lines, end - begin);
     double total = 0;
     for (size_t i = begin; i < end; i += kBlock) {
       const size_t n = std::min(kBlock, end - i);
@@ -186,8 +228,7 @@ template <class T>
 void map_directly(Op op, std::span<const Input> inputs, const AnyArray& out) {
   const Kernel<T> kernel = kernel_for<T>(op);
   const Stores stores = stores_for(inputs, out);
-  // Two threads that touch the same fresh huge page both clear it, so large blocks span several.
-  const size_t cheap_grain = stores == Stores::streaming ? kStreamingBytes / 4 / sizeof(T) : kGrain;
+  const size_t cheap_grain = stores == Stores::streaming ? kStreamingGrain<T> : kGrain;
   parallel_ranges(out.size, is_costly(op) ? kCostlyGrain : cheap_grain,
                   [&](size_t begin, size_t end) {
                     std::array<Broadcast<T>, kMaxArity> scalars;

@@ -9,11 +9,16 @@
 // Element-wise work on whole arrays: one operation, or a fused sequence of them.
 namespace corvec::vector {
 
+// How an array covers a row-major result: entry by entry, as each of its rows, or as each column.
+enum class Spread { whole, row, column };
+
 // An array of any element type, or a scalar.
 struct Input {
   AnyArray array;
   double scalar = 0;
   bool is_scalar = false;
+  Spread spread = Spread::whole;
+  size_t cols = 1;  // of the result
 };
 
 // out = op(inputs). The work is done in float if the arrays that hold floats all do, else in

@@ -64,14 +64,6 @@ size_t find_extreme(std::span<const T> x, T sign) {
   return std::find_if(x.begin() + least.block_begin, x.end(), is_it) - x.begin();
 }
 
-// The power of two that brings the largest magnitude near 1.
-template <class T>
-double safe_scale(std::span<const T> x) {
-  const double largest = std::max(std::abs(min(x)), std::abs(max(x)));
-  if (largest == 0 || !std::isfinite(largest)) return 1;
-  return std::ldexp(1.0, std::clamp(-std::ilogb(largest), -1000, 1000));
-}
-
 bool is_safe(double squares) { return squares >= kSmallestSafeSquare && std::isfinite(squares); }
 
 template <class T>
@@ -109,6 +101,13 @@ double scaled_variance(std::span<const T> x, double ddof, double& scale) {
 }
 
 }  // namespace
+
+template <class T>
+double safe_scale(std::span<const T> x) {
+  const double largest = std::max(std::abs(min(x)), std::abs(max(x)));
+  if (largest == 0 || !std::isfinite(largest)) return 1;
+  return std::ldexp(1.0, std::clamp(-std::ilogb(largest), -1000, 1000));
+}
 
 template <class T>
 double sum(std::span<const T> x) {
@@ -182,6 +181,7 @@ size_t find_non_finite(std::span<const T> x) {
   template double dot(std::span<const T>, std::span<const T>); \
   template double min(std::span<const T>);                     \
   template double max(std::span<const T>);                     \
+  template double safe_scale(std::span<const T>);              \
   template double mean(std::span<const T>);                    \
   template double norm(std::span<const T>);                    \
   template double variance(std::span<const T>, double);        \

@@ -18,6 +18,9 @@ template <class T> double norm(std::span<const T> x);
 template <class T> double variance(std::span<const T> x, double ddof);
 template <class T> double deviation(std::span<const T> x, double ddof);
 
+// The power of two that brings the largest magnitude near 1.
+template <class T> double safe_scale(std::span<const T> x);
+
 // The first place of the extreme value, or of a NaN.
 template <class T> std::size_t argmin(std::span<const T> x);
 template <class T> std::size_t argmax(std::span<const T> x);

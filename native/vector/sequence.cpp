@@ -53,6 +53,14 @@ void cumulative_sum(const AnyArray& x, const AnyArray& out) {
   });
 }
 
+void cumulative_product(const AnyArray& x, const AnyArray& out) {
+  x.visit_float([&]<class T>(std::span<T> values) {
+    double product = 1;
+    for (size_t i = 0; i < values.size(); ++i)
+      out.as<T>()[i] = static_cast<T>(product *= values[i]);
+  });
+}
+
 void running_integral(const AnyArray& y, const Grid& grid, const AnyArray& out) {
   y.visit_float([&]<class T>(std::span<T> values) {
     scan(values, out.as<T>(), [&](size_t i, double left, double right) {

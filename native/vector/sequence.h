@@ -16,6 +16,7 @@ struct Grid {
 
 // `out` has the input's type and length, and may be the input.
 void cumulative_sum(const AnyArray& x, const AnyArray& out);
+void cumulative_product(const AnyArray& x, const AnyArray& out);
 void running_integral(const AnyArray& y, const Grid& grid, const AnyArray& out);
 
 double trapezoid(const AnyArray& y, const Grid& grid);

@@ -142,10 +142,10 @@ void quantiles(const AnyArray& x, std::span<const double> q, std::span<double> o
   if (x.size == 0) fail("ERR_EMPTY", "x must not be empty");
   x.visit_float([&]<class T>(std::span<T> values) {
     // The vectorised sort is faster than std::nth_element, even for one quantile.
-    Buffer<KeyOf<T>> keys(values.size());
+    Scratch<KeyOf<T>, 256> keys(values.size());
     sort_floats<T>(x, {keys.data(), x.size, x.type});
     const auto sorted = [&](size_t i) { return std::bit_cast<T>(keys[i]); };
-    const size_t last = keys.size() - 1;
+    const size_t last = values.size() - 1;
     for (size_t i = 0; i < q.size(); ++i) {
       const double level = q[i];
       if (!(level >= 0 && level <= 1))

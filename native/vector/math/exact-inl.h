@@ -6,7 +6,8 @@ inline constexpr bool kIsDouble = sizeof(hn::TFromV<V>) == 8;
 template <class V>
 inline constexpr int kDigits = kIsDouble<V> ? 52 : 23;
 
-inline constexpr bool kHasFma = HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_NEON;
+inline constexpr bool kHasFma =
+    HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_NEON;
 
 // The value for double or for float.
 template <class V>
@@ -62,7 +63,8 @@ HWY_INLINE V polynomial(V x, const double (&c)[kCount]) {
     return horner<0, 1>(x, c);
   } else {
     const V square = x * x;
-    return hn::MulAdd(hn::MulAdd(horner<2, 2>(square, c), x, horner<1, 2>(square, c)), x, splat(x, c[0]));
+    return hn::MulAdd(hn::MulAdd(horner<2, 2>(square, c), x, horner<1, 2>(square, c)), x,
+                      splat(x, c[0]));
   }
 }
 
@@ -125,7 +127,8 @@ HWY_INLINE Pair<V> times(Pair<V> a, Pair<V> b) {
 template <class V>
 HWY_INLINE Pair<V> divide(Pair<V> a, Pair<V> b) {
   const V inverse = splat(b.high, 1) / b.high, quotient = a.high * inverse;
-  return {quotient, hn::NegMulAdd(quotient, b.low, residual(a.high, quotient, b.high) + a.low) * inverse};
+  return {quotient,
+          hn::NegMulAdd(quotient, b.low, residual(a.high, quotient, b.high) + a.low) * inverse};
 }
 
 template <class V>
@@ -139,7 +142,8 @@ HWY_INLINE F32 in_double(V... x) {
   const Tag<double> wide;
   const hn::Rebind<float, Tag<double>> narrow;
 #if CORVEC_ONE_LANE
-  return hn::Set(narrow, static_cast<float>(hn::GetLane(kFunction(hn::Set(wide, hn::GetLane(x))...))));
+  return hn::Set(narrow,
+                 static_cast<float>(hn::GetLane(kFunction(hn::Set(wide, hn::GetLane(x))...))));
 #else
   const F64 lower = kFunction(hn::PromoteTo(wide, hn::LowerHalf(narrow, x))...);
   const F64 upper = kFunction(hn::PromoteTo(wide, hn::UpperHalf(narrow, x))...);

@@ -88,7 +88,8 @@ HWY_INLINE V expm1(V x) {
 // t / (t + addend).
 template <class V>
 HWY_INLINE Pair<V> share_of(Pair<V> t, double addend) {
-  const Pair<V> top = ordered_sum(t.high, t.low), bottom = exact_sum(top.high, splat(t.high, addend));
+  const Pair<V> top = ordered_sum(t.high, t.low),
+                bottom = exact_sum(top.high, splat(t.high, addend));
   return divide(top, {bottom.high, bottom.low + top.low});
 }
 
@@ -115,5 +116,6 @@ HWY_INLINE V sinh(V x) {
 template <class V>
 HWY_INLINE V cosh(V x) {
   const V size = abs(x), half = splat(x, 0.5), e = near_exp(size);
-  return or_far_exp(hn::Lt(size, exp_range(x)), hn::MulAdd(e, half, half / e), size, splat(x, 0), -1);
+  return or_far_exp(hn::Lt(size, exp_range(x)), hn::MulAdd(e, half, half / e), size, splat(x, 0),
+                    -1);
 }

@@ -22,9 +22,11 @@ HWY_INLINE Binade<V> binade_of(V x) {
     x = hn::IfThenElse(is_tiny, x * splat(x, 0x1p60), x);
     offset = hn::IfThenElse(is_tiny, offset + splat(x, 60), offset);
   }
-  const auto moved = hn::Add(bits_of(x), hn::Sub(bits_of(one), bits_of(splat(x, 0.7071067811865476))));
+  const auto moved =
+      hn::Add(bits_of(x), hn::Sub(bits_of(one), bits_of(splat(x, 0.7071067811865476))));
   const auto biased = hn::ShiftRight<kDigits<V>>(moved);
-  const auto mantissa = hn::Add(hn::Sub(bits_of(x), hn::ShiftLeft<kDigits<V>>(biased)), bits_of(one));
+  const auto mantissa =
+      hn::Add(hn::Sub(bits_of(x), hn::ShiftLeft<kDigits<V>>(biased)), bits_of(one));
   return {from_bits(x, hn::Or(biased, bits_of(whole))) - offset, from_bits(x, mantissa) - one};
 }
 
@@ -38,7 +40,8 @@ HWY_INLINE V with_limits(V x, V logarithm) {
                         hn::IfThenElse(hn::Eq(x, zero), hn::Neg(infinity), splat(x, NAN)));
 }
 
-// log(1 + f) is 2·atanh(s) for s = f / (2 + f), and 2s = f − s·f leaves the exact f as the main term.
+// log(1 + f) is 2·atanh(s) for s = f / (2 + f), and 2s = f − s·f leaves the exact f as the main
+// term.
 template <class V>
 HWY_INLINE V log_plus(Binade<V> b, V small) {
   const V s = b.f / (splat(b.f, 2) + b.f), z = s * s;
@@ -92,7 +95,8 @@ HWY_INLINE F64 log10(F64 x) { return scaled_log<kLog10OfE>(x); }
 HWY_INLINE F32 log2(F32 x) { return in_double<rough_scaled_log<kLog2OfE>>(x); }
 HWY_INLINE F32 log10(F32 x) { return in_double<rough_scaled_log<kLog10OfE>>(x); }
 
-// The last addition is the only one to round, so that a power that a double can hold comes out exact.
+// The last addition is the only one to round, so that a power that a double can hold comes out
+// exact.
 HWY_INLINE F64 positive_power(F64 x, F64 y) {
   const Pair<F64> logarithm = precise_log(x);
   const Pair<F64> product = exact_product(with_limits(x, logarithm.high), y);
@@ -114,7 +118,8 @@ HWY_INLINE V pow(V x, V y) {
   const V half = y * splat(x, 0.5);
   const auto is_whole = hn::Eq(floor(y), y);
   const auto is_odd = hn::AndNot(hn::Eq(floor(half), half), is_whole);
-  const auto is_one = hn::Or(hn::Or(hn::Eq(x, one), hn::Eq(y, zero)), hn::And(hn::Eq(abs(x), one), hn::IsInf(y)));
+  const auto is_one =
+      hn::Or(hn::Or(hn::Eq(x, one), hn::Eq(y, zero)), hn::And(hn::Eq(abs(x), one), hn::IsInf(y)));
   const auto is_complex = hn::AndNot(is_whole, hn::And(hn::Lt(x, zero), hn::IsFinite(x)));
   const V real = hn::IfThenElse(is_odd, hn::CopySign(magnitude, x), magnitude);
   return hn::IfThenElse(is_one, one, hn::IfThenElse(is_complex, splat(x, NAN), real));

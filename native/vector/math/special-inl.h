@@ -15,22 +15,28 @@ HWY_INLINE F64 erf(F64 x) {
   const F64 near = hn::MulAdd(x, polynomial(x * x, kErf), x);
   const auto is_near = hn::Lt(abs(x), splat(x, 1));
   if (all(x, is_near)) return near;
-  return hn::IfThenElse(is_near, near, hn::CopySign(splat(x, 1) - far_erfc(at_most(abs(x), splat(x, 7))), x));
+  return hn::IfThenElse(is_near, near,
+                        hn::CopySign(splat(x, 1) - far_erfc(at_most(abs(x), splat(x, 7))), x));
 }
 
 HWY_INLINE F64 erfc(F64 x) {
   const Pair<F64> main = ordered_sum(splat(x, 1), hn::Neg(x));
-  const F64 near = main.high + hn::NegMulAdd(x, polynomial(x * x, kErf), main.low), far = far_erfc(abs(x));
-  return hn::IfThenElse(hn::Lt(abs(x), splat(x, 0.5)), near, hn::IfThenElse(hn::Lt(x, splat(x, 0)), splat(x, 2) - far, far));
+  const F64 near = main.high + hn::NegMulAdd(x, polynomial(x * x, kErf), main.low),
+            far = far_erfc(abs(x));
+  return hn::IfThenElse(hn::Lt(abs(x), splat(x, 0.5)), near,
+                        hn::IfThenElse(hn::Lt(x, splat(x, 0)), splat(x, 2) - far, far));
 }
 
 HWY_INLINE F64 hypot(F64 x, F64 y) {
-  const F64 size = abs(x) + abs(y), up = splat(x, 0x1p600), down = splat(x, 0x1p-600), one = splat(x, 1);
-  const auto is_large = hn::Gt(size, splat(x, 0x1p400)), is_small = hn::Lt(size, splat(x, 0x1p-400));
+  const F64 size = abs(x) + abs(y), up = splat(x, 0x1p600), down = splat(x, 0x1p-600),
+            one = splat(x, 1);
+  const auto is_large = hn::Gt(size, splat(x, 0x1p400)),
+             is_small = hn::Lt(size, splat(x, 0x1p-400));
   const F64 scale = hn::IfThenElse(is_large, down, hn::IfThenElse(is_small, up, one));
   const F64 back = hn::IfThenElse(is_large, up, hn::IfThenElse(is_small, down, one));
   const F64 a = x * scale, b = y * scale;
-  return hn::IfThenElse(hn::Or(hn::IsInf(x), hn::IsInf(y)), splat(x, INFINITY), hn::Sqrt(hn::MulAdd(a, a, b * b)) * back);
+  return hn::IfThenElse(hn::Or(hn::IsInf(x), hn::IsInf(y)), splat(x, INFINITY),
+                        hn::Sqrt(hn::MulAdd(a, a, b * b)) * back);
 }
 
 template <class V>

@@ -9,7 +9,8 @@ struct Angle {
 // Up to here the quadrant's product with π/2 is exact enough.
 inline constexpr double kNearAngle = kHasFma ? 0x1p40 : 0x1p26;
 
-HWY_NOINLINE HWY_MAYBE_UNUSED void reduce_far_lanes(const double* x, double* high, double* low, double* quadrant) {
+HWY_NOINLINE HWY_MAYBE_UNUSED void reduce_far_lanes(const double* x, double* high, double* low,
+                                                    double* quadrant) {
   for (size_t i = 0; i < hn::MaxLanes(Tag<double>()); ++i) {
     if (!(std::abs(x[i]) >= kNearAngle) || std::isinf(x[i])) continue;
     const FarAngle far = reduce_far_angle(x[i]);
@@ -43,7 +44,8 @@ HWY_INLINE Pair<F64> near_sin(Pair<F64> r) {
 HWY_INLINE Pair<F64> near_cos(Pair<F64> r) {
   const F64 z = r.high * r.high;
   const Pair<F64> main = ordered_sum(splat(z, 1), z * splat(z, -0.5));
-  return {main.high, hn::MulAdd(z * z, polynomial(z, kCos), hn::NegMulAdd(r.high, r.low, main.low))};
+  return {main.high,
+          hn::MulAdd(z * z, polynomial(z, kCos), hn::NegMulAdd(r.high, r.low, main.low))};
 }
 
 HWY_INLINE auto is_odd(F64 shifted) {
@@ -54,11 +56,13 @@ HWY_INLINE auto is_odd(F64 shifted) {
 // −x where bit kBit of the integer is set.
 template <int kBit>
 HWY_INLINE F64 flip(F64 x, F64 shifted) {
-  return hn::Xor(x, hn::And(from_bits(x, hn::ShiftLeft<63 - kBit>(bits_of(shifted))), splat(x, -0.0)));
+  return hn::Xor(x,
+                 hn::And(from_bits(x, hn::ShiftLeft<63 - kBit>(bits_of(shifted))), splat(x, -0.0)));
 }
 
 HWY_INLINE F64 sine_of(Pair<F64> r, F64 quadrant) {
-  return flip<1>(hn::IfThenElse(is_odd(quadrant), near_cos(r).value(), near_sin(r).value()), quadrant);
+  return flip<1>(hn::IfThenElse(is_odd(quadrant), near_cos(r).value(), near_sin(r).value()),
+                 quadrant);
 }
 
 template <class V>
@@ -81,7 +85,8 @@ HWY_INLINE F64 tan(F64 x) {
   const Pair<F64> s = near_sin(r), c = near_cos(r);
   const auto turns = is_odd(quadrant);
   const Pair<F64> top{hn::IfThenElse(turns, c.high, s.high), hn::IfThenElse(turns, c.low, s.low)};
-  const Pair<F64> bottom = ordered_sum(hn::IfThenElse(turns, s.high, c.high), hn::IfThenElse(turns, s.low, c.low));
+  const Pair<F64> bottom =
+      ordered_sum(hn::IfThenElse(turns, s.high, c.high), hn::IfThenElse(turns, s.low, c.low));
   return keep_zero(x, flip<0>(divide(top, bottom).value(), quadrant));
 }
 
@@ -89,11 +94,15 @@ HWY_INLINE F64 tan(F64 x) {
 template <bool kIsCosine>
 HWY_INLINE F64 rough_sine(F64 x) {
   const F64 half_turns = hn::MulAdd(x, splat(x, 0.5 / kHalfPi[0]), splat(x, kIsCosine ? 0.5 : 0));
-  const F64 shifted = half_turns + shifter(x), k = shifted - shifter(x) - splat(x, kIsCosine ? 0.5 : 0);
-  const F64 r = hn::NegMulAdd(k, splat(x, 2 * kHalfPi[1]), residual(x, k, splat(x, 2 * kHalfPi[0])));
-  const F64 z = r * r, near = flip<0>(r * hn::MulAdd(z, polynomial(z, kWideSin), splat(x, 1)), shifted);
+  const F64 shifted = half_turns + shifter(x),
+            k = shifted - shifter(x) - splat(x, kIsCosine ? 0.5 : 0);
+  const F64 r =
+      hn::NegMulAdd(k, splat(x, 2 * kHalfPi[1]), residual(x, k, splat(x, 2 * kHalfPi[0])));
+  const F64 z = r * r,
+            near = flip<0>(r * hn::MulAdd(z, polynomial(z, kWideSin), splat(x, 1)), shifted);
   const auto is_near = hn::Lt(abs(x), splat(x, 0x1p24));
-  return HWY_LIKELY(all(x, is_near)) ? near : hn::IfThenElse(is_near, near, kIsCosine ? cos(x) : sin(x));
+  return HWY_LIKELY(all(x, is_near)) ? near
+                                     : hn::IfThenElse(is_near, near, kIsCosine ? cos(x) : sin(x));
 }
 
 HWY_INLINE F32 sin(F32 x) { return keep_zero(x, in_double<rough_sine<false>>(x)); }
@@ -102,21 +111,27 @@ HWY_INLINE F32 cos(F32 x) { return in_double<rough_sine<true>>(x); }
 // quarters·π/2 + factor·angle, where factor is a power of two or its negative.
 HWY_INLINE F64 turned(F64 quarters, F64 factor, Pair<F64> angle) {
   const Pair<F64> main = ordered_sum(quarters * splat(factor, kHalfPi[0]), factor * angle.high);
-  return main.high + hn::MulAdd(factor, angle.low, hn::MulAdd(quarters, splat(factor, kHalfPi[1]), main.low));
+  return main.high +
+         hn::MulAdd(factor, angle.low, hn::MulAdd(quarters, splat(factor, kHalfPi[1]), main.low));
 }
 
 HWY_INLINE F64 atan2(F64 y, F64 x) {
   const F64 one = splat(x, 1);
   const auto is_steep = hn::Gt(abs(y), abs(x));
-  const F64 small = abs(hn::IfThenElse(is_steep, x, y)), large = abs(hn::IfThenElse(is_steep, y, x));
-  const F64 a = hn::IfThenElse(hn::Eq(small, large), hn::IfThenElseZero(hn::Gt(large, splat(x, 0)), one), small / large);
+  const F64 small = abs(hn::IfThenElse(is_steep, x, y)),
+            large = abs(hn::IfThenElse(is_steep, y, x));
+  const F64 a = hn::IfThenElse(hn::Eq(small, large),
+                               hn::IfThenElseZero(hn::Gt(large, splat(x, 0)), one), small / large);
   // Above a half, atan a = π/4 + atan((a − 1) / (a + 1)).
   const auto is_wide = hn::Gt(a, splat(x, 0.5));
   const F64 shift = hn::IfThenElseZero(is_wide, one);
   const Pair<F64> b = divide<F64>({a - shift, splat(x, 0)}, ordered_sum(one, a * shift));
-  const F64 z = b.high * b.high, side = hn::CopySign(one, x), factor = hn::IfThenElse(is_steep, hn::Neg(side), side);
-  const F64 quarters = hn::MulAdd(factor * shift, splat(x, 0.5), hn::IfThenElse(is_steep, one, one - side));
-  const F64 angle = turned(quarters, factor, {b.high, hn::MulAdd(b.high * z, polynomial(z, kAtan), b.low)});
+  const F64 z = b.high * b.high, side = hn::CopySign(one, x),
+            factor = hn::IfThenElse(is_steep, hn::Neg(side), side);
+  const F64 quarters =
+      hn::MulAdd(factor * shift, splat(x, 0.5), hn::IfThenElse(is_steep, one, one - side));
+  const F64 angle =
+      turned(quarters, factor, {b.high, hn::MulAdd(b.high * z, polynomial(z, kAtan), b.low)});
   return hn::CopySign(angle, y);
 }
 
@@ -126,9 +141,11 @@ HWY_INLINE F64 atan(F64 x) { return atan2(x, splat(x, 1)); }
 HWY_INLINE Pair<F64> small_arc(F64 x) {
   const F64 half = splat(x, 0.5);
   const auto is_small = hn::Le(abs(x), half);
-  const F64 z = hn::IfThenElse(is_small, x * x, hn::NegMulAdd(abs(x), half, half)), root = hn::Sqrt(z);
+  const F64 z = hn::IfThenElse(is_small, x * x, hn::NegMulAdd(abs(x), half, half)),
+            root = hn::Sqrt(z);
   const F64 a = hn::IfThenElse(is_small, abs(x), root);
-  const F64 lost = hn::IfThenZeroElse(is_small, residual(z, root, root) / hn::MulAdd(root, splat(x, 2), splat(x, 1e-300)));
+  const F64 lost = hn::IfThenZeroElse(
+      is_small, residual(z, root, root) / hn::MulAdd(root, splat(x, 2), splat(x, 1e-300)));
   return {a, hn::MulAdd(a * z, polynomial(z, kAsin), lost)};
 }
 
@@ -141,5 +158,6 @@ HWY_INLINE F64 asin(F64 x) {
 HWY_INLINE F64 acos(F64 x) {
   const auto is_small = hn::Le(abs(x), splat(x, 0.5));
   const F64 one = splat(x, 1), side = hn::CopySign(one, x);
-  return turned(hn::IfThenElse(is_small, one, one - side), hn::IfThenElse(is_small, hn::Neg(side), side + side), small_arc(x));
+  return turned(hn::IfThenElse(is_small, one, one - side),
+                hn::IfThenElse(is_small, hn::Neg(side), side + side), small_arc(x));
 }

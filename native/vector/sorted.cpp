@@ -1,0 +1,112 @@
+#include "vector/sorted.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/error.h"
+#include "runtime/memory.h"
+#include "runtime/parallel.h"
+#include "vector/reduce.h"
+#include "vector/sort.h"
+
+namespace corvec::vector {
+namespace {
+
+constexpr size_t kGrain = 4096;
+
+bool comes_before(double a, double b) { return a < b || (std::isnan(b) && !std::isnan(a)); }
+
+// How many elements at the front pass the test. It has no branch that depends on them.
+template <class T, class Test>
+size_t count_leading(std::span<T> all, const Test& passes) {
+  if (all.empty()) return 0;
+  size_t first = 0;
+  for (size_t n = all.size(); n > 1; n -= n / 2) first += passes(all[first + n / 2]) ? n / 2 : 0;
+  return first + (passes(all[first]) ? 1 : 0);
+}
+
+double along(double x, double x0, double x1, double y0, double y1) {
+  if (x == x0 || y0 == y1) return y0;
+  if (x == x1 || x0 == x1) return x < x1 ? y0 : y1;
+  // Halves keep the differences from overflowing.
+  const double t =
+      std::isfinite(x1 - x0) ? (x - x0) / (x1 - x0) : (x / 2 - x0 / 2) / (x1 / 2 - x0 / 2);
+  return std::isfinite(y1 - y0) ? y0 + t * (y1 - y0) : (1 - t) * y0 + t * y1;
+}
+
+}  // namespace
+
+size_t unique(const AnyArray& x, const AnyArray& out) {
+  sort(x, out);
+  return out.visit_float([](auto all) -> size_t {
+    return std::unique(all.begin(), all.end(),
+                       [](double a, double b) { return !comes_before(a, b); }) -
+           all.begin();
+  });
+}
+
+void require_sorted(const AnyArray& array, const char* name) {
+  array.visit_float([&](auto all) {
+    const size_t k = std::is_sorted_until(all.begin(), all.end(),
+                                          [](double a, double b) { return comes_before(a, b); }) -
+                     all.begin();
+    if (k < all.size())
+      fail("ERR_NOT_SORTED", name, " must be ascending, but ", name, "[", k, "] is ", all[k],
+           ", after ", all[k - 1]);
+  });
+}
+
+void search_sorted(const AnyArray& sorted, std::span<const double> x, bool right, int32_t* places) {
+  sorted.visit_float([&](auto all) {
+    parallel_ranges(x.size(), kGrain, [&](size_t begin, size_t end) {
+      for (size_t i = begin; i < end; ++i) {
+        const double value = x[i];
+        const size_t place = std::isnan(value)
+                                 ? count_leading(all, [=](double v) { return right || v == v; })
+                             : right ? count_leading(all, [=](double v) { return v <= value; })
+                                     : count_leading(all, [=](double v) { return v < value; });
+        places[i] = static_cast<int32_t>(place);
+      }
+    });
+  });
+}
+
+void interpolate_linearly(const AnyArray& x, std::span<const double> knots, const double* values,
+                          Outside outside, const AnyArray& out) {
+  if (const size_t k = find_non_finite(knots); k < knots.size())
+    fail("ERR_NOT_FINITE", "knots[", k, "] must be finite, but is ", knots[k]);
+  require_sorted({const_cast<double*>(knots.data()), knots.size()}, "knots");
+  const size_t last = knots.size() - 1;
+  const auto at = [&](double point, size_t& piece) -> double {
+    const bool is_inside = point >= knots[0] && point <= knots[last];
+    if (std::isnan(point) || (!is_inside && outside == Outside::nan)) return NAN;
+    if (last == 0 || (!is_inside && outside == Outside::clamp))
+      return values[point < knots[0] ? 0 : last];
+    // Points that come in order mostly stay in one piece.
+    if (!(point >= knots[piece] && point < knots[piece + 1]))
+      piece = count_leading(knots.subspan(1, last - 1), [=](double knot) { return knot <= point; });
+    return along(point, knots[piece], knots[piece + 1], values[piece], values[piece + 1]);
+  };
+  x.visit_float([&]<class T>(std::span<T> points) {
+    parallel_ranges(points.size(), kGrain, [&](size_t begin, size_t end) {
+      for (size_t i = begin, piece = 0; i < end; ++i)
+        out.as<T>()[i] = static_cast<T>(at(points[i], piece));
+    });
+  });
+}
+
+void ranks(const AnyArray& x, const AnyArray& out) {
+  Buffer<int32_t> order(x.size);
+  argsort(x, order);
+  x.visit_float([&]<class T>(std::span<T> all) {
+    for (size_t first = 0, end = 0; first < all.size(); first = end) {
+      const T value = all[order[first]];
+      for (++end; end < all.size() && all[order[end]] == value;) ++end;
+      const T rank =
+          std::isnan(value) ? value : static_cast<T>(0.5 * static_cast<double>(first + end + 1));
+      for (size_t k = first; k < end; ++k) out.as<T>()[order[k]] = rank;
+    }
+  });
+}
+
+}  // namespace corvec::vector
