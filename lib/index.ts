@@ -1,7 +1,3 @@
-// First, because their classes refer to each other and must be defined in the order that these set.
-import './matrix/index.js';
-import './sparse/sparse.js';
-
 export * from './interpolate/index.js';
 export * from './io/index.js';
 export * from './matrix/index.js';
@@ -9,4 +5,4 @@ export * from './optimize/index.js';
 export * from './runtime/index.js';
 export * from './sparse/index.js';
 export * from './stats/index.js';
-export * from './vector/index.js';
+export * from './vec/index.js';

@@ -1,6 +1,7 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
-import { root, runTool } from './shell.js';
+import { root } from './shell.js';
+import { writeTypes } from './types.js';
 
 /**
  * The command loads the package's one copy of the code.
@@ -48,7 +49,7 @@ export async function bundle() {
     format: 'cjs',
     plugins: [USE_PACKAGE],
   });
-  runTool('tsc', ['--project', 'tsconfig.build.json']);
+  writeTypes();
   writeFileSync(`${root}dist/package.json`, '{ "type": "commonjs" }\n');
   const exported = `export const { ${names.join(', ')} } = corvec;\n`;
   // Node scans a CommonJS file that is imported, which takes longer than running it.
@@ -56,5 +57,4 @@ export async function bundle() {
     "import { createRequire } from 'node:module';\nconst corvec = createRequire(import.meta.url)('./index.js');";
   writeFileSync(`${root}dist/index.mjs`, `${required}\n${exported}`);
   writeFileSync(`${root}dist/bundler.mjs`, `import corvec from './index.js';\n${exported}`);
-  writeFileSync(`${root}dist/index.d.mts`, "export * from './index.js';\n");
 }

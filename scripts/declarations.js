@@ -1,7 +1,7 @@
 // Reads the public API out of the declaration files in dist/, whose layout tsc keeps regular.
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { root } from './shell.js';
+import { PLAIN_TYPES } from './types.js';
 
 /**
  * @typedef {object} Item
@@ -13,7 +13,7 @@ import { root } from './shell.js';
  * @property {Item[]} members
  */
 
-const DIST = `${root}dist`;
+const DIST = PLAIN_TYPES;
 
 /**
  * Splits declarations that start at one indentation into their comment and their code.

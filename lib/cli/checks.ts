@@ -116,7 +116,7 @@ export const CHECKS: Record<string, Check> = {
       ],
       c: [1],
     });
-    expectNear('solveSDP', sdp.x, [3], 1e-5);
+    expectNear('solveSDP', sdp.y, [3], 1e-5);
     const bundle = new corvec.BundleSolver({ dimension: 1 });
     bundle.add(([y]) => ({ value: Math.abs(y - 3), subgradient: [Math.sign(y - 3)] }));
     expectNear('BundleSolver', [bundle.solve().value], [0], 1e-4);

@@ -1,9 +1,11 @@
 import { INSPECT } from '../matrix/display.js';
-import { type FloatResult, isFloat32, uninitialized, type VectorLike } from '../runtime/arrays.js';
+import { type AnyVector, type FloatResult, isFloat32, uninitialized } from '../runtime/arrays.js';
 import { checkInteger, checkOptions } from '../runtime/check.js';
+import { FIELDS, showContents } from '../runtime/contents.js';
 import { fail } from '../runtime/errors.js';
-import { type Snapshot, snapshotOf } from '../runtime/snapshot.js';
+import { encoded, plainSnapshot, type Snapshot } from '../runtime/snapshot.js';
 import { type AsyncOptions, call, run, runAsync, type Steps } from '../runtime/steps.js';
+import { strict } from '../runtime/surplus.js';
 import { asFloat64, output } from '../runtime/vectors.js';
 import * as vec from '../vector/functions.js';
 import { fitSteps, native, OUTSIDE, type Pieces, type SplineOptions } from './fit.js';
@@ -16,7 +18,7 @@ export interface EvaluateOptions<Out> {
   out?: Out;
 }
 
-type Points = number | VectorLike;
+type Points = number | AnyVector;
 type Values<X> = X extends number ? number : FloatResult<X>;
 
 const KEYS = ['derivative', 'out', 'signal'] as const;
@@ -36,11 +38,12 @@ export class CubicSpline {
   #integrals: Float64Array | undefined;
   #recent = 0;
 
-  constructor(x: VectorLike, y: VectorLike, options?: SplineOptions) {
+  constructor(x: AnyVector, y: AnyVector, options?: SplineOptions) {
     this.#pieces = fitted ?? run(fitSteps(x, y, options));
     fitted = undefined;
     this.#knots = this.#pieces.knots;
     this.#table = this.#pieces.table;
+    showContents(this);
   }
 
   /**
@@ -50,8 +53,8 @@ export class CubicSpline {
    * (await CubicSpline.createAsync([0, 1], [0, 2])).evaluate(0.25); // 0.5
    */
   static async createAsync(
-    x: VectorLike,
-    y: VectorLike,
+    x: AnyVector,
+    y: AnyVector,
     options?: SplineOptions & AsyncOptions,
   ): Promise<CubicSpline> {
     fitted = await runAsync(fitSteps(x, y, options), options);
@@ -104,7 +107,7 @@ export class CubicSpline {
    * @example
    * await new CubicSpline([0, 1], [0, 2]).evaluateAsync([0.5]); // Float64Array [1]
    */
-  evaluateAsync<X extends VectorLike>(
+  evaluateAsync<X extends AnyVector>(
     x: X,
     options?: EvaluateOptions<Values<X>> & AsyncOptions,
   ): Promise<Values<X>> {
@@ -128,7 +131,7 @@ export class CubicSpline {
    * @example
    * await new CubicSpline([0, 2], [0, 2]).runningIntegralAsync([2]); // Float64Array [2]
    */
-  async runningIntegralAsync<X extends VectorLike>(
+  async runningIntegralAsync<X extends AnyVector>(
     x: X,
     options?: { out?: Values<X> } & AsyncOptions,
   ): Promise<Values<X>> {
@@ -177,13 +180,18 @@ export class CubicSpline {
    * The versioned form that `JSON.stringify` writes and `io.restore` reads.
    *
    * @example
-   * io.restore(JSON.stringify(new CubicSpline([0, 1], [0, 2]))).evaluate(1); // 2
+   * io.restore(JSON.stringify(new CubicSpline([0, 1], [0, 2])), CubicSpline).evaluate(1); // 2
    */
   toJSON(): Snapshot {
-    return snapshotOf('CubicSpline', {
-      x: this.#knots,
+    return encoded(this[FIELDS]());
+  }
+
+  /** @internal */
+  [FIELDS](): Snapshot {
+    return plainSnapshot('CubicSpline', {
+      x: this.knots,
       y: this.values,
-      options: this.#pieces.options,
+      options: structuredClone(this.#pieces.options),
     });
   }
 
@@ -249,3 +257,5 @@ export class CubicSpline {
     return result as Values<X>;
   }
 }
+
+strict(CubicSpline);

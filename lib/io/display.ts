@@ -1,7 +1,7 @@
 import { type AnyMatrix, isAnyMatrix } from '../matrix/kinds.js';
 import { Matrix } from '../matrix/matrix.js';
-import { asMatrix, isMatrixLike, type MatrixLike } from '../matrix/operands.js';
-import type { VectorLike } from '../runtime/arrays.js';
+import { asDense, isMatrixLike, type MatrixLike } from '../matrix/operands.js';
+import type { AnyVector } from '../runtime/arrays.js';
 import { checkInteger, checkOptions, checkSize } from '../runtime/check.js';
 import { asFloats } from '../runtime/vectors.js';
 
@@ -23,7 +23,7 @@ export interface DisplayOptions {
  * io.display([[1, 2.5]], { width: 4 }); // '   1 2.5\n'
  */
 export function display(
-  value: AnyMatrix | MatrixLike | VectorLike,
+  value: AnyMatrix | MatrixLike | AnyVector,
   options?: DisplayOptions,
 ): string {
   const {
@@ -34,7 +34,7 @@ export function display(
   checkInteger(precision, 'precision', 1, 40);
   if (isAnyMatrix(value)) checkSize(value.rows * value.cols, 'the number of entries', 0, 1e6);
   const row = isMatrixLike(value) ? undefined : asFloats(value, 'x');
-  const { rows, cols, data } = row ? new Matrix(1, row.length, row) : asMatrix(value, 'x');
+  const { rows, cols, data } = row ? new Matrix(1, row.length, row) : asDense(value, 'x');
   checkSize(data.length, 'the number of entries', 0, 1e6);
   const cells = Array.from(data, (entry) => String(Number(entry.toPrecision(precision))));
   const field = cells.reduce(

@@ -1,4 +1,4 @@
 export { display } from './display.js';
-export * from './readers.js';
+export * from './read-functions.js';
 export { restore, snapshot } from './restore.js';
-export * from './writers.js';
+export * from './write-functions.js';

@@ -1,3 +1,4 @@
+import { strict } from '../runtime/surplus.js';
 import * as functions from './functions.js';
 
 /**
@@ -7,18 +8,18 @@ import * as functions from './functions.js';
  * @example
  * io.parseTable('x,y\n1,2').names; // ['x', 'y']
  */
-export const io: typeof functions = { ...functions };
+export const io: typeof functions = strict({ ...functions });
 
-export type { RecallOptions, StoredType, StoreOptions } from './binary.js';
 export type { DisplayOptions } from './display.js';
-export type { Complex, NumberType } from './elements.js';
-export type { OctaveFormat } from './layouts.js';
-export type { MatrixMarket, MatrixMarketFormat } from './matrix-market.js';
-export type { Npy } from './npy.js';
-export type { Grid, MatrixOptions, NumberFormat, VectorOptions } from './numbers.js';
-export type { Reader, TextOptions } from './reader.js';
+export type { OctaveFormat } from './formats/legacy-text.js';
+export type { MatrixMarket, MatrixMarketFormat } from './formats/matrix-market.js';
+export type { Npy, NpyOptions } from './formats/npy.js';
+export type { Grid, MatrixOptions, NumberFormat, VectorOptions } from './formats/number-lists.js';
+export type { Complex, NumberType } from './formats/number-types.js';
+export type { RecallOptions, StoredType, StoreOptions } from './formats/raw.js';
+export type { SDPA } from './formats/sdpa.js';
 export type { Restorable } from './restore.js';
-export type { SDPA } from './sdpa.js';
-export type { PrecisionOptions } from './sinks.js';
-export type { AsyncSource, Source } from './sources.js';
-export type { Table, TableFormat, TableOptions } from './table.js';
+export type { Table, TableFormat, TableOptions } from './table/table.js';
+export type { Reader, TextOptions } from './transport/cursor.js';
+export type { PrecisionOptions } from './transport/sinks.js';
+export type { AsyncSource, Source } from './transport/sources.js';

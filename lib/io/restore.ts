@@ -3,9 +3,9 @@ import { Matrix } from '../matrix/matrix.js';
 import { SymmetricMatrix } from '../matrix/symmetric.js';
 import type { FloatArray } from '../runtime/arrays.js';
 import { describe, fail, failType } from '../runtime/errors.js';
-import { openSnapshot, type Snapshot } from '../runtime/snapshot.js';
-import { sparseFromFields } from '../sparse/assemble.js';
+import { openSnapshot, plainSnapshot, type Snapshot } from '../runtime/snapshot.js';
 import type { SparseMatrix } from '../sparse/sparse.js';
+import { sparseFromFields } from '../sparse/sparse.js';
 import { MultivariateNormal } from '../stats/normal.js';
 import { Random } from '../stats/random.js';
 
@@ -36,7 +36,7 @@ const MAKERS: Record<string, (fields: Fields) => Restorable> = {
  * object again, bit for bit.
  *
  * @example
- * io.restore(structuredClone(io.snapshot(Matrix.identity(2)))).rows; // 2
+ * io.restore(structuredClone(io.snapshot(Matrix.identity(2))), Matrix).rows; // 2
  */
 export function snapshot(value: Restorable): Snapshot {
   const result = typeof value?.toJSON === 'function' ? value.toJSON() : undefined;
@@ -45,18 +45,50 @@ export function snapshot(value: Restorable): Snapshot {
     : failType('value', 'a matrix, a spline, a distribution or a Random', value);
 }
 
+/** A structured clone of a dense or symmetric matrix is its fields, and of the others holds a snapshot. */
+function snapshotIn(source: unknown): unknown {
+  const { corvec, snapshot: inner, rows, cols, order, data } = (source ?? {}) as Fields;
+  if (typeof source !== 'object' || corvec !== undefined) return source;
+  if (!ArrayBuffer.isView(data)) return inner ?? source;
+  return order === undefined
+    ? plainSnapshot('Matrix', { rows, cols, data })
+    : plainSnapshot('SymmetricMatrix', { order, data });
+}
+
 /**
- * Makes an object again from its snapshot, or from the JSON text of it.
+ * Makes an object again from its snapshot, from the JSON text of that, or from its structured
+ * clone. Given a class, it refuses any other, and the result has that type.
  *
  * @example
- * io.restore(JSON.stringify(SparseMatrix.identity(3))).nonzeros; // 3
+ * io.restore(JSON.stringify(SparseMatrix.identity(3))) instanceof SparseMatrix; // true
+ * io.restore(structuredClone(SparseMatrix.identity(3)), SparseMatrix).nonzeros; // 3
  */
-export function restore<Result extends Restorable = Restorable>(source: Snapshot | string): Result {
-  const fields = openSnapshot<Fields>(source);
+export function restore(
+  source: Snapshot | string | object,
+  kind: typeof Matrix,
+): Matrix<FloatArray>;
+export function restore<Result extends Restorable>(
+  source: Snapshot | string | object,
+  kind: { prototype: Result; name: string },
+): Result;
+export function restore<Result extends Restorable = Restorable>(
+  source: Snapshot | string | object,
+): Result;
+export function restore(source: unknown, kind?: { name: string }): Restorable {
+  const fields = openSnapshot<Fields>(snapshotIn(source));
   if (!Object.hasOwn(MAKERS, fields.corvec))
     fail(
       'ERR_UNSUPPORTED',
       `io.restore does not make a ${describe(fields.corvec)}; a solver has a restore of its own`,
     );
-  return MAKERS[fields.corvec](fields) as Result;
+  const result = MAKERS[fields.corvec](fields);
+  // In `texts.map(io.restore)`, an index stands in the place of the class.
+  if (kind === undefined || typeof kind === 'number') return result;
+  if (typeof kind !== 'function' || !Object.hasOwn(kind, 'prototype'))
+    failType('kind', 'a class, such as Matrix', kind);
+  if (result instanceof kind) return result;
+  fail(
+    'ERR_PARSE',
+    `expected a snapshot of a ${(kind as { name: string }).name}, but got ${describe(fields.corvec)}`,
+  );
 }

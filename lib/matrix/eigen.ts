@@ -1,3 +1,4 @@
+// The steps of the symmetric eigenproblem.
 import { uninitialized } from '../runtime/arrays.js';
 import {
   checkBoolean,
@@ -7,13 +8,11 @@ import {
   checkOptions,
 } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
-import { type AsyncOptions, call, run, runAsync, type Steps } from '../runtime/steps.js';
+import { type AsyncOptions, call, type Steps } from '../runtime/steps.js';
 import { asFloat64 } from '../runtime/vectors.js';
-import { Eigenpairs } from './eigenpairs.js';
-import type { Matrix } from './matrix.js';
+import type { Dense, Packed } from './kinds.js';
 import { native } from './native.js';
-import { emptyMatrix } from './operands.js';
-import { asSymmetric, type SymmetricLike, type SymmetricMatrix } from './symmetric.js';
+import { emptyDense } from './operands.js';
 
 /** Chooses eigenpairs. Give at most one of `largest`, `smallest`, `range` and `above`. */
 export interface EigenOptions {
@@ -29,9 +28,11 @@ export interface EigenOptions {
   order?: 'ascending' | 'descending';
 }
 
-export type EigenpairsFor<Options> = Eigenpairs<
-  Options extends { vectors: false } ? undefined : Matrix
->;
+/** Eigenpairs as the steps return them. */
+export interface Spectrum {
+  values: Float64Array;
+  vectors: Dense | undefined;
+}
 
 /** The eigenvalues [first, end), or the bounds from which a reduction will find them. */
 interface Query {
@@ -43,7 +44,7 @@ interface Query {
   isDescending: boolean;
 }
 
-interface Reduction {
+export interface Reduction {
   order: number;
   reflectors: Float64Array;
   /** The diagonal and the subdiagonal of the tridiagonal form, times `scale`. */
@@ -90,7 +91,7 @@ export function checkQuery(options: (EigenOptions & AsyncOptions) | undefined, n
   return { ...query, range: [low, high] };
 }
 
-function gershgorin({ order: n, band }: Reduction): [number, number] {
+export function gershgorin({ order: n, band }: Reduction): [number, number] {
   let [low, high] = n === 0 ? [0, 0] : [Infinity, -Infinity];
   for (let k = 0; k < n; k++) {
     const radius = Math.abs(band[n + k]) + (k > 0 ? Math.abs(band[n + k - 1]) : 0);
@@ -100,7 +101,7 @@ function gershgorin({ order: n, band }: Reduction): [number, number] {
 }
 
 /** How far rounding may have moved a scaled eigenvalue. Those of a diagonal matrix are exact. */
-function roundingError(reduction: Reduction): number {
+export function roundingError(reduction: Reduction): number {
   const { order: n, band } = reduction;
   if (band.subarray(n).every((entry) => entry === 0)) return 0;
   const [low, high] = gershgorin(reduction);
@@ -121,7 +122,7 @@ function countTo(reduction: Reduction, bound: number, side: 1 | -1): number {
   return count;
 }
 
-function resolve(reduction: Reduction, query: Query): Query {
+export function resolve(reduction: Reduction, query: Query): Query {
   const { range, above } = query;
   if (above !== undefined) return { ...query, first: countTo(reduction, above, 1) };
   if (range === undefined) return query;
@@ -129,14 +130,14 @@ function resolve(reduction: Reduction, query: Query): Query {
   return { ...query, first, end: Math.max(first, countTo(reduction, range[1], 1)) };
 }
 
-function emptyPairs(order: number, count: number, hasVectors: boolean) {
-  return new Eigenpairs(
-    uninitialized('float64', count),
-    hasVectors ? emptyMatrix(order, count) : undefined,
-  );
+function emptyPairs(order: number, count: number, hasVectors: boolean): Spectrum {
+  return {
+    values: uninitialized('float64', count),
+    vectors: hasVectors ? emptyDense(order, count) : undefined,
+  };
 }
 
-function* reduceSteps({ order, data }: SymmetricMatrix): Steps<Reduction> {
+export function* reduceSteps({ order, data }: Packed): Steps<Reduction> {
   const [reflectors, band] = [
     uninitialized('float64', order * order),
     uninitialized('float64', 3 * order),
@@ -149,7 +150,7 @@ function* reduceSteps({ order, data }: SymmetricMatrix): Steps<Reduction> {
   };
 }
 
-function* selectSteps<Options>(reduction: Reduction, query: Query): Steps<EigenpairsFor<Options>> {
+export function* selectSteps(reduction: Reduction, query: Query): Steps<Spectrum> {
   const { order, reflectors, band, scale } = reduction;
   const { first, end, hasVectors, isDescending } = resolve(reduction, query);
   const pairs = emptyPairs(order, end - first, hasVectors);
@@ -164,16 +165,13 @@ function* selectSteps<Options>(reduction: Reduction, query: Query): Steps<Eigenp
     pairs.values,
     pairs.vectors?.data,
   );
-  return pairs as EigenpairsFor<Options>;
+  return pairs;
 }
 
-export function* eigenSteps<Options>(
-  s: SymmetricMatrix,
-  options?: EigenOptions,
-): Steps<EigenpairsFor<Options>> {
+export function* eigenSteps(s: Packed, options?: EigenOptions): Steps<Spectrum> {
   const query = checkQuery(options, s.order);
   if (query.range !== undefined || query.above !== undefined)
-    return yield* selectSteps<Options>(yield* reduceSteps(s), query);
+    return yield* selectSteps(yield* reduceSteps(s), query);
   const pairs = emptyPairs(s.order, query.end - query.first, query.hasVectors);
   yield* call(
     native.eigen,
@@ -184,97 +182,12 @@ export function* eigenSteps<Options>(
     pairs.values,
     pairs.vectors?.data,
   );
-  return pairs as EigenpairsFor<Options>;
-}
-
-/** The call without options, which skips the generator. */
-export function plainEigen({ order, data }: SymmetricMatrix): Eigenpairs<Matrix | undefined> {
-  const pairs = emptyPairs(order, order, true);
-  native.eigenFloat64(order, data, 0, false, pairs.values, pairs.vectors?.data);
   return pairs;
 }
 
-let reduced: Reduction | undefined;
-
-/**
- * Reduces a symmetric matrix to tridiagonal form once, and then answers any number of queries.
- *
- * @example
- * const solver = new SymmetricEigenSolver([[2, 1], [1, 2]]);
- * solver.eigen({ largest: 1 }).values; // Float64Array [3]
- */
-export class SymmetricEigenSolver {
-  /** The order of the matrix. */
-  readonly order: number;
-  readonly #reduction: Reduction;
-
-  constructor(matrix: SymmetricLike) {
-    this.#reduction = reduced ?? run(reduceSteps(asSymmetric(matrix, 'matrix')));
-    reduced = undefined;
-    this.order = this.#reduction.order;
-  }
-
-  /**
-   * The constructor, off the event loop.
-   *
-   * @example
-   * (await SymmetricEigenSolver.createAsync([[2]])).order; // 1
-   */
-  static async createAsync(
-    matrix: SymmetricLike,
-    options?: AsyncOptions,
-  ): Promise<SymmetricEigenSolver> {
-    reduced = await runAsync(reduceSteps(asSymmetric(matrix, 'matrix')), options);
-    return new SymmetricEigenSolver(matrix);
-  }
-
-  /**
-   * The chosen eigenpairs, as from `SymmetricMatrix.eigen`.
-   *
-   * @example
-   * new SymmetricEigenSolver([[1, 2], [2, 4]]).eigen({ above: 0 }).values; // Float64Array [5]
-   */
-  eigen<const Options extends EigenOptions = EigenOptions>(
-    options?: Options,
-  ): EigenpairsFor<Options> {
-    return run(selectSteps<Options>(this.#reduction, checkQuery(options, this.order)));
-  }
-
-  /**
-   * `eigen` off the event loop.
-   *
-   * @example
-   * (await new SymmetricEigenSolver([[2]]).eigenAsync()).values; // Float64Array [2]
-   */
-  async eigenAsync<const Options extends EigenOptions & AsyncOptions = EigenOptions>(
-    options?: Options,
-  ): Promise<EigenpairsFor<Options>> {
-    return runAsync(
-      selectSteps<Options>(this.#reduction, checkQuery(options, this.order)),
-      options,
-    );
-  }
-
-  /**
-   * How many eigenvalues a query would give, in O(n).
-   *
-   * @example
-   * new SymmetricEigenSolver([[2, 1], [1, 2]]).count({ range: [1, 3] }); // 2
-   */
-  count(options?: Pick<EigenOptions, 'range' | 'above'>): number {
-    const { first, end } = resolve(this.#reduction, checkQuery(options, this.order));
-    return end - first;
-  }
-
-  /**
-   * An interval that holds every eigenvalue, from the Gershgorin discs of the tridiagonal form.
-   *
-   * @example
-   * new SymmetricEigenSolver([[2, 1], [1, 2]]).gershgorin(); // [1, 3]
-   */
-  gershgorin(): [number, number] {
-    const [low, high] = gershgorin(this.#reduction);
-    const error = roundingError(this.#reduction);
-    return [(low - error) / this.#reduction.scale, (high + error) / this.#reduction.scale];
-  }
+/** The call without options, which skips the generator. */
+export function plainEigen({ order, data }: Packed): Spectrum {
+  const pairs = emptyPairs(order, order, true);
+  native.eigenFloat64(order, data, 0, false, pairs.values, pairs.vectors?.data);
+  return pairs;
 }

@@ -1,6 +1,12 @@
 import { checkIndex } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
-import type { Matrix } from './matrix.js';
+import { strict } from '../runtime/surplus.js';
+import type { Spectrum } from './eigen.js';
+import { type Matrix, toMatrix } from './matrix.js';
+
+export type EigenpairsFor<Options> = Eigenpairs<
+  Options extends { vectors: false } ? undefined : Matrix
+>;
 
 /**
  * Eigenvalues of a symmetric matrix, with orthonormal eigenvectors unless they were declined.
@@ -27,3 +33,9 @@ export class Eigenpairs<Vectors extends Matrix | undefined = Matrix> {
     return this.vectors.col(checkIndex(k, 'k', this.values.length));
   }
 }
+
+export function toEigenpairs<Options>({ values, vectors }: Spectrum): EigenpairsFor<Options> {
+  return new Eigenpairs(values, vectors && toMatrix(vectors)) as EigenpairsFor<Options>;
+}
+
+strict(Eigenpairs);

@@ -1,33 +1,57 @@
-import { type FloatArray, floatType, uninitialized, type VectorLike } from '../runtime/arrays.js';
+import {
+  type AnyVector,
+  type FloatArray,
+  type FloatResult,
+  floatType,
+  isFloat32,
+  isFloat64,
+  uninitialized,
+} from '../runtime/arrays.js';
 import { checkChoice, checkNumber, checkOptions } from '../runtime/check.js';
-import { fail, failType } from '../runtime/errors.js';
-import { asFloat64, output } from '../runtime/vectors.js';
+import { failType } from '../runtime/errors.js';
+import { type AsyncOptions, run, runAsync } from '../runtime/steps.js';
+import { strict } from '../runtime/surplus.js';
+import { map } from '../vector/families.js';
 import * as vec from '../vector/functions.js';
-import { type AnyMatrix, checkAnyMatrix, checkShape, checkSquare } from './kinds.js';
+import { opCode } from '../vector/native.js';
+import type { Quantiles } from '../vector/order.js';
+import type { SkipOptions } from '../vector/reduce.js';
+import type { TopK, TopKOptions } from '../vector/search.js';
+import { asSpreadable, mapInto } from './broadcast.js';
+import { checkShape, checkSquare, type Dense, KIND, kindOf } from './kinds.js';
+import type {
+  AverageLineOptions,
+  LineOptions,
+  NormalizeLinesOptions,
+  NormKind,
+  Reduced,
+  ReduceLineOptions,
+  SpreadLineOptions,
+} from './lines.js';
+import * as lines from './lines.js';
 import type { Matrix } from './matrix.js';
-import { native } from './native.js';
+import { asDense, isMatrixLike, type MatrixOperand, outputDense } from './operands.js';
 
-/** Asks a reduction for one value from each row, or from each column. */
-export interface LineOptions {
-  by: 'row' | 'column';
+type Combined<Self, Data, B> = B extends number | Self ? Self : Matrix<FloatResult<Data | B>>;
+type Operand = MatrixOperand | AnyVector | number;
+type LineQuantiles<Q, Options> = Options extends LineOptions
+  ? Q extends number
+    ? Float64Array
+    : Matrix
+  : Quantiles<Q>;
+
+/** An element-wise operation: its function on vectors, its code, and a scalar that goes before B. */
+interface Kernel {
+  apply(x: FloatArray, y: FloatArray | number, out?: Float64Array): FloatArray;
+  code: number;
+  factor?: number;
 }
 
-/** `'one'` is the largest column sum of magnitudes, and `'infinity'` the largest row sum. */
-export type NormKind = 'frobenius' | 'one' | 'infinity' | 'max';
-
-export type Reduced<Options> = Options extends LineOptions ? Float64Array : number;
-type Combined<Self, B> = B extends number | Self ? Self : Matrix;
-type Operand = AnyMatrix | number;
-type Kernel = (x: FloatArray, y: FloatArray | number, out?: Float64Array) => FloatArray;
-
-export const NORM_KINDS = ['frobenius', 'one', 'infinity', 'max'] as const;
-const LINE_KINDS = { sum: 0, min: 1, max: 2, magnitudes: 3, squares: 4 } as const;
-const ADD_SCALED = vec.compile('a + factor * b');
-
-/** Whether options ask for rows, for columns, or (undefined) for the whole matrix. */
-export function isByRow(by: unknown): boolean | undefined {
-  return by === undefined ? undefined : checkChoice(by, 'by', ['row', 'column']) === 'row';
-}
+const ADD: Kernel = { apply: vec.add, code: opCode('add') };
+const SUB: Kernel = { apply: vec.sub, code: opCode('sub') };
+const MUL: Kernel = { apply: vec.mul, code: opCode('mul') };
+const DIV: Kernel = { apply: vec.div, code: opCode('div') };
+const ADD_PRODUCT = opCode('addProduct');
 
 /** Entry-wise arithmetic and reductions, which dense and symmetric matrices share. */
 export abstract class Entries<Data extends FloatArray> {
@@ -37,87 +61,91 @@ export abstract class Entries<Data extends FloatArray> {
   abstract get(i: number, j: number): number;
   abstract toDense(): Matrix<Data>;
 
+  /** @internal */
+  abstract readonly [KIND]: 'dense' | 'symmetric';
+
   /** A matrix of this kind and shape over other entries. */
   protected abstract wrap(data: FloatArray): this;
-  protected abstract isSameKind(other: unknown): other is this;
+  /** @internal */
+  protected abstract wrapDense(plain: Dense<FloatArray>): Matrix<Data>;
 
   /** A vector with this matrix's inner products. */
   protected abstract flatten(): FloatArray;
 
-  private dataOf(out: unknown): FloatArray | undefined {
-    if (out === undefined) return undefined;
-    if (!this.isSameKind(out)) failType('out', 'a matrix of the same kind as the result', out);
+  #isSameKind(other: unknown): other is this {
+    return kindOf(other) === this[KIND];
+  }
+
+  #map<Out>(out: Out | undefined, apply: (out?: Float64Array) => FloatArray): Out {
+    if (out === undefined) return this.wrap(apply()) as unknown as Out;
+    if (!this.#isSameKind(out)) failType('out', 'a matrix of the same kind as the result', out);
     checkShape(out, 'out', this.rows, this.cols);
-    return out.data;
+    apply(out.data as Float64Array);
+    return out;
   }
 
-  private map<Out>(out: Out | undefined, apply: (out?: Float64Array) => FloatArray): Out {
-    const data = apply(this.dataOf(out) as Float64Array | undefined);
-    return out ?? (this.wrap(data) as unknown as Out);
+  #combine<Out>(kernel: Kernel, b: unknown, out: Out | undefined): Out {
+    if (typeof b === 'number') return this.#map(out, (data) => kernel.apply(this.data, b, data));
+    if (this.#isSameKind(b) && b.rows === this.rows && b.cols === this.cols)
+      return this.#map(out, (data) => kernel.apply(this.data, b.data, data));
+    const [a, other] = [this.toDense(), asSpreadable(b, 'b')];
+    // A row or a column of doubles, such as the means, may go into a Float32 `out`.
+    const isSmall = (other.data as FloatArray).length < a.data.length || !isMatrixLike(b);
+    const isSingle =
+      isFloat32(a.data) &&
+      (isFloat32(other.data) || (isSmall && isFloat32((out as Dense | undefined)?.data)));
+    const result = outputDense(out, isSingle ? 'float32' : 'float64', a.rows, a.cols);
+    if (kernel.factor === undefined) mapInto(result, kernel.code, [a, other], ['a', 'b']);
+    else mapInto(result, kernel.code, [a, { data: kernel.factor }, other], ['a', 'factor', 'b']);
+    return this.wrapDense(result) as Out;
   }
 
-  private combine<Out>(kernel: Kernel, b: unknown, out: Out | undefined): Out {
-    if (typeof b === 'number') return this.map(out, (data) => kernel(this.data, b, data));
-    const other = checkAnyMatrix(b, 'b');
-    checkShape(other, 'b', this.rows, this.cols);
-    if (this.isSameKind(b)) return this.map(out, (data) => kernel(this.data, b.data, data));
-    return this.toDense().combine(kernel, other.toDense(), out);
-  }
-
-  private lines(kind: keyof typeof LINE_KINDS, byRow: boolean, weights?: unknown): Float64Array {
-    const { rows, cols, data } = this.toDense();
-    const [count, length] = byRow ? [rows, cols] : [cols, rows];
-    if ((kind === 'min' || kind === 'max') && length === 0)
-      fail('ERR_EMPTY', 'the matrix must not be empty');
-    const weighting = weights === undefined ? undefined : asFloat64(weights, 'weights', length);
-    const result = uninitialized('float64', count);
-    native.reduceLines(rows, cols, data, byRow, LINE_KINDS[kind], weighting, result);
-    return result;
-  }
-
-  private reduce<Options>(kind: 'sum' | 'min' | 'max', options: unknown, whole: () => number) {
-    const byRow = isByRow(checkOptions(options as LineOptions, ['by']).by);
-    return (byRow === undefined ? whole() : this.lines(kind, byRow)) as Reduced<Options>;
+  #quantiles<Result>(result: number | Float64Array | Dense): Result {
+    return (
+      typeof result === 'number' || isFloat64(result) ? result : this.wrapDense(result)
+    ) as Result;
   }
 
   /**
-   * Adds a matrix of any kind, or a scalar to every entry. `out` may be this matrix.
+   * Adds a matrix of any kind, a scalar to every entry, a vector to every row, or an n×1 Matrix to
+   * every column. `out` may be this matrix.
    *
    * @example
    * Matrix.from([[1, 2]]).add(10).toArray(); // [[11, 12]]
    */
-  add<B extends Operand>(b: B, out?: Combined<this, B>): Combined<this, B> {
-    return this.combine(vec.add, b, out);
+  add<B extends Operand>(b: B, out?: Combined<this, Data, B>): Combined<this, Data, B> {
+    return this.#combine(ADD, b, out);
   }
 
   /**
-   * Subtracts a matrix of any kind, or a scalar from every entry.
+   * Subtracts whatever `add` takes.
    *
    * @example
    * Matrix.from([[1, 2]]).sub(Matrix.from([[1, 1]])).toArray(); // [[0, 1]]
+   * Matrix.from([[1, 2], [3, 4]]).sub([2, 3]).toArray(); // [[-1, -1], [1, 1]]
    */
-  sub<B extends Operand>(b: B, out?: Combined<this, B>): Combined<this, B> {
-    return this.combine(vec.sub, b, out);
+  sub<B extends Operand>(b: B, out?: Combined<this, Data, B>): Combined<this, Data, B> {
+    return this.#combine(SUB, b, out);
   }
 
   /**
-   * Multiplies entry by entry.
+   * Multiplies entry by entry, by whatever `add` takes.
    *
    * @example
    * Matrix.from([[1, 2]]).hadamard(Matrix.from([[3, 4]])).toArray(); // [[3, 8]]
    */
-  hadamard<B extends AnyMatrix>(b: B, out?: Combined<this, B>): Combined<this, B> {
-    return this.combine(vec.mul, checkAnyMatrix(b, 'b'), out);
+  hadamard<B extends Operand>(b: B, out?: Combined<this, Data, B>): Combined<this, Data, B> {
+    return this.#combine(MUL, b, out);
   }
 
   /**
-   * Divides by a scalar, or entry by entry.
+   * Divides entry by entry, by whatever `add` takes.
    *
    * @example
    * Matrix.from([[1, 2]]).div(2).toArray(); // [[0.5, 1]]
    */
-  div<B extends Operand>(b: B, out?: Combined<this, B>): Combined<this, B> {
-    return this.combine(vec.div, b, out);
+  div<B extends Operand>(b: B, out?: Combined<this, Data, B>): Combined<this, Data, B> {
+    return this.#combine(DIV, b, out);
   }
 
   /**
@@ -126,9 +154,15 @@ export abstract class Entries<Data extends FloatArray> {
    * @example
    * Matrix.from([[1, 2]]).addScaled(3, Matrix.from([[1, 1]])).toArray(); // [[4, 5]]
    */
-  addScaled<B extends AnyMatrix>(factor: number, b: B, out?: Combined<this, B>): Combined<this, B> {
+  addScaled<B extends Operand>(
+    factor: number,
+    b: B,
+    out?: Combined<this, Data, B>,
+  ): Combined<this, Data, B> {
     checkNumber(factor, 'factor');
-    return this.combine((a, other, data) => ADD_SCALED({ a, factor, b: other }, data), b, out);
+    const apply: Kernel['apply'] = (x, y, data) =>
+      map(ADD_PRODUCT, [x, factor, y], ['a', 'factor', 'b'], data);
+    return this.#combine({ apply, code: ADD_PRODUCT, factor }, b, out);
   }
 
   /**
@@ -138,7 +172,7 @@ export abstract class Entries<Data extends FloatArray> {
    * Matrix.from([[1, 2]]).scale(3).toArray(); // [[3, 6]]
    */
   scale(factor: number, out?: this): this {
-    return this.combine(vec.mul, checkNumber(factor, 'factor'), out);
+    return this.#combine(MUL, checkNumber(factor, 'factor'), out);
   }
 
   /**
@@ -158,7 +192,7 @@ export abstract class Entries<Data extends FloatArray> {
    * Matrix.from([[1, -2]]).abs().toArray(); // [[1, 2]]
    */
   abs(out?: this): this {
-    return this.combine((x, _, data) => vec.abs(x, data), 0, out);
+    return this.#map(out, (data) => vec.abs(this.data as Float64Array, data));
   }
 
   /**
@@ -171,25 +205,14 @@ export abstract class Entries<Data extends FloatArray> {
     return this.scale(1);
   }
 
-  private scaleLines(factors: unknown, byRow: boolean, out?: Matrix<Data>): Matrix<Data> {
-    const dense = this.toDense();
-    const { rows, cols, data } = dense;
-    const scales = asFloat64(factors, 'factors', byRow ? rows : cols);
-    return dense.map(out, (given) => {
-      const result = output(given, floatType(data), rows * cols, 'out.data');
-      native.scaleLines(rows, cols, data, byRow, scales, result);
-      return result;
-    });
-  }
-
   /**
    * Multiplies row i by factors[i].
    *
    * @example
    * Matrix.from([[1], [1]]).scaleRows([2, 3]).toArray(); // [[2], [3]]
    */
-  scaleRows(factors: VectorLike, out?: Matrix<Data>): Matrix<Data> {
-    return this.scaleLines(factors, true, out);
+  scaleRows(factors: AnyVector, out?: Matrix<Data>): Matrix<Data> {
+    return this.wrapDense(lines.scaleLines(this.toDense(), factors, true, out));
   }
 
   /**
@@ -198,8 +221,8 @@ export abstract class Entries<Data extends FloatArray> {
    * @example
    * Matrix.from([[1, 1]]).scaleCols([2, 3]).toArray(); // [[2, 3]]
    */
-  scaleCols(factors: VectorLike, out?: Matrix<Data>): Matrix<Data> {
-    return this.scaleLines(factors, false, out);
+  scaleCols(factors: AnyVector, out?: Matrix<Data>): Matrix<Data> {
+    return this.wrapDense(lines.scaleLines(this.toDense(), factors, false, out));
   }
 
   /**
@@ -208,8 +231,10 @@ export abstract class Entries<Data extends FloatArray> {
    * @example
    * Matrix.from([[1, 2], [3, 4]]).sum({ by: 'row' }); // Float64Array [3, 7]
    */
-  sum<Options extends LineOptions | undefined = undefined>(options?: Options): Reduced<Options> {
-    return this.reduce('sum', options, () => vec.sum(this.toDense().data));
+  sum<Options extends ReduceLineOptions | undefined = undefined>(
+    options?: Options,
+  ): Reduced<Options> {
+    return lines.reduce(this.toDense(), 'sum', options) as Reduced<Options>;
   }
 
   /**
@@ -218,12 +243,34 @@ export abstract class Entries<Data extends FloatArray> {
    * @example
    * Matrix.from([[1, 2], [3, 4]]).mean({ by: 'column' }); // Float64Array [2, 3]
    */
-  mean<Options extends LineOptions | undefined = undefined>(options?: Options): Reduced<Options> {
-    const sums = this.reduce<LineOptions | undefined>('sum', options, () =>
-      vec.mean(this.toDense().data),
-    );
-    const length = options?.by === 'row' ? this.cols : this.rows;
-    return (typeof sums === 'number' ? sums : vec.div(sums, length, sums)) as Reduced<Options>;
+  mean<Options extends AverageLineOptions | undefined = undefined>(
+    options?: Options,
+  ): Reduced<Options> {
+    return lines.reduce(this.toDense(), 'mean', options) as Reduced<Options>;
+  }
+
+  /**
+   * The variance of all entries, or of each row or column, as `vec.variance` gives it.
+   *
+   * @example
+   * Matrix.from([[1, 2], [3, 4]]).variance({ by: 'column' }); // Float64Array [2, 2]
+   */
+  variance<Options extends SpreadLineOptions | undefined = undefined>(
+    options?: Options,
+  ): Reduced<Options> {
+    return lines.reduce(this.toDense(), 'variance', options) as Reduced<Options>;
+  }
+
+  /**
+   * The standard deviation of all entries, or of each row or column.
+   *
+   * @example
+   * Matrix.from([[1, NaN, 3]]).std({ by: 'row', ddof: 0, skipNaN: true }); // Float64Array [1]
+   */
+  std<Options extends SpreadLineOptions | undefined = undefined>(
+    options?: Options,
+  ): Reduced<Options> {
+    return lines.reduce(this.toDense(), 'std', options) as Reduced<Options>;
   }
 
   /**
@@ -232,8 +279,10 @@ export abstract class Entries<Data extends FloatArray> {
    * @example
    * Matrix.from([[1, 2], [3, 0]]).min(); // 0
    */
-  min<Options extends LineOptions | undefined = undefined>(options?: Options): Reduced<Options> {
-    return this.reduce('min', options, () => vec.min(this.data));
+  min<Options extends ReduceLineOptions | undefined = undefined>(
+    options?: Options,
+  ): Reduced<Options> {
+    return lines.reduce(this.toDense(), 'min', options) as Reduced<Options>;
   }
 
   /**
@@ -242,8 +291,139 @@ export abstract class Entries<Data extends FloatArray> {
    * @example
    * Matrix.from([[1, 2], [3, 0]]).max({ by: 'row' }); // Float64Array [2, 3]
    */
-  max<Options extends LineOptions | undefined = undefined>(options?: Options): Reduced<Options> {
-    return this.reduce('max', options, () => vec.max(this.data));
+  max<Options extends ReduceLineOptions | undefined = undefined>(
+    options?: Options,
+  ): Reduced<Options> {
+    return lines.reduce(this.toDense(), 'max', options) as Reduced<Options>;
+  }
+
+  /**
+   * The first place of the least entry, or of NaN, in each row or column. Without `by`, it counts
+   * row after row.
+   *
+   * @example
+   * Matrix.from([[1, 2], [3, 0]]).argmin({ by: 'row' }); // Int32Array [0, 1]
+   */
+  argmin<Options extends ReduceLineOptions | undefined = undefined>(
+    options?: Options,
+  ): Reduced<Options, Int32Array> {
+    return lines.reduce(this.toDense(), 'argmin', options) as Reduced<Options, Int32Array>;
+  }
+
+  /**
+   * The same for the greatest entry.
+   *
+   * @example
+   * Matrix.from([[1, 2], [3, 0]]).argmax(); // 2
+   */
+  argmax<Options extends ReduceLineOptions | undefined = undefined>(
+    options?: Options,
+  ): Reduced<Options, Int32Array> {
+    return lines.reduce(this.toDense(), 'argmax', options) as Reduced<Options, Int32Array>;
+  }
+
+  /**
+   * Quantiles of all entries, or of each row or column, as `vec.quantile` gives them. With `by` and
+   * several levels, the result has a row for each level.
+   *
+   * @example
+   * Matrix.from([[1, 2], [3, 4]]).quantile(0.5, { by: 'column' }); // Float64Array [2, 3]
+   */
+  quantile<Q extends number | AnyVector, Options extends ReduceLineOptions | undefined = undefined>(
+    q: Q,
+    options?: Options,
+  ): LineQuantiles<Q, Options> {
+    return this.#quantiles(run(lines.quantileSteps(this.toDense(), q, options)));
+  }
+
+  /**
+   * `quantile` off the event loop.
+   *
+   * @example
+   * await Matrix.from([[1, 3]]).quantileAsync(0.5); // 2
+   */
+  async quantileAsync<
+    Q extends number | AnyVector,
+    Options extends (ReduceLineOptions & AsyncOptions) | undefined = undefined,
+  >(q: Q, options?: Options): Promise<LineQuantiles<Q, Options>> {
+    return this.#quantiles(
+      await runAsync(lines.quantileSteps(this.toDense(), q, options), options),
+    );
+  }
+
+  /**
+   * The running sums along each row, or down each column.
+   *
+   * @example
+   * Matrix.from([[1, 2], [3, 4]]).cumsum({ by: 'column' }).toArray(); // [[1, 2], [4, 6]]
+   */
+  cumsum(options: LineOptions): Matrix<Data> {
+    return this.wrapDense(run(lines.transformSteps(this.toDense(), 'cumsum', options)));
+  }
+
+  /**
+   * A copy with each row, or each column, sorted on its own as by `vec.sort`.
+   *
+   * @example
+   * Matrix.from([[3, 1], [0, 2]]).sort({ by: 'row' }).toArray(); // [[1, 3], [0, 2]]
+   */
+  sort(options: LineOptions): Matrix<Data> {
+    return this.wrapDense(run(lines.transformSteps(this.toDense(), 'sort', options)));
+  }
+
+  /**
+   * `sort` off the event loop.
+   *
+   * @example
+   * (await Matrix.from([[3], [1]]).sortAsync({ by: 'column' })).toArray(); // [[1], [3]]
+   */
+  async sortAsync(options: LineOptions & AsyncOptions): Promise<Matrix<Data>> {
+    return this.wrapDense(
+      await runAsync(lines.transformSteps(this.toDense(), 'sort', options), options),
+    );
+  }
+
+  /**
+   * `vec.topK` of each row or column: k results for each line, one line after another.
+   *
+   * @example
+   * Matrix.from([[1, 5, 3], [9, 0, 2]]).topK(2, { by: 'row' }).indices; // Int32Array [1, 2, 0, 2]
+   */
+  topK(k: number, options: LineOptions & TopKOptions): TopK<Data> {
+    return run(lines.topKSteps(this.toDense(), k, options));
+  }
+
+  /**
+   * `topK` off the event loop.
+   *
+   * @example
+   * (await Matrix.from([[1, 5]]).topKAsync(1, { by: 'row' })).values; // Float64Array [5]
+   */
+  async topKAsync(
+    k: number,
+    options: LineOptions & TopKOptions & AsyncOptions,
+  ): Promise<TopK<Data>> {
+    return runAsync(lines.topKSteps(this.toDense(), k, options), options);
+  }
+
+  /**
+   * Divides each row or column by its length, or by another size. Lines of zeros stay so.
+   *
+   * @example
+   * Matrix.from([[3, 4]]).normalize({ by: 'row' }).toArray(); // [[0.6, 0.8]]
+   */
+  normalize(options: NormalizeLinesOptions, out?: Matrix<Data>): Matrix<Data> {
+    return this.wrapDense(lines.normalize(this.toDense(), options, out));
+  }
+
+  /**
+   * Gives each row or column the mean 0 and the standard deviation 1. Constant lines become 0.
+   *
+   * @example
+   * Matrix.from([[1], [2], [3]]).standardize({ by: 'column' }).data; // Float64Array [-1, 0, 1]
+   */
+  standardize(options: LineOptions & SpreadLineOptions, out?: Matrix<Data>): Matrix<Data> {
+    return this.wrapDense(lines.standardize(this.toDense(), options, out));
   }
 
   /**
@@ -253,11 +433,12 @@ export abstract class Entries<Data extends FloatArray> {
    * Matrix.from([[3, -4]]).norm(); // 5
    * Matrix.from([[3, -4]]).norm('infinity'); // 7
    */
-  norm(kind: NormKind = 'frobenius'): number {
-    if (checkChoice(kind, 'kind', NORM_KINDS) === 'frobenius') return vec.norm(this.flatten());
-    if (this.rows * this.cols === 0) return 0;
-    if (kind === 'max') return Math.max(vec.max(this.data), -vec.min(this.data));
-    return vec.max(this.lines('magnitudes', kind === 'infinity'));
+  norm(kind: NormKind = 'frobenius', options?: SkipOptions): number {
+    const { skipNaN } = checkOptions(options, ['skipNaN']);
+    const checked = checkChoice(kind, 'kind', lines.NORM_KINDS);
+    return checked === 'frobenius'
+      ? vec.norm(this.flatten(), { skipNaN })
+      : lines.matrixNorm(this.toDense(), checked, skipNaN);
   }
 
   /**
@@ -266,9 +447,8 @@ export abstract class Entries<Data extends FloatArray> {
    * @example
    * Matrix.from([[1, 2]]).squaredNorms({ by: 'row', weights: [1, 10] }); // Float64Array [41]
    */
-  squaredNorms(options: LineOptions & { weights?: VectorLike }): Float64Array {
-    const { by, weights } = checkOptions(options, ['by', 'weights']);
-    return this.lines('squares', isByRow(by ?? null) === true, weights);
+  squaredNorms(options: LineOptions & SkipOptions & { weights?: AnyVector }): Float64Array {
+    return lines.squaredNorms(this.toDense(), options);
   }
 
   /**
@@ -277,9 +457,10 @@ export abstract class Entries<Data extends FloatArray> {
    * @example
    * Matrix.from([[1, 2]]).dot(Matrix.from([[3, 4]])); // 11
    */
-  dot(b: AnyMatrix): number {
-    checkShape(checkAnyMatrix(b, 'b'), 'b', this.rows, this.cols);
-    return vec.dot(this.toDense().data, b.toDense().data);
+  dot(b: MatrixOperand, options?: SkipOptions): number {
+    const other = asDense(b, 'b');
+    checkShape(other, 'b', this.rows, this.cols);
+    return vec.dot(this.toDense().data, other.data, options);
   }
 
   /**
@@ -320,3 +501,5 @@ export abstract class Entries<Data extends FloatArray> {
     return line as Data;
   }
 }
+
+strict(Entries);

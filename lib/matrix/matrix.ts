@@ -1,24 +1,46 @@
-import type { FloatArray, FloatResult, VectorLike } from '../runtime/arrays.js';
-import { type AsyncOptions, run, runAsync, type Steps } from '../runtime/steps.js';
-import { Grid } from './grid.js';
-import { type AnyMatrix, TIMES } from './kinds.js';
 import {
-  conditionSteps,
-  determinantSteps,
-  inverseSteps,
-  type LU,
-  luSteps,
-  solve,
-  solveSteps,
-} from './lu.js';
+  type AnyVector,
+  type FloatArray,
+  type FloatResult,
+  isFloat32,
+  zeros,
+} from '../runtime/arrays.js';
+import { checkIndex, checkNumber, checkSize } from '../runtime/check.js';
+import { fail } from '../runtime/errors.js';
+import { asIndices, asPositions, checkRange, otherIndices } from '../runtime/indices.js';
+import { type Snapshot, snapshotOf } from '../runtime/snapshot.js';
+import {
+  type AsyncOptions,
+  andThen,
+  chain,
+  type OutAndOptions,
+  run,
+  runAsync,
+  runAsyncPlain,
+  runAsyncWithOut,
+  type Steps,
+} from '../runtime/steps.js';
+import { refuseOptions, strict } from '../runtime/surplus.js';
+import { asFloats, asNumbers } from '../runtime/vectors.js';
+import { type Mask, positionsIn } from '../vector/masks.js';
+import { display, INSPECT } from './display.js';
+import { Entries } from './entries.js';
+import { LU } from './factors/lu.js';
+import { QR } from './factors/qr.js';
+import { SVD } from './factors/svd.js';
+import {
+  type GeneralEigenOptions,
+  type GeneralEigenpairs,
+  generalEigenSteps,
+} from './general-eigen.js';
+import { type Dense, isAnyMatrix, KIND, TIMES } from './kinds.js';
+import { fromRows, inFloat64, type MatrixOperand } from './operands.js';
 import {
   leastSquaresSteps,
-  type QR,
   type QROptions,
   qrSteps,
   type RankOptions,
   rankSteps,
-  type SVD,
   singularValueSteps,
   svdSteps,
 } from './orthogonal.js';
@@ -29,14 +51,36 @@ import {
   plainProduct,
   productSteps,
 } from './product.js';
-import type { RightSide, Solution } from './sides.js';
+import { block, concatenate, diagonal, identity, select, transpose } from './rearrange.js';
+import { type RightSide, type Solution, type Solved, solution } from './sides.js';
+import {
+  conditionSteps,
+  determinantOf,
+  inverseSteps,
+  luSteps,
+  plainSolve,
+  solveSteps,
+} from './triangular.js';
 
 type Times<Data, B> =
   B extends Matrix<infer Other>
     ? Matrix<FloatResult<Data | Other>>
-    : B extends VectorLike
+    : B extends AnyVector
       ? FloatResult<Data | B>
       : Matrix;
+
+/** The class around what a step has returned, which may be the user's own `out`. */
+export function toMatrix<Data extends FloatArray = Float64Array>(plain: Dense<Data>): Matrix<Data> {
+  return plain instanceof Matrix ? plain : new Matrix(plain.rows, plain.cols, plain.data);
+}
+
+function refuseRows(given: unknown): void {
+  if (Array.isArray(given))
+    fail(
+      'ERR_INVALID_TYPE',
+      'rows must be a number, but is an Array; Matrix.from(rows) takes a list of rows',
+    );
+}
 
 /**
  * A dense, row-major matrix over a Float64Array or a Float32Array. Factorisations are in Float64.
@@ -44,7 +88,256 @@ type Times<Data, B> =
  * @example
  * new Matrix(2, 2, [1, 2, 3, 4]).get(1, 0); // 3
  */
-export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
+export class Matrix<Data extends FloatArray = Float64Array> extends Entries<Data> {
+  declare readonly rows: number;
+  declare readonly cols: number;
+  /** The entries, row after row. */
+  declare readonly data: Data;
+
+  /** Wraps a float array without copying it, converts any other vector, or starts from zeros. */
+  constructor(rows: number, cols: number, data: Data);
+  constructor(
+    rows: number,
+    cols: number,
+    ...data: Float64Array extends Data ? [data?: AnyVector] : [float32: never]
+  );
+  constructor(rows: number, cols: number, data?: AnyVector, ...surplus: []) {
+    super();
+    if (typeof rows !== 'number') refuseRows(rows);
+    refuseOptions('new Matrix', surplus.at(0));
+    this.rows = checkSize(rows, 'rows');
+    this.cols = checkSize(cols, 'cols');
+    const size = rows * cols;
+    this.data = (
+      data === undefined ? zeros('float64', size, 'the matrix') : asFloats(data, 'data', size)
+    ) as Data;
+  }
+
+  /**
+   * Copies a list of rows, or a matrix of any kind.
+   *
+   * @example
+   * Matrix.from([[1, 2], [3, 4]]).rows; // 2
+   */
+  static from(rows: MatrixOperand): Matrix {
+    const dense = isAnyMatrix(rows) ? inFloat64(rows.toDense()) : fromRows(rows, 'rows');
+    return dense === rows ? toMatrix(dense).copy() : toMatrix(dense);
+  }
+
+  /**
+   * The identity matrix.
+   *
+   * @example
+   * Matrix.identity(2).toArray(); // [[1, 0], [0, 1]]
+   */
+  static identity(order: number): Matrix {
+    return toMatrix(identity(checkSize(order, 'order')));
+  }
+
+  /**
+   * The square matrix with these values on its diagonal.
+   *
+   * @example
+   * Matrix.diagonal([1, 2]).toArray(); // [[1, 0], [0, 2]]
+   */
+  static diagonal(values: AnyVector): Matrix {
+    return toMatrix(diagonal(asNumbers(values, 'values')));
+  }
+
+  /**
+   * Puts matrices one below another. A 0×0 matrix is skipped.
+   *
+   * @example
+   * Matrix.concatRows([[[1, 2]], [[3, 4]]]).toArray(); // [[1, 2], [3, 4]]
+   */
+  static concatRows<Data extends FloatArray>(parts: readonly Matrix<Data>[]): Matrix<Data>;
+  static concatRows(parts: readonly MatrixOperand[]): Matrix;
+  static concatRows(parts: readonly MatrixOperand[]): Matrix<FloatArray> {
+    return toMatrix(concatenate(parts, true));
+  }
+
+  /**
+   * Puts matrices side by side. A 0×0 matrix is skipped.
+   *
+   * @example
+   * Matrix.concatCols([[[1]], [[2, 3]]]).toArray(); // [[1, 2, 3]]
+   */
+  static concatCols<Data extends FloatArray>(parts: readonly Matrix<Data>[]): Matrix<Data>;
+  static concatCols(parts: readonly MatrixOperand[]): Matrix;
+  static concatCols(parts: readonly MatrixOperand[]): Matrix<FloatArray> {
+    return toMatrix(concatenate(parts, false));
+  }
+
+  /**
+   * The entry in row i and column j.
+   *
+   * @example
+   * Matrix.from([[1, 2]]).get(0, 1); // 2
+   */
+  get(i: number, j: number): number {
+    return this.data[checkIndex(i, 'i', this.rows) * this.cols + checkIndex(j, 'j', this.cols)];
+  }
+
+  /**
+   * Changes the entry in row i and column j.
+   *
+   * @example
+   * new Matrix(2, 2).set(0, 1, 5);
+   */
+  set(i: number, j: number, value: number): void {
+    this.data[checkIndex(i, 'i', this.rows) * this.cols + checkIndex(j, 'j', this.cols)] =
+      checkNumber(value, 'value');
+  }
+
+  /**
+   * A copy of row i.
+   *
+   * @example
+   * Matrix.from([[1, 2], [3, 4]]).row(1); // Float64Array [3, 4]
+   */
+  row(i: number): Data {
+    const start = checkIndex(i, 'i', this.rows) * this.cols;
+    return this.entries().slice(start, start + this.cols) as Data;
+  }
+
+  /**
+   * A copy of column j.
+   *
+   * @example
+   * Matrix.from([[1, 2], [3, 4]]).col(1); // Float64Array [2, 4]
+   */
+  col(j: number): Data {
+    return block(this.toDense(), 0, this.rows, checkIndex(j, 'j', this.cols), 1).data;
+  }
+
+  /**
+   * The transpose, as a new matrix or in `out`.
+   *
+   * @example
+   * Matrix.from([[1, 2]]).transpose().toArray(); // [[1], [2]]
+   */
+  transpose(out?: Matrix<Data>): Matrix<Data> {
+    return toMatrix(transpose(this.toDense(), out));
+  }
+
+  /**
+   * The listed rows and columns, in that order. Indices may repeat.
+   *
+   * @example
+   * Matrix.from([[1, 2], [3, 4]]).submatrix([1], [1, 0]).toArray(); // [[4, 3]]
+   */
+  submatrix(rows: AnyVector, cols: AnyVector): Matrix<Data> {
+    return toMatrix(
+      select(
+        this.toDense(),
+        asPositions(rows, 'rows', this.rows),
+        asPositions(cols, 'cols', this.cols),
+      ),
+    );
+  }
+
+  /**
+   * The listed rows.
+   *
+   * @example
+   * Matrix.from([[1], [2]]).selectRows([1, 1]).toArray(); // [[2], [2]]
+   */
+  selectRows(indices: AnyVector): Matrix<Data> {
+    return toMatrix(select(this.toDense(), asPositions(indices, 'rows', this.rows), undefined));
+  }
+
+  /**
+   * The listed columns.
+   *
+   * @example
+   * Matrix.from([[1, 2, 3]]).selectCols([2, 0]).toArray(); // [[3, 1]]
+   */
+  selectCols(indices: AnyVector): Matrix<Data> {
+    return toMatrix(select(this.toDense(), undefined, asPositions(indices, 'cols', this.cols)));
+  }
+
+  /**
+   * The rows where the mask is not zero.
+   *
+   * @example
+   * const a = Matrix.from([[1, 9], [5, 8]]);
+   * a.filterRows(vec.greater(a.col(0), 2)).toArray(); // [[5, 8]]
+   */
+  filterRows(mask: Mask): Matrix<Data> {
+    return toMatrix(select(this.toDense(), positionsIn(mask, this.rows), undefined));
+  }
+
+  /**
+   * The columns where the mask is not zero.
+   *
+   * @example
+   * Matrix.from([[1, 2]]).filterCols([false, true]).toArray(); // [[2]]
+   */
+  filterCols(mask: Mask): Matrix<Data> {
+    return toMatrix(select(this.toDense(), undefined, positionsIn(mask, this.cols)));
+  }
+
+  /**
+   * A copy of the rows from `start` to below `end`. Negative numbers count from the end.
+   *
+   * @example
+   * Matrix.from([[1], [2], [3]]).sliceRows(1).toArray(); // [[2], [3]]
+   */
+  sliceRows(start: number, end?: number): Matrix<Data> {
+    return toMatrix(block(this.toDense(), ...checkRange(start, end, this.rows), 0, this.cols));
+  }
+
+  /**
+   * A copy of the columns from `start` to below `end`. Negative numbers count from the end.
+   *
+   * @example
+   * Matrix.from([[1, 2, 3]]).sliceCols(0, -1).toArray(); // [[1, 2]]
+   */
+  sliceCols(start: number, end?: number): Matrix<Data> {
+    return toMatrix(block(this.toDense(), 0, this.rows, ...checkRange(start, end, this.cols)));
+  }
+
+  /**
+   * A copy without the listed rows.
+   *
+   * @example
+   * Matrix.from([[1], [2]]).deleteRows([0]).toArray(); // [[2]]
+   */
+  deleteRows(indices: AnyVector): Matrix<Data> {
+    return this.selectRows(otherIndices(asIndices(indices, 'indices', this.rows), this.rows));
+  }
+
+  /**
+   * A copy without the listed columns.
+   *
+   * @example
+   * Matrix.from([[1, 2, 3]]).deleteCols([1]).toArray(); // [[1, 3]]
+   */
+  deleteCols(indices: AnyVector): Matrix<Data> {
+    return this.selectCols(otherIndices(asIndices(indices, 'indices', this.cols), this.cols));
+  }
+
+  /**
+   * This matrix itself, so that code can take any kind of matrix.
+   *
+   * @example
+   * Matrix.identity(2).toDense().rows; // 2
+   */
+  toDense(): Matrix<Data> {
+    this.entries();
+    return this;
+  }
+
+  /**
+   * The versioned form that `JSON.stringify` writes and `io.restore` reads.
+   *
+   * @example
+   * io.restore(JSON.stringify(Matrix.identity(2)), Matrix).rows; // 2
+   */
+  toJSON(): Snapshot {
+    return snapshotOf('Matrix', { rows: this.rows, cols: this.cols, data: this.entries() });
+  }
+
   /**
    * The product beta·out + alpha·op(A)·op(B), with a matrix of any kind or a vector.
    *
@@ -53,14 +346,14 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
    * a.matmul([1, 1]); // Float64Array [3, 7]
    * a.matmul(a, { transposeA: true }).toArray(); // [[10, 14], [14, 20]]
    */
-  matmul<B extends AnyMatrix | VectorLike>(
+  matmul<B extends MatrixOperand | AnyVector>(
     b: B,
     options?: MatmulOptions<Times<Data, B>>,
   ): Times<Data, B> {
-    return (plainProduct(this, b, options) ?? run(productSteps(this, b, options))) as Times<
-      Data,
-      B
-    >;
+    const plain = plainProduct(this, b, options);
+    return plain
+      ? (toMatrix(plain) as Times<Data, B>)
+      : run(solution(productSteps(this, b, options), toMatrix));
   }
 
   /**
@@ -69,11 +362,11 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
    * @example
    * await Matrix.from([[1, 2]]).matmulAsync([3, 4]); // Float64Array [11]
    */
-  matmulAsync<B extends AnyMatrix | VectorLike>(
+  matmulAsync<B extends MatrixOperand | AnyVector>(
     b: B,
     options?: MatmulOptions<Times<Data, B>> & AsyncOptions,
   ): Promise<Times<Data, B>> {
-    return runAsync(productSteps(this, b, options), options) as Promise<Times<Data, B>>;
+    return runAsync(solution(productSteps(this, b, options), toMatrix), options);
   }
 
   /**
@@ -83,7 +376,7 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
    * Matrix.from([[0, 1], [1, 0]]).solve([1, 2]); // Float64Array [2, 1]
    */
   solve<B extends RightSide>(b: B): Solution<B> {
-    return solve(this, b);
+    return (plainSolve(this, b) as Solution<B>) ?? run(solution(solveSteps(this, b), toMatrix));
   }
 
   /**
@@ -93,7 +386,7 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
    * await Matrix.from([[2]]).solveAsync([1]); // Float64Array [0.5]
    */
   solveAsync<B extends RightSide>(b: B, options?: AsyncOptions): Promise<Solution<B>> {
-    return runAsync(solveSteps(this, b), options);
+    return runAsyncPlain(solution(solveSteps(this, b), toMatrix), options);
   }
 
   /**
@@ -103,7 +396,7 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
    * Matrix.from([[1], [1]]).leastSquares([1, 3]); // Float64Array [2]
    */
   leastSquares<B extends RightSide>(b: B, options?: RankOptions): Solution<B> {
-    return run(leastSquaresSteps(this, b, options));
+    return run(solution(leastSquaresSteps(this, b, options), toMatrix));
   }
 
   /**
@@ -116,7 +409,7 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
     b: B,
     options?: RankOptions & AsyncOptions,
   ): Promise<Solution<B>> {
-    return runAsync(leastSquaresSteps(this, b, options), options);
+    return runAsync(solution(leastSquaresSteps(this, b, options), toMatrix), options);
   }
 
   /**
@@ -126,7 +419,7 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
    * Matrix.from([[0, 1], [2, 0]]).lu().solve([1, 4]); // Float64Array [2, 1]
    */
   lu(): LU {
-    return run(luSteps(this));
+    return new LU(run(luSteps(this)), toMatrix);
   }
 
   /**
@@ -136,7 +429,10 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
    * (await Matrix.from([[3]]).luAsync()).determinant(); // 3
    */
   luAsync(options?: AsyncOptions): Promise<LU> {
-    return runAsync(luSteps(this), options);
+    return runAsyncPlain(
+      andThen(luSteps(this), (factors) => new LU(factors, toMatrix)),
+      options,
+    );
   }
 
   /**
@@ -146,7 +442,7 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
    * Matrix.from([[3], [4]]).qr().r.abs().toArray(); // [[5]]
    */
   qr(options?: QROptions): QR {
-    return run(qrSteps(this, options));
+    return new QR(run(qrSteps(this, options)), toMatrix);
   }
 
   /**
@@ -156,7 +452,10 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
    * (await Matrix.from([[3], [4]]).qrAsync({ full: true })).q.cols; // 2
    */
   qrAsync(options?: QROptions & AsyncOptions): Promise<QR> {
-    return runAsync(qrSteps(this, options), options);
+    return runAsync(
+      andThen(qrSteps(this, options), (factors) => new QR(factors, toMatrix)),
+      options,
+    );
   }
 
   /**
@@ -166,7 +465,7 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
    * Matrix.diagonal([2, -3]).svd().values; // Float64Array [3, 2]
    */
   svd(): SVD {
-    return run(svdSteps(this));
+    return new SVD(run(svdSteps(this)), toMatrix);
   }
 
   /**
@@ -176,7 +475,10 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
    * (await Matrix.diagonal([2, 0]).svdAsync()).rank(); // 1
    */
   svdAsync(options?: AsyncOptions): Promise<SVD> {
-    return runAsync(svdSteps(this), options);
+    return runAsyncPlain(
+      andThen(svdSteps(this), (factors) => new SVD(factors, toMatrix)),
+      options,
+    );
   }
 
   /**
@@ -196,17 +498,17 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
    * await Matrix.from([[3, 4]]).singularValuesAsync(); // Float64Array [5]
    */
   singularValuesAsync(options?: AsyncOptions): Promise<Float64Array> {
-    return runAsync(singularValueSteps(this), options);
+    return runAsyncPlain(singularValueSteps(this), options);
   }
 
   /**
-   * The inverse. To solve equations, `solve` is quicker and more accurate.
+   * The inverse, as a new matrix or in `out`. To solve equations, `solve` is quicker and more accurate.
    *
    * @example
    * Matrix.diagonal([2, 4]).inverse().diagonal(); // Float64Array [0.5, 0.25]
    */
-  inverse(): Matrix {
-    return run(inverseSteps(this));
+  inverse(out?: Matrix): Matrix {
+    return toMatrix(run(inverseSteps(this, out)));
   }
 
   /**
@@ -215,8 +517,8 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
    * @example
    * (await Matrix.from([[2]]).inverseAsync()).get(0, 0); // 0.5
    */
-  inverseAsync(options?: AsyncOptions): Promise<Matrix> {
-    return runAsync(inverseSteps(this), options);
+  inverseAsync(...rest: OutAndOptions<Matrix>): Promise<Matrix> {
+    return runAsyncWithOut(rest, (out) => andThen(inverseSteps(this, out), toMatrix));
   }
 
   /**
@@ -226,7 +528,7 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
    * Matrix.from([[1, 2], [3, 4]]).determinant(); // -2
    */
   determinant(): number {
-    return run(determinantSteps(this));
+    return determinantOf(run(luSteps(this)));
   }
 
   /**
@@ -236,7 +538,7 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
    * await Matrix.diagonal([2, 4]).determinantAsync(); // 8
    */
   determinantAsync(options?: AsyncOptions): Promise<number> {
-    return runAsync(determinantSteps(this), options);
+    return runAsyncPlain(andThen(luSteps(this), determinantOf), options);
   }
 
   /**
@@ -266,7 +568,7 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
    * Matrix.diagonal([1, 8]).condition(); // 8
    */
   condition(): number {
-    return run(conditionSteps(this));
+    return run(chain(luSteps(this), conditionSteps));
   }
 
   /**
@@ -276,11 +578,67 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Grid<Data> {
    * await Matrix.identity(2).conditionAsync(); // 1
    */
   conditionAsync(options?: AsyncOptions): Promise<number> {
-    return runAsync(conditionSteps(this), options);
+    return runAsyncPlain(chain(luSteps(this), conditionSteps), options);
+  }
+
+  /**
+   * The eigenvalues of any square matrix, by ascending real and then imaginary part, and a unit
+   * vector for each. For a symmetric matrix, `SymmetricMatrix.eigen` is quicker and exactly real.
+   *
+   * @example
+   * Matrix.from([[0, -1], [1, 0]]).eigen().values.imag; // Float64Array [-1, 1]
+   */
+  eigen<const Options extends GeneralEigenOptions = GeneralEigenOptions>(
+    options?: Options,
+  ): GeneralEigenpairs<Options> {
+    return run(generalEigenSteps(this, options, toMatrix));
+  }
+
+  /**
+   * `eigen` off the event loop. Once begun, the job itself runs to its end.
+   *
+   * @example
+   * (await Matrix.from([[1, 5], [0, 2]]).eigenAsync()).values.real; // Float64Array [1, 2]
+   */
+  eigenAsync<const Options extends GeneralEigenOptions & AsyncOptions = GeneralEigenOptions>(
+    options?: Options,
+  ): Promise<GeneralEigenpairs<Options>> {
+    return runAsync(generalEigenSteps(this, options, toMatrix), options);
   }
 
   /** @internal */
-  [TIMES](b: unknown, product: Product): Steps<Matrix<FloatArray> | FloatArray> {
+  get [KIND](): 'dense' {
+    return 'dense';
+  }
+
+  /** @internal */
+  [TIMES](b: unknown, product: Product): Steps<Solved> {
     return denseProductSteps(this, b, product);
   }
+
+  /** @internal */
+  [INSPECT](): string {
+    const title = `Matrix ${this.rows}×${this.cols}${isFloat32(this.data) ? ' float32' : ''}`;
+    return display(title, this.rows, this.cols, (i, j) => this.get(i, j));
+  }
+
+  /** The data, unless its buffer has been transferred or has changed its length. */
+  private entries(): FloatArray {
+    return asFloats(this.data, 'the matrix', this.rows * this.cols);
+  }
+
+  protected wrap(data: FloatArray): this {
+    return new Matrix(this.rows, this.cols, data) as unknown as this;
+  }
+
+  /** @internal */
+  protected wrapDense(plain: Dense<FloatArray>): Matrix<Data> {
+    return toMatrix(plain) as Matrix<Data>;
+  }
+
+  protected flatten(): FloatArray {
+    return this.entries();
+  }
 }
+
+strict(Matrix);

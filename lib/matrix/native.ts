@@ -28,13 +28,35 @@ export const native = bindings<{
     ]
   >;
   multiplyFloat64(m: number, n: number, k: number, a: F64, b: F64, out: F64): void;
+  multiplyTransposedFloat64(m: number, n: number, k: number, a: F64, b: F64, out: F64): void;
+  copyBlock: Operation<
+    [
+      rows: number,
+      cols: number,
+      from: FloatArray,
+      fromStart: number,
+      fromStride: number,
+      to: FloatArray,
+      toStart: number,
+      toStride: number,
+    ]
+  >;
   transpose: Operation<[rows: number, cols: number, a: FloatArray, out: FloatArray]>;
   unpack: Operation<[...Packed, out: F64]>;
   pack: Operation<[order: number, name: string, full: F64, part: number, ...Update]>;
   rankUpdate: Operation<[order: number, k: number, a: F64, transpose: boolean, ...Update]>;
   packedTimes: Operation<[order: number, alpha: number, packed: F64, x: F64, beta: number, y: F64]>;
-  reduceLines: Operation<[...Lines, kind: number, weights: F64 | undefined, out: F64]>;
-  scaleLines: Operation<[...Lines, factors: F64, out: FloatArray]>;
+  reduceLines: Operation<
+    [...Lines, kind: number, skipNaN: boolean, ddof: number, weights: F64 | undefined, out: F64]
+  >;
+  quantileLines: Operation<[...Lines, skipNaN: boolean, q: F64, out: F64]>;
+  transformLines: Operation<[...Lines, kind: number, out: FloatArray]>;
+  topKLines: Operation<
+    [...Lines, k: number, smallest: boolean, indices: Int32Array, values: FloatArray]
+  >;
+  scaleLines: Operation<
+    [...Lines, centers: F64 | undefined, factors: F64, divides: boolean, out: FloatArray]
+  >;
   lu: Operation<
     [order: number, a: F64, factor: F64, permutation: Int32Array],
     [singularPivot: number, sign: number]
@@ -64,6 +86,17 @@ export const native = bindings<{
   >;
   solve: Operation<[order: number, a: F64, ...Sides]>;
   solveFloat64(order: number, a: F64, width: number, b: F64, x: F64): void;
+  invert: Operation<[order: number, a: F64, out: F64]>;
+  generalEigen: Operation<
+    [
+      order: number,
+      a: F64,
+      real: F64,
+      imag: F64,
+      vectorsReal: F64 | undefined,
+      vectorsImag: F64 | undefined,
+    ]
+  >;
   solveSymmetric: Operation<[...Packed, ...Sides]>;
   qr: Operation<[...Dense, pivot: boolean, full: boolean, q: F64, r: F64, permutation: Int32Array]>;
   svd: Operation<[...Dense, values: F64, ...vectors: F64[]]>;

@@ -1,41 +1,80 @@
 // Checks of matrix arguments.
 import {
+  type AnyVector,
   type FloatArray,
   type FloatType,
   uninitialized,
-  type VectorLike,
+  zeros,
 } from '../runtime/arrays.js';
 import { failType } from '../runtime/errors.js';
 import { asFloat64, asNumbers, output } from '../runtime/vectors.js';
-import { checkShape, isAnyMatrix } from './kinds.js';
-import { Matrix } from './matrix.js';
+import {
+  type AnyMatrix,
+  checkShape,
+  checkSquare,
+  type Dense,
+  isAnyMatrix,
+  kindOf,
+  type Packed,
+  type Shape,
+} from './kinds.js';
+import type { Matrix } from './matrix.js';
+import { native, PART } from './native.js';
+import { packedLength } from './packed.js';
 
 /** A dense matrix, or its rows. */
-export type MatrixLike = Matrix<FloatArray> | readonly VectorLike[];
+export type MatrixLike = Matrix<FloatArray> | readonly AnyVector[];
+
+/** A matrix of any kind, or its rows. */
+export type MatrixOperand = AnyMatrix | MatrixLike;
 
 /** Copies a list of rows. */
-export function fromRows(rows: unknown, name: string): Matrix {
+export function fromRows(rows: unknown, name: string): Dense {
   if (!Array.isArray(rows)) failType(name, 'an array of rows', rows);
-  const cols = rows.length === 0 ? 0 : asNumbers(rows[0], `${name}[0]`).length;
-  const matrix = new Matrix(rows.length, cols);
-  for (let i = 0; i < matrix.rows; i++)
-    matrix.data.set(asNumbers(rows[i], `${name}[${i}]`, cols), i * cols);
-  return matrix;
+  const [height, cols] = [
+    rows.length,
+    rows.length === 0 ? 0 : asNumbers(rows[0], `${name}[0]`).length,
+  ];
+  const { data } = emptyDense(height, cols);
+  for (let i = 0; i < height; i++) data.set(asNumbers(rows[i], `${name}[${i}]`, cols), i * cols);
+  return { rows: height, cols, data };
 }
 
-/** A Matrix as it is, and any other kind or a list of rows as a Matrix. */
-export function asMatrix(value: unknown, name: string): Matrix<FloatArray> {
+/** A Matrix as it is, and any other kind or a list of rows in full storage. */
+export function asDense(value: unknown, name: string): Dense<FloatArray> {
   if (Array.isArray(value)) return fromRows(value, name);
   return isAnyMatrix(value)
     ? value.toDense()
     : failType(name, 'a matrix or an array of rows', value);
 }
 
-/** The same, with Float32 entries converted. */
-export function asMatrix64(value: unknown, name = 'the matrix'): Matrix {
-  const matrix = asMatrix(value, name);
+export function inFloat64(matrix: Dense<FloatArray>, name = 'the matrix'): Dense {
   const data = asFloat64(matrix.data, name);
-  return data === matrix.data ? (matrix as Matrix) : new Matrix(matrix.rows, matrix.cols, data);
+  return data === matrix.data ? (matrix as Dense) : { rows: matrix.rows, cols: matrix.cols, data };
+}
+
+/** `asDense`, with Float32 entries converted. */
+export function asDense64(value: unknown, name = 'the matrix'): Dense {
+  return inFloat64(asDense(value, name), name);
+}
+
+/** Packs a part of any square matrix. */
+export function pack(value: unknown, name: string, part: number, factor: number): Packed {
+  const dense = asDense64(value, name);
+  const packed = emptyPacked(checkSquare(dense, name));
+  native.pack(packed.order, name, dense.data, part, factor, 0, packed.data);
+  return packed;
+}
+
+/** A SymmetricMatrix as it is, and any other symmetric matrix packed. */
+export function asPacked(value: unknown, name: string): Packed {
+  return kindOf(value) === 'symmetric' ? (value as Packed) : pack(value, name, PART.symmetric, 1);
+}
+
+export function unpack({ order, data }: Packed): Dense {
+  const dense = emptyDense(order, order);
+  native.unpack(order, data, dense.data);
+  return dense;
 }
 
 /** Tells a matrix or a list of rows from a vector. */
@@ -44,20 +83,38 @@ export function isMatrixLike(value: unknown): boolean {
 }
 
 /** Every entry must be written before a user sees it. */
-export function emptyMatrix(rows: number, cols: number): Matrix {
-  return new Matrix(rows, cols, uninitialized('float64', rows * cols));
+export function emptyDense(rows: number, cols: number): Dense {
+  return { rows, cols, data: uninitialized('float64', rows * cols, 'the matrix') };
 }
 
-/** `out` if it fits the result, or an uninitialized matrix if it is undefined. */
-export function outputMatrix(
+export function emptyPacked(order: number): Packed {
+  return { order, data: uninitialized('float64', packedLength(order), 'the matrix') };
+}
+
+/** `out` if it is a Matrix that fits the result, or an uninitialized one if it is undefined. */
+export function outputDense(
   out: unknown,
   type: FloatType,
   rows: number,
   cols: number,
-): Matrix<FloatArray> {
-  if (out === undefined) return new Matrix(rows, cols, uninitialized(type, rows * cols));
-  if (!(out instanceof Matrix)) failType('out', 'a Matrix', out);
-  checkShape(out, 'out', rows, cols);
-  output(out.data, type, rows * cols, 'out.data');
-  return out;
+): Dense<FloatArray> {
+  if (out === undefined) return { rows, cols, data: uninitialized(type, rows * cols) };
+  const given = kindOf(out) === 'dense' ? (out as Dense) : failType('out', 'a Matrix', out);
+  checkShape(given, 'out', rows, cols);
+  output(given.data, type, rows * cols, 'out.data');
+  return given;
+}
+
+/** `out` if it is a SymmetricMatrix, or zeros of this order if it is undefined. */
+export function outputPacked(out: unknown, order: number): Packed & Shape {
+  if (out === undefined)
+    return {
+      order,
+      rows: order,
+      cols: order,
+      data: zeros('float64', packedLength(order), 'the matrix'),
+    };
+  return kindOf(out) === 'symmetric'
+    ? (out as Packed & Shape)
+    : failType('out', 'a SymmetricMatrix', out);
 }

@@ -3,10 +3,19 @@ import { checkBoolean, checkNumber, checkOptions } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
 import { type AsyncOptions, call, type Steps } from '../runtime/steps.js';
 import { asFloat64, asFloats, output } from '../runtime/vectors.js';
-import { DENSE_TIMES, isAnyMatrix, type Multipliable, type Shape, TIMES } from './kinds.js';
-import { Matrix } from './matrix.js';
+import {
+  DENSE_TIMES,
+  type Dense,
+  isAnyMatrix,
+  kindOf,
+  type Multipliable,
+  type Packed,
+  type Shape,
+  TIMES,
+} from './kinds.js';
 import { native } from './native.js';
-import { emptyMatrix, outputMatrix } from './operands.js';
+import { asDense, emptyDense, isMatrixLike, outputDense, unpack } from './operands.js';
+import type { Solved } from './sides.js';
 
 /** Options of `matmul`, which computes beta·out + alpha·op(A)·op(B). */
 export interface MatmulOptions<Out> {
@@ -53,7 +62,7 @@ export function checkProduct(
 }
 
 /** The result of op(A)·op(B) is m×n, and k is the size that the factors share. */
-export function productSizes(a: Shape, b: Shape, { transposeA, transposeB }: Product) {
+export function productSizes(a: Shape, b: Shape, transposeA: boolean, transposeB: boolean) {
   const m = transposeA ? a.cols : a.rows;
   const k = transposeA ? a.rows : a.cols;
   const n = transposeB ? b.rows : b.cols;
@@ -70,49 +79,68 @@ export function* productSteps(
   a: Multipliable,
   b: unknown,
   options?: MatmulOptions<unknown>,
-): Steps<Matrix<FloatArray> | FloatArray> {
+): Steps<Solved> {
   return yield* a[TIMES](b, checkProduct(options));
 }
 
-export function* denseProductSteps(
-  a: Matrix<FloatArray>,
-  value: unknown,
-  product: Product,
-): Steps<Matrix<FloatArray> | FloatArray> {
-  if (isAnyMatrix(value) && value[DENSE_TIMES]) return yield* value[DENSE_TIMES](a, product);
-  const b = isAnyMatrix(value) ? value.toDense() : undefined;
-  const type = isFloat32(a.data) && isFloat32(b?.data ?? value) ? 'float32' : 'float64';
+/** A·op(B) for a dense B, or for a vector. */
+export function* multiplySteps(a: Dense<FloatArray>, b: Solved, product: Product): Steps<Solved> {
+  const isVector = !('rows' in b);
+  const other = isVector ? { rows: b.length, cols: 1, data: b } : b;
+  const type = isFloat32(a.data) && isFloat32(other.data) ? 'float32' : 'float64';
   const asType = type === 'float32' ? asFloats : asFloat64;
   const { alpha, beta, out, transposeA } = product;
-  const transposeB = b !== undefined && product.transposeB;
-  const left = asType(a.data, 'the matrix', a.rows * a.cols);
-  const right = b ? asType(b.data, 'b') : asType(value, 'b', transposeA ? a.rows : a.cols);
-  const { m, n, k } = productSizes(a, b ?? { rows: right.length, cols: 1 }, {
-    ...product,
-    transposeB,
-  });
-  const result = b ? outputMatrix(out, type, m, n) : output(out, type, m);
-  const data = result instanceof Matrix ? result.data : result;
+  const transposeB = !isVector && product.transposeB;
+  const [left, right] = [asType(a.data, 'the matrix', a.rows * a.cols), asType(other.data, 'b')];
+  const { m, n, k } = productSizes(a, other, transposeA, transposeB);
+  const result = isVector ? output(out, type, m) : outputDense(out, type, m, n);
+  const data = 'rows' in result ? result.data : result;
   yield* call(native.multiply, m, n, k, alpha, left, transposeA, right, transposeB, beta, data);
   return result;
 }
 
-function isFilled(value: unknown, rows: number): value is Matrix {
+export function denseProductSteps(
+  a: Dense<FloatArray>,
+  b: unknown,
+  product: Product,
+): Steps<Solved> {
+  if (isAnyMatrix(b) && b[DENSE_TIMES]) return b[DENSE_TIMES](a, product);
+  const inner = product.transposeA ? a.rows : a.cols;
+  return multiplySteps(a, isMatrixLike(b) ? asDense(b, 'b') : asFloats(b, 'b', inner), product);
+}
+
+export function* packedProductSteps(s: Packed, b: unknown, product: Product): Steps<Solved> {
+  if (isMatrixLike(b)) return yield* denseProductSteps(unpack(s), b, product);
+  const x = asFloat64(b, 'b', s.order);
+  const y = output(product.out, 'float64', s.order);
+  yield* call(native.packedTimes, s.order, product.alpha, s.data, x, product.beta, y);
+  return y;
+}
+
+function isFilled(value: unknown): value is Dense {
   return (
-    value instanceof Matrix && value.rows === rows && isFloat64(value.data) && value.data.length > 0
+    kindOf(value) === 'dense' &&
+    isFloat64((value as Dense).data) &&
+    (value as Dense).data.length > 0
   );
 }
 
-/** A·B in Float64 with no option but `out`, or undefined. It skips the general checks. */
+/** A·B or A·Bᵀ in Float64 with no other option but `out`, or undefined. It skips the general checks. */
 export function plainProduct(
-  a: Matrix<FloatArray>,
+  a: Dense<FloatArray>,
   b: unknown,
   options?: MatmulOptions<unknown>,
-): Matrix | undefined {
-  if (!isFilled(a, a.rows) || !isFilled(b, a.cols)) return undefined;
-  for (const key in options) if (key !== 'out') return undefined;
-  const out = options === undefined ? emptyMatrix(a.rows, b.cols) : options?.out;
-  if (!isFilled(out, a.rows) || out.cols !== b.cols) return undefined;
-  native.multiplyFloat64(a.rows, b.cols, a.cols, a.data, b.data, out.data);
+): Dense | undefined {
+  if (!isFilled(a) || !isFilled(b)) return undefined;
+  for (const key in options) if (key !== 'out' && key !== 'transposeB') return undefined;
+  const transposeB = options?.transposeB;
+  const [n, k] = transposeB ? [b.rows, b.cols] : [b.cols, b.rows];
+  if (k !== a.cols || typeof (transposeB ?? false) !== 'boolean') return undefined;
+  const given = options?.out;
+  if (options !== undefined && !(isFilled(given) && given.rows === a.rows && given.cols === n))
+    return undefined;
+  const out = (given as Dense | undefined) ?? emptyDense(a.rows, n);
+  if (transposeB) native.multiplyTransposedFloat64(a.rows, n, k, a.data, b.data, out.data);
+  else native.multiplyFloat64(a.rows, n, k, a.data, b.data, out.data);
   return out;
 }

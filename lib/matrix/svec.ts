@@ -1,11 +1,11 @@
 // svec stacks the lower triangle with the off-diagonal entries times √2, which keeps inner products.
 import { zeros } from '../runtime/arrays.js';
 import { checkBoolean, checkInteger, checkNumber, checkOptions } from '../runtime/check.js';
-import { fail, failType } from '../runtime/errors.js';
+import { fail } from '../runtime/errors.js';
 import { asFloat64, output } from '../runtime/vectors.js';
-import { checkShape } from './kinds.js';
+import { checkShape, type Packed } from './kinds.js';
+import { asPacked, outputPacked, unpack } from './operands.js';
 import { packedIndex, packedLength } from './packed.js';
-import { asSymmetric, SymmetricMatrix } from './symmetric.js';
 
 /** Options of `svec`, `fromSvec` and `symmetricKronecker`. */
 export interface SvecOptions<Out> {
@@ -38,9 +38,9 @@ function writeBlock(
   order: number,
   options: ReturnType<typeof checkBlock>,
   entry: (i: number, j: number, k: number) => number,
-): SymmetricMatrix {
-  const { factor, start, out = new SymmetricMatrix(order), add } = options;
-  if (!(out instanceof SymmetricMatrix)) failType('out', 'a SymmetricMatrix', out);
+): Packed {
+  const { factor, start, add } = options;
+  const out = outputPacked(options.out, order);
   if (out.order < order) checkShape(out, 'out', order, order);
   checkInteger(start, 'start', 0, out.order - order);
   for (let j = 0, k = 0; j < order; j++) {
@@ -51,7 +51,7 @@ function writeBlock(
   return out;
 }
 
-export function toSvec(s: SymmetricMatrix, options?: SvecOptions<Float64Array>): Float64Array {
+export function toSvec(s: Packed, options?: SvecOptions<Float64Array>): Float64Array {
   const { factor, start, order = s.order - start, out, add } = checkBlock(options);
   checkInteger(order, 'order', 0, s.order - checkInteger(start, 'start', 0, s.order));
   const result = output(out, 'float64', packedLength(order));
@@ -64,7 +64,7 @@ export function toSvec(s: SymmetricMatrix, options?: SvecOptions<Float64Array>):
   return result;
 }
 
-export function fromSvec(vector: unknown, options?: SvecOptions<SymmetricMatrix>): SymmetricMatrix {
+export function fromSvec(vector: unknown, options?: SvecOptions<unknown>): Packed {
   const block = checkBlock(options);
   const values = asFloat64(vector, 'vector').slice();
   const order = block.order ?? Math.floor(Math.sqrt(2 * values.length));
@@ -78,15 +78,15 @@ export function fromSvec(vector: unknown, options?: SvecOptions<SymmetricMatrix>
 }
 
 export function symmetricKronecker(
-  s: SymmetricMatrix,
+  s: Packed,
   other: unknown,
-  options?: SvecOptions<SymmetricMatrix>,
-): SymmetricMatrix {
+  options?: SvecOptions<unknown>,
+): Packed {
   const block = checkBlock(options);
   const n = s.order;
-  const second = asSymmetric(other, 'b');
-  checkShape(second, 'b', n, n);
-  const [a, b] = [s.toDense().data, second.toDense().data];
+  const second = asPacked(other, 'b');
+  checkShape({ rows: second.order, cols: second.order }, 'b', n, n);
+  const [a, b] = [unpack(s).data, unpack(second).data];
   const [rowOf, colOf] = [zeros('int32', packedLength(n)), zeros('int32', packedLength(n))];
   for (let j = 0, k = 0; j < n; j++) {
     for (let i = j; i < n; i++, k++) [rowOf[k], colOf[k]] = [i, j];

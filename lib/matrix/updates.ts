@@ -1,22 +1,23 @@
 // Products whose result is symmetric, from matrices of any kind.
-import type { VectorLike } from '../runtime/arrays.js';
+import type { AnyVector } from '../runtime/arrays.js';
 import { checkBoolean, checkOptions } from '../runtime/check.js';
-import { failType } from '../runtime/errors.js';
 import { type AsyncOptions, call, type Steps } from '../runtime/steps.js';
 import { asFloat64 } from '../runtime/vectors.js';
 import {
-  type AnyMatrix,
   checkShape,
   DENSE_TIMES,
+  type Dense,
   isAnyMatrix,
   type Multipliable,
+  type Packed,
   TIMES,
+  TIMES_DENSE,
 } from './kinds.js';
-import type { Matrix } from './matrix.js';
+import { scaleLines } from './lines.js';
 import { native, PART } from './native.js';
-import { asMatrix64, type MatrixLike } from './operands.js';
-import { checkProduct } from './product.js';
-import { SymmetricMatrix } from './symmetric.js';
+import { asDense64, outputPacked, unpack } from './operands.js';
+import { checkProduct, multiplySteps } from './product.js';
+import type { SymmetricMatrix } from './symmetric.js';
 
 /** Options of the products that give beta·out + alpha·(a symmetric matrix). */
 export interface UpdateOptions {
@@ -32,17 +33,18 @@ export interface UpdateOptions {
 /** Options of `SymmetricMatrix.rankUpdate`. */
 export interface RankUpdateOptions extends UpdateOptions {
   /** The diagonal of D in A·D·Aᵀ. */
-  weights?: VectorLike;
+  weights?: AnyVector;
 }
 
-export type Factor = AnyMatrix | MatrixLike;
+/** Sparse matrices stay as they are, and the others become dense. */
+type Factor = Multipliable | Dense;
 
 const KEYS = ['alpha', 'beta', 'out', 'transpose', 'signal'] as const;
 
-/** Sparse matrices stay sparse, and the others become dense. */
-function asFactor(value: unknown, name: string): Multipliable {
-  return isAnyMatrix(value) && DENSE_TIMES in value ? value : asMatrix64(value, name);
-}
+const isSparse = (value: unknown): value is Required<Multipliable> =>
+  isAnyMatrix(value) && DENSE_TIMES in value;
+const asFactor = (value: unknown, name: string): Factor =>
+  isSparse(value) ? value : asDense64(value, name);
 
 function isTransposed({ transpose = false }: UpdateOptions): boolean {
   return checkBoolean(transpose, 'transpose');
@@ -50,24 +52,42 @@ function isTransposed({ transpose = false }: UpdateOptions): boolean {
 
 function checkUpdate({ alpha, beta, out }: UpdateOptions, order: number) {
   const product = checkProduct({ alpha, beta, out });
-  const result = out ?? new SymmetricMatrix(order);
-  if (!(result instanceof SymmetricMatrix)) failType('out', 'a SymmetricMatrix', out);
+  const result = outputPacked(out, order);
   checkShape(result, 'out', order, order);
   return { result, update: [product.alpha, product.beta, result.data] as const };
 }
 
-function denseProduct(a: Multipliable, b: AnyMatrix, transposeA: boolean, transposeB: boolean) {
-  return a[TIMES](b, checkProduct({ transposeA, transposeB })) as Steps<Matrix>;
+function denseProduct(
+  a: Factor,
+  b: Factor,
+  transposeA: boolean,
+  transposeB: boolean,
+): Steps<Dense> {
+  const product = checkProduct({ transposeA, transposeB });
+  if (isSparse(b))
+    return (
+      isSparse(a) ? a[TIMES](b, product) : b[DENSE_TIMES](a as Dense, product)
+    ) as Steps<Dense>;
+  return (
+    isSparse(a)
+      ? a[TIMES_DENSE](b as Dense, product)
+      : multiplySteps(a as Dense, b as Dense, product)
+  ) as Steps<Dense>;
+}
+
+function weighted(a: Factor, weights: Float64Array, byRow: boolean): Factor {
+  if (!isSparse(a)) return scaleLines(a as Dense, weights, byRow) as Dense;
+  return (byRow ? a.scaleRows(weights) : a.scaleCols(weights)) as Multipliable;
 }
 
 /** Packs a part of A·Bᵀ or of Aᵀ·B. */
 function* packedProduct(
-  a: Multipliable,
-  b: AnyMatrix,
+  a: Factor,
+  b: Factor,
   transpose: boolean,
   part: number,
   options: UpdateOptions,
-): Steps<SymmetricMatrix> {
+): Steps<Packed> {
   checkShape(b, 'b', a.rows, a.cols);
   const { result, update } = checkUpdate(options, transpose ? a.cols : a.rows);
   const full = yield* denseProduct(a, b, transpose, !transpose);
@@ -78,24 +98,18 @@ function* packedProduct(
 export function* rankUpdateSteps(
   value: unknown,
   options?: RankUpdateOptions & AsyncOptions,
-): Steps<SymmetricMatrix> {
+): Steps<Packed> {
   const checked = checkOptions(options, [...KEYS, 'weights']);
   const a = asFactor(value, 'a');
   const transpose = isTransposed(checked);
   const [order, k] = transpose ? [a.cols, a.rows] : [a.rows, a.cols];
   if (checked.weights !== undefined) {
     const weights = asFloat64(checked.weights, 'weights', k);
-    return yield* packedProduct(
-      a,
-      transpose ? a.scaleRows(weights) : a.scaleCols(weights),
-      transpose,
-      PART.upper,
-      checked,
-    );
+    return yield* packedProduct(a, weighted(a, weights, transpose), transpose, PART.upper, checked);
   }
-  if (DENSE_TIMES in a) return yield* packedProduct(a, a, transpose, PART.upper, checked);
+  if (isSparse(a)) return yield* packedProduct(a, a, transpose, PART.upper, checked);
   const { result, update } = checkUpdate(checked, order);
-  yield* call(native.rankUpdate, order, k, asMatrix64(a).data, transpose, ...update);
+  yield* call(native.rankUpdate, order, k, (a as Dense).data, transpose, ...update);
   return result;
 }
 
@@ -103,7 +117,7 @@ export function* rank2UpdateSteps(
   a: unknown,
   b: unknown,
   options?: UpdateOptions & AsyncOptions,
-): Steps<SymmetricMatrix> {
+): Steps<Packed> {
   const checked = checkOptions(options, KEYS);
   return yield* packedProduct(
     asFactor(a, 'a'),
@@ -118,7 +132,7 @@ export function* upperProductSteps(
   a: unknown,
   b: unknown,
   options?: UpdateOptions & AsyncOptions,
-): Steps<SymmetricMatrix> {
+): Steps<Packed> {
   const checked = checkOptions(options, KEYS);
   return yield* packedProduct(
     asFactor(a, 'a'),
@@ -130,17 +144,17 @@ export function* upperProductSteps(
 }
 
 export function* congruenceSteps(
-  s: SymmetricMatrix,
+  s: Packed,
   value: unknown,
   options?: UpdateOptions & AsyncOptions,
-): Steps<SymmetricMatrix> {
+): Steps<Packed> {
   const checked = checkOptions(options, KEYS);
   const given = asFactor(value, 'b');
   const transpose = isTransposed(checked);
   // B is needed again after the first step, when the caller may have changed it.
-  const b = DENSE_TIMES in given ? given : asMatrix64(given).copy();
+  const b = isSparse(given) ? given : { ...given, data: (given as Dense).data.slice() };
   const half = yield* transpose
-    ? denseProduct(b, s, false, false)
-    : denseProduct(s, b, false, false);
+    ? denseProduct(b, unpack(s), false, false)
+    : denseProduct(unpack(s), b, false, false);
   return yield* packedProduct(b, half, !transpose, PART.mean, checked);
 }

@@ -1,9 +1,9 @@
-import { uninitialized, type VectorLike } from '../runtime/arrays.js';
+import { type AnyVector, uninitialized } from '../runtime/arrays.js';
 import { fail } from '../runtime/errors.js';
 import { asFloat64 } from '../runtime/vectors.js';
 
 /** One limit for each entry, or one for all. `null` and magnitudes from 1e20 up mean no limit. */
-export type Limits = number | VectorLike | readonly (number | null)[];
+export type Limits = number | AnyVector | readonly (number | null)[];
 
 const HUGE = 1e20;
 

@@ -19,8 +19,20 @@ export type NumberArray =
 /** Any numeric typed array. */
 export type TypedArray = NumberArray | BigInt64Array | BigUint64Array;
 
-/** What is accepted as a vector. Float arrays are used in place; the others count as Float64. */
+/** A vector whose elements can be indexed as numbers. */
 export type VectorLike = NumberArray | readonly number[];
+
+/** The part of an `apache-arrow` Vector that corvec uses. */
+export interface ArrowVector {
+  readonly length: number;
+  readonly nullCount: number;
+  readonly type: { readonly typeId: number; readonly precision?: number };
+  get(index: number): unknown;
+  toArray(): unknown;
+}
+
+/** What is accepted as a vector. Float arrays are used in place; the others count as Float64. */
+export type AnyVector = VectorLike | BigInt64Array | BigUint64Array | ArrowVector;
 
 /** The array for each name of an element type. */
 export interface ArrayOfType {
@@ -44,7 +56,7 @@ export type FloatType = 'float64' | 'float32';
 /** `Float32Array` when every vector among the inputs is one, and `Float64Array` otherwise. */
 export type FloatResult<Inputs> = [Exclude<Inputs, number>] extends [never]
   ? Float64Array
-  : [Exclude<Inputs, number>] extends [Float32Array]
+  : [Exclude<Inputs, number>] extends [Float32Array | { toArray(): Float32Array }]
     ? Float32Array
     : Float64Array;
 

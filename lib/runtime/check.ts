@@ -73,3 +73,14 @@ export function checkOptions<Options extends object>(
   }
   return options;
 }
+
+/** Options, or the index that `rows.map(f)` passes in their place. */
+export type OrIndex<Options> = Options | number;
+
+/** `checkOptions` for a function that may be passed to `map`. */
+export function optionsOf<Options extends object>(
+  options: OrIndex<Options> | undefined,
+  keys: (keyof Options & string)[],
+) {
+  return checkOptions(typeof options === 'number' ? undefined : options, keys);
+}

@@ -1,5 +1,7 @@
 export type {
+  AnyVector,
   ArrayOfType,
+  ArrowVector,
   ElementType,
   FloatArray,
   FloatResult,

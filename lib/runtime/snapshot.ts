@@ -79,8 +79,17 @@ function decode(value: unknown, depth: number): unknown {
   return mapFields(value, (field) => decode(field, depth + 1));
 }
 
+/** A snapshot with its arrays and numbers as they are, which survives a clone but not JSON. */
+export function plainSnapshot(kind: string, fields: object): Snapshot {
+  return { corvec: kind, version: VERSION, ...fields };
+}
+
+export function encoded(plain: Snapshot): Snapshot {
+  return mapFields(plain, encode) as Snapshot;
+}
+
 export function snapshotOf(kind: string, fields: object): Snapshot {
-  return { corvec: kind, version: VERSION, ...mapFields(fields, encode) };
+  return encoded(plainSnapshot(kind, fields));
 }
 
 /** Decodes a snapshot or its JSON text. The constructor that takes the fields checks them. */

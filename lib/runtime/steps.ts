@@ -4,7 +4,7 @@
 // runAsync() returns to the user at the first native call, having copied that call's inputs. Any
 // later step must therefore use only data that the user cannot reach.
 import { setMaxListeners } from 'node:events';
-import './arrays.js';
+import { checkOptions } from './check.js';
 import { fail, failType } from './errors.js';
 import { bindings, type Operation } from './native.js';
 
@@ -71,6 +71,22 @@ export function* call<Args extends unknown[], Result>(
   ...args: Args
 ): Steps<Result> {
   return (yield new NativeCall(operation, args)) as Result;
+}
+
+/** The steps, with their result passed through `finish`. */
+export function* andThen<Value, Result>(
+  steps: Steps<Value>,
+  finish: (value: Value) => Result,
+): Steps<Result> {
+  return finish(yield* steps);
+}
+
+/** The steps, and then those that follow from their result. */
+export function* chain<Value, Result>(
+  steps: Steps<Value>,
+  next: (value: Value) => Steps<Result>,
+): Steps<Result> {
+  return yield* next(yield* steps);
 }
 
 export function isPromise(value: unknown): value is PromiseLike<unknown> {
@@ -174,18 +190,27 @@ export async function runAsync<Result>(
   return state.value;
 }
 
+/** `runAsync` for a function whose only option is the signal. */
+export async function runAsyncPlain<Result>(
+  steps: Steps<Result>,
+  options?: AsyncOptions,
+): Promise<Result> {
+  return runAsync(steps, checkOptions(options, ['signal']));
+}
+
 /** The last arguments of a twin whose sync form ends in `out?`. */
 export type OutAndOptions<Out> =
   [options?: AsyncOptions] | [out: Out | undefined, options?: AsyncOptions];
 
 /** Runs the twin of a function that ends in `out?`, which its caller may leave out. */
-export function runAsyncWithOut<Out, Result>(
+export async function runAsyncWithOut<Out, Result>(
   rest: OutAndOptions<Out>,
   stepsFor: (out: Out | undefined) => Steps<Result>,
 ): Promise<Result> {
   const [first, second] = rest;
   const isOptions =
     typeof first === 'object' && first !== null && !('length' in first) && !('data' in first);
-  if (!isOptions) return runAsync(stepsFor(first as Out | undefined), second);
-  return runAsync(stepsFor((first as { out?: Out }).out), first);
+  if (!isOptions) return runAsyncPlain(stepsFor(first as Out | undefined), second);
+  const options = checkOptions(first as AsyncOptions & { out?: Out }, ['out', 'signal']);
+  return runAsync(stepsFor(options.out), options);
 }

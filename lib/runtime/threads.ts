@@ -1,5 +1,6 @@
 import { checkInteger } from './check.js';
 import { bindings, type NativeObject } from './native.js';
+import { strict } from './surplus.js';
 
 /** An opaque handle through which native modules share threads. */
 export type ThreadHandler = NativeObject<'ThreadHandler'>;
@@ -137,3 +138,5 @@ export const threads = {
     native.threadsSetHandler(handler ?? undefined);
   },
 };
+
+strict(threads);

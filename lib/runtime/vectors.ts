@@ -11,7 +11,8 @@ import {
   type TypedArray,
   uninitialized,
 } from './arrays.js';
-import { fail, failType } from './errors.js';
+import { describe, fail, failType } from './errors.js';
+import { fromArrow, fromBigInts, isArrowVector } from './foreign.js';
 
 const VECTOR = 'a typed array of numbers or a number[]';
 
@@ -40,20 +41,31 @@ function fromList(list: readonly unknown[], name: string): Float64Array {
   return array;
 }
 
-/** Any typed array as it is, or a number[] as a Float64Array. */
+function refuseVector(name: string, value: unknown): never {
+  const { rows, cols, toDense } = (value ?? {}) as Record<string, unknown>;
+  if (typeof toDense !== 'function') failType(name, VECTOR, value);
+  fail(
+    'ERR_INVALID_TYPE',
+    `${name} must be a vector, but is ${describe(value)} (${rows}×${cols}). For a function of each entry use vec.compile, as in vec.compile('exp(x)')({ x: matrix }); or pass matrix.toDense().data`,
+  );
+}
+
+/** Any typed array as it is, an Arrow vector as its array, or a number[] as a Float64Array. */
 export function asTypedArray(value: unknown, name: string, length?: number): TypedArray {
   let array = value as TypedArray;
   if (elementType(value) === undefined) {
-    array = Array.isArray(value) ? fromList(value, name) : failType(name, VECTOR, value);
+    if (Array.isArray(value)) array = fromList(value, name);
+    else array = isArrowVector(value) ? fromArrow(value, name) : refuseVector(name, value);
   }
   checkLength(array, name, length);
   return array;
 }
 
-/** The same without the BigInt arrays, which a double cannot hold exactly. */
+/** The same, with a BigInt array as doubles. It refuses a value that would be rounded. */
 export function asNumbers(value: unknown, name: string, length?: number): NumberArray {
   const array = asTypedArray(value, name, length);
-  if (!isFloat64(array) && array.BYTES_PER_ELEMENT === 8) failType(name, VECTOR, value);
+  if (!isFloat64(array) && array.BYTES_PER_ELEMENT === 8)
+    return fromBigInts(array as BigInt64Array, name);
   return array as NumberArray;
 }
 
@@ -78,7 +90,7 @@ export function asFloat64(value: unknown, name: string, length?: number): Float6
 /** A Float64Array that the caller does not share. */
 export function copyOf(value: unknown, name: string, length?: number): Float64Array {
   const array = asNumbers(value, name, length);
-  return array === value ? copyAsFloat64(array, name) : (array as Float64Array);
+  return Array.isArray(value) ? (array as Float64Array) : copyAsFloat64(array, name);
 }
 
 /** A float array that will be changed in place, and so cannot be converted. */

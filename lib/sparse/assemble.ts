@@ -1,11 +1,12 @@
-import { elementType, uninitialized, type VectorLike, zeros } from '../runtime/arrays.js';
+import { asDense64 } from '../matrix/operands.js';
+import { type AnyVector, uninitialized, zeros } from '../runtime/arrays.js';
 import { checkNonNegative, checkOptions, checkSize } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
-import { asIndices } from '../runtime/indices.js';
-import { type AsyncOptions, call, type Steps } from '../runtime/steps.js';
+import { asIndices, asPositions } from '../runtime/indices.js';
+import { type AsyncOptions, call, run, type Steps } from '../runtime/steps.js';
 import { asFloat64, asNumbers } from '../runtime/vectors.js';
 import { native } from './native.js';
-import { SparseMatrix } from './sparse.js';
+import { built, plainOf, type Sparse, viewOf } from './plain.js';
 
 /** Options of the ways to make a `SparseMatrix`. */
 export interface DropOptions {
@@ -34,12 +35,6 @@ export function dropTolerance(options: (DropOptions & AsyncOptions) | undefined)
   );
 }
 
-/** The addon checks the range of an Int32Array, which therefore needs no copy. */
-function asInt32(value: unknown, name: string, limit: number, length?: number): Int32Array {
-  const list = asNumbers(value, name, length);
-  return elementType(list) === 'int32' ? (list as Int32Array) : asIndices(list, name, limit);
-}
-
 export function* tripletSteps(
   rows: number,
   cols: number,
@@ -47,11 +42,11 @@ export function* tripletSteps(
   j: unknown,
   values: unknown,
   options?: DropOptions,
-): Steps<SparseMatrix> {
+): Steps<Sparse> {
   const tolerance = dropTolerance(options);
-  const down = asInt32(i, 'i', checkSize(rows, 'rows'));
-  const across = asInt32(j, 'j', checkSize(cols, 'cols'), down.length);
-  const built = yield* call(
+  const down = asPositions(i, 'i', checkSize(rows, 'rows'));
+  const across = asPositions(j, 'j', checkSize(cols, 'cols'), down.length);
+  const stored = yield* call(
     native.sparseAssemble,
     rows,
     cols,
@@ -60,17 +55,17 @@ export function* tripletSteps(
     asFloat64(values, 'values', down.length),
     tolerance,
   );
-  return SparseMatrix.wrap(rows, cols, built);
+  return built(rows, cols, stored);
 }
 
 export function fromLines(
   lines: number,
   width: number,
-  pointers: VectorLike,
-  indices: VectorLike,
-  values: VectorLike,
+  pointers: AnyVector,
+  indices: AnyVector,
+  values: AnyVector,
   options?: DropOptions,
-): SparseMatrix {
+): Sparse {
   const across = asIndices(indices, 'indices', width);
   const starts = asIndices(
     asNumbers(pointers, 'pointers', lines + 1),
@@ -89,7 +84,7 @@ export function fromLines(
       fail('ERR_NOT_SORTED', `pointers must not decrease, but pointers[${line + 1}] does`);
     for (let k = starts[line]; k < starts[line + 1]; k++) down[k] = line;
   }
-  return SparseMatrix.fromTriplets(lines, width, down, across, values, options);
+  return run(tripletSteps(lines, width, down, across, values, options));
 }
 
 export function toLines(lines: number, { i, j, values }: Triplets): CompressedLines {
@@ -107,8 +102,32 @@ export function emptyTriplets(count: number): Triplets {
   };
 }
 
-/** From the fields of a snapshot, which `fromTriplets` checks. */
-export function sparseFromFields(fields: unknown): SparseMatrix {
-  const { rows, cols, i, j, values } = (fields ?? {}) as Triplets & { rows: number; cols: number };
-  return SparseMatrix.fromTriplets(rows, cols, i, j, values);
+export function tripletsOf(a: Sparse): Triplets {
+  const triplets = emptyTriplets(a.nonzeros);
+  native.sparseTriplets(...viewOf(a), triplets.i, triplets.j, triplets.values);
+  return triplets;
+}
+
+export function fromTriplets(
+  rows: number,
+  cols: number,
+  { i, j, values }: Triplets,
+  tolerance = 0,
+): Sparse {
+  return run(tripletSteps(rows, cols, i, j, values, { tolerance }));
+}
+
+export function emptySparse(rows: number, cols: number): Sparse {
+  return fromTriplets(rows, cols, emptyTriplets(0));
+}
+
+/** A matrix of any kind, or a list of rows, without the entries up to the tolerance. */
+export function asSparse(value: unknown, name: string, tolerance = 0): Sparse {
+  const given = plainOf(value);
+  if (given)
+    return tolerance === 0
+      ? given
+      : fromTriplets(given.rows, given.cols, tripletsOf(given), tolerance);
+  const { rows, cols, data } = asDense64(value, name);
+  return built(rows, cols, native.sparseFromDense(rows, cols, data, tolerance));
 }

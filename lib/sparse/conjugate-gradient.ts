@@ -1,13 +1,13 @@
-import { MAX_LENGTH, type VectorLike } from '../runtime/arrays.js';
+import { type AnyVector, MAX_LENGTH } from '../runtime/arrays.js';
 import { checkChoice, checkNonNegative, checkOptions, checkSize } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
 import { type AsyncOptions, run, runAsync, type Steps } from '../runtime/steps.js';
 import { asFloat64 } from '../runtime/vectors.js';
 import { checkAllFinite } from '../vector/finite.js';
+import { diagonalOf } from './entries.js';
 import { native } from './native.js';
 import { asOperator, type Operator, serveSteps, sizeOf, type VectorMap } from './operator.js';
-import { SparseMatrix } from './sparse.js';
-import type { SparseLike } from './storage.js';
+import type { Sparse, SparseLike } from './plain.js';
 
 /** Options of `conjugateGradient`. */
 export interface ConjugateGradientOptions {
@@ -15,7 +15,7 @@ export interface ConjugateGradientOptions {
   tolerance?: number;
   /** Ten times the size by default. */
   maxIterations?: number;
-  start?: VectorLike;
+  start?: AnyVector;
   /** A function applies an approximate inverse. Matrices default to `'jacobi'`. */
   preconditioner?: 'jacobi' | 'none' | VectorMap;
 }
@@ -29,14 +29,14 @@ export interface ConjugateGradientResult {
   residual: number;
 }
 
-function diagonalFor(a: SparseMatrix | Operator, choice: unknown): Float64Array | undefined {
+function diagonalFor(a: Sparse | Operator, choice: unknown): Float64Array | undefined {
   if (
     typeof choice === 'function' ||
     checkChoice(choice, 'preconditioner', ['jacobi', 'none']) === 'none'
   )
     return undefined;
-  return a instanceof SparseMatrix
-    ? a.diagonal()
+  return 'stored' in a
+    ? diagonalOf(a)
     : fail('ERR_INVALID_VALUE', "the preconditioner 'jacobi' needs a matrix");
 }
 
@@ -51,7 +51,7 @@ function* solveSteps(
     tolerance = 1e-10,
     maxIterations = Math.min(10 * n, MAX_LENGTH),
     start,
-    preconditioner = a instanceof SparseMatrix ? 'jacobi' : 'none',
+    preconditioner = 'stored' in a ? 'jacobi' : 'none',
   } = checkOptions(options, ['tolerance', 'maxIterations', 'start', 'preconditioner', 'signal']);
   const finite = (value: unknown, name: string) => checkAllFinite(asFloat64(value, name, n), name);
   const precondition = typeof preconditioner === 'function' ? preconditioner : undefined;
@@ -76,7 +76,7 @@ function* solveSteps(
  */
 export function conjugateGradient(
   a: SparseLike | Operator,
-  b: VectorLike,
+  b: AnyVector,
   options?: ConjugateGradientOptions,
 ): ConjugateGradientResult {
   return run(solveSteps(a, b, options));
@@ -86,12 +86,11 @@ export function conjugateGradient(
  * `conjugateGradient` off the event loop. An operator still runs on it, and may be async.
  *
  * @example
- * const operator = { size: 1, apply: async (x) => vec.mul(x, 2) };
- * (await conjugateGradientAsync(operator, [1])).x; // Float64Array [0.5]
+ * (await conjugateGradientAsync({ size: 1, apply: async (x) => vec.mul(x, 2) }, [1])).x; // Float64Array [0.5]
  */
 export function conjugateGradientAsync(
   a: SparseLike | Operator,
-  b: VectorLike,
+  b: AnyVector,
   options?: ConjugateGradientOptions & AsyncOptions,
 ): Promise<ConjugateGradientResult> {
   return runAsync(solveSteps(a, b, options), options);

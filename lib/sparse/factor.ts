@@ -1,10 +1,11 @@
-import { checkSquare } from '../matrix/kinds.js';
-import { type RightSide, type Solution, sidesOf } from '../matrix/sides.js';
-import { type AsyncOptions, call, run, runAsync, type Steps } from '../runtime/steps.js';
-import { type Factored, native } from './native.js';
-import type { SparseMatrix } from './sparse.js';
-
-const METHODS = ['cholesky', 'ldl', 'lu', 'automatic'] as const;
+import { toMatrix } from '../matrix/matrix.js';
+import { type RightSide, type Solution, solution } from '../matrix/sides.js';
+import { CONTENTS, UNCLONEABLE } from '../runtime/contents.js';
+import { type AsyncOptions, run, runAsyncPlain } from '../runtime/steps.js';
+import { strict } from '../runtime/surplus.js';
+import { ramp } from '../vector/create.js';
+import { sin } from '../vector/elementwise.js';
+import { type FactoredMatrix, substituteSteps } from './solve.js';
 
 /** A factored sparse matrix, for many solves. */
 export class SparseFactor {
@@ -12,14 +13,19 @@ export class SparseFactor {
   readonly method: 'cholesky' | 'ldl' | 'lu';
   /** How many entries the triangular factors have. */
   readonly nonzeros: number;
-  readonly #factored: Factored;
+  /** @internal */
+  readonly uncloneable = UNCLONEABLE;
+  readonly #factored: FactoredMatrix;
 
   /** @internal */
-  constructor(order: number, factored: Factored) {
-    this.order = order;
-    this.method = METHODS[factored[1] as 0 | 1 | 2];
-    this.nonzeros = factored[2];
+  constructor(factored: FactoredMatrix) {
+    this.order = factored.order;
+    this.method = factored.method;
+    this.nonzeros = factored.nonzeros;
     this.#factored = factored;
+    // The factors are native, so comparisons look at what they do to a vector without pattern.
+    const get = () => [factored.log, this.solve(sin(ramp(this.order, 1)))];
+    Object.defineProperty(this, CONTENTS, { enumerable: true, get });
   }
 
   /**
@@ -29,7 +35,7 @@ export class SparseFactor {
    * SparseMatrix.diagonal([2]).lu().solve([1]); // Float64Array [0.5]
    */
   solve<B extends RightSide>(b: B): Solution<B> {
-    return run(this.#solveSteps(b));
+    return run(solution(substituteSteps(this.#factored, b), toMatrix));
   }
 
   /**
@@ -39,7 +45,7 @@ export class SparseFactor {
    * await SparseMatrix.diagonal([2]).lu().solveAsync([1]); // Float64Array [0.5]
    */
   solveAsync<B extends RightSide>(b: B, options?: AsyncOptions): Promise<Solution<B>> {
-    return runAsync(this.#solveSteps(b), options);
+    return runAsyncPlain(solution(substituteSteps(this.#factored, b), toMatrix), options);
   }
 
   /**
@@ -49,31 +55,8 @@ export class SparseFactor {
    * SparseMatrix.diagonal([-1]).ldl().logDeterminant(); // { sign: -1, log: 0 }
    */
   logDeterminant(): { sign: number; log: number } {
-    return { sign: this.#factored[3], log: this.#factored[4] };
-  }
-
-  *#solveSteps<B>(value: B): Steps<Solution<B>> {
-    const { width, b, x, result } = sidesOf(value, this.order);
-    yield* call(native.sparseSolve, this.#factored[0], width, b, x);
-    return result;
+    return { sign: this.#factored.sign, log: this.#factored.log };
   }
 }
 
-export function* factorSteps(
-  a: SparseMatrix,
-  method: (typeof METHODS)[number],
-): Steps<SparseFactor> {
-  return new SparseFactor(
-    checkSquare(a),
-    yield* call(native.sparseFactorize, ...a.view(), METHODS.indexOf(method)),
-  );
-}
-
-export function* solveSteps<B>(a: SparseMatrix, value: B): Steps<Solution<B>> {
-  const { width, b, x, result } = sidesOf(value, checkSquare(a));
-  // The caller may change b while the matrix is being factored.
-  const own = b.slice();
-  const [factor] = yield* call(native.sparseFactorize, ...a.view(), METHODS.indexOf('automatic'));
-  yield* call(native.sparseSolve, factor, width, own, x);
-  return result;
-}
+strict(SparseFactor);

@@ -1,8 +1,8 @@
-import { checkQuery, type EigenOptions, type EigenpairsFor } from '../matrix/eigen.js';
-import { Eigenpairs } from '../matrix/eigenpairs.js';
-import { Matrix } from '../matrix/matrix.js';
-import { asMatrix64, isMatrixLike, type MatrixLike } from '../matrix/operands.js';
-import type { VectorLike } from '../runtime/arrays.js';
+import { checkQuery, type EigenOptions } from '../matrix/eigen.js';
+import { type EigenpairsFor, toEigenpairs } from '../matrix/eigenpairs.js';
+import { reduceLines } from '../matrix/lines.js';
+import { asDense, isMatrixLike, type MatrixLike } from '../matrix/operands.js';
+import type { AnyVector } from '../runtime/arrays.js';
 import { checkNonNegative, checkOptions, checkSize } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
 import { type AsyncOptions, call, run, runAsync, type Steps } from '../runtime/steps.js';
@@ -10,8 +10,7 @@ import { asFloat64 } from '../runtime/vectors.js';
 import { checkAllFinite } from '../vector/finite.js';
 import { type EigenAnswer, type EigenRequest, native } from './native.js';
 import { asOperator, type Operator, serveSteps, sizeOf } from './operator.js';
-import { SparseMatrix } from './sparse.js';
-import type { SparseLike } from './storage.js';
+import { type SparseLike, viewOf } from './plain.js';
 
 /** Options of `lanczos`. Give `largest` or `smallest`. */
 export interface LanczosOptions
@@ -21,7 +20,7 @@ export interface LanczosOptions
   /** The most products with the matrix; 100,000 by default. Reaching it is an error. */
   maxIterations?: number;
   /** A warm start: a vector, or the `vectors` of a nearby problem. */
-  start?: VectorLike | MatrixLike;
+  start?: AnyVector | MatrixLike;
 }
 
 /** Eigenpairs, and how many products they took. */
@@ -51,7 +50,9 @@ function* lanczosSteps<Options>(
   if (query.largest === undefined && query.smallest === undefined)
     fail('ERR_INVALID_VALUE', 'give largest or smallest');
   const { first, end, hasVectors, isDescending } = checkQuery(query, n);
-  const guess = isMatrixLike(start) ? asMatrix64(start, 'start').sum({ by: 'row' }) : start;
+  const guess = isMatrixLike(start)
+    ? reduceLines(asDense(start, 'start'), 'sum', { byRow: true })
+    : start;
   const request: EigenRequest = [
     end - first,
     query.largest !== undefined,
@@ -60,18 +61,18 @@ function* lanczosSteps<Options>(
     guess === undefined ? undefined : checkAllFinite(asFloat64(guess, 'start', n), 'start'),
   ];
   let answer: EigenAnswer;
-  if (a instanceof SparseMatrix) {
-    answer = yield* call(native.sparseEigen, ...a.view(), ...request, isDescending);
+  if ('stored' in a) {
+    answer = yield* call(native.sparseEigen, ...viewOf(a), ...request, isDescending);
   } else {
     const iteration = native.startLanczos(n, ...request);
     yield* serveSteps(iteration, a);
     answer = native.finishLanczos(iteration, isDescending);
   }
   const [values, vectors, iterations] = answer;
-  const pairs = new Eigenpairs(
+  const pairs = toEigenpairs({
     values,
-    hasVectors ? new Matrix(n, values.length, vectors) : undefined,
-  );
+    vectors: hasVectors ? { rows: n, cols: values.length, data: vectors } : undefined,
+  });
   return Object.assign(pairs, { iterations }) as LanczosResult<Options>;
 }
 
@@ -79,8 +80,7 @@ function* lanczosSteps<Options>(
  * The largest or smallest eigenpairs of a symmetric matrix or operator, multiple ones included.
  *
  * @example
- * const operator = { size: 3, apply: (x) => vec.mul(x, [1, 5, 3]) };
- * lanczos(operator, { largest: 2 }).values; // Float64Array [3, 5]
+ * lanczos({ size: 3, apply: (x) => vec.mul(x, [1, 5, 3]) }, { largest: 2 }).values; // Float64Array [3, 5]
  */
 export function lanczos<const Options extends LanczosOptions>(
   a: SparseLike | Operator,

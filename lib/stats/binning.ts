@@ -1,5 +1,5 @@
 // Every way to give bins becomes one list of ascending limits, each the first value of its slot.
-import type { VectorLike } from '../runtime/arrays.js';
+import type { AnyVector } from '../runtime/arrays.js';
 import { checkSize } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
 import { asFloat64, copyOf } from '../runtime/vectors.js';
@@ -11,15 +11,15 @@ export interface BinOptions {
   /** How many equal bins; 10 by default. Each holds its lower edge, and the last one both. */
   bins?: number;
   /** What the equal bins span; by default the finite values. */
-  range?: VectorLike;
+  range?: AnyVector;
   /** Ascending edges, one more than there are bins, with the same rule as equal bins. */
-  edges?: VectorLike;
+  edges?: AnyVector;
   /** Ascending limits, each the last value of its bin. The first bin is open below. */
-  upperLimits?: VectorLike;
+  upperLimits?: AnyVector;
   /** Ascending limits, each the first value of its bin. The last bin is open above. */
-  lowerLimits?: VectorLike;
+  lowerLimits?: AnyVector;
   /** Ascending centres. A value goes to the nearest, and a tie to the lower one. */
-  centers?: VectorLike;
+  centers?: AnyVector;
 }
 
 export interface Binning {
@@ -99,7 +99,7 @@ export function checkBinCount(bins: unknown = 10): number {
   return checkSize(bins, 'bins', 1, MAX_BINS);
 }
 
-export function equalBins(count: number, range: VectorLike): Binning {
+export function equalBins(count: number, range: AnyVector): Binning {
   const [low, high] = checkAllFinite(asFloat64(range, 'range', 2), 'range');
   if (low > high) fail('ERR_NOT_SORTED', `range must be ascending, but is [${low}, ${high}]`);
   const margin = low === high ? 0.5 : 0;

@@ -1,7 +1,15 @@
-import { asMatrix64, type MatrixLike } from '../matrix/operands.js';
+import { transformSteps } from '../matrix/lines.js';
+import { toMatrix } from '../matrix/matrix.js';
+import { asDense64, type MatrixLike } from '../matrix/operands.js';
 import { SymmetricMatrix } from '../matrix/symmetric.js';
 import { uninitialized } from '../runtime/arrays.js';
-import { checkNonNegative, checkOptions } from '../runtime/check.js';
+import {
+  checkChoice,
+  checkNonNegative,
+  checkOptions,
+  type OrIndex,
+  optionsOf,
+} from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
 import { bindings, type Operation } from '../runtime/native.js';
 import { type AsyncOptions, call, run, runAsync, type Steps } from '../runtime/steps.js';
@@ -26,7 +34,7 @@ export function* momentSteps(
   needsFinite: boolean,
 ): Steps<[Float64Array, SymmetricMatrix]> {
   const ddof = checkNonNegative(checkOptions(options, ['ddof', 'signal']).ddof ?? 1, 'ddof');
-  const { rows, cols, data } = asMatrix64(value, 'data');
+  const { rows, cols, data } = asDense64(value, 'data');
   if (rows <= ddof) fail('ERR_EMPTY', `data must have more than ${ddof} rows, but has ${rows}`);
   const [mean, sums] = [uninitialized('float64', cols), new SymmetricMatrix(cols)];
   yield* call(native.scatter, rows, cols, data, needsFinite, mean, sums.data);
@@ -46,8 +54,23 @@ function* covarianceSteps(data: unknown, options?: VarianceOptions): Steps<Symme
   return (yield* momentSteps(data, options, false))[1];
 }
 
-function* correlationSteps(data: unknown): Steps<SymmetricMatrix> {
-  const s = yield* covarianceSteps(data);
+/** Options of `correlation`. */
+export interface CorrelationOptions {
+  /** `'pearson'` by default. `'spearman'` correlates the ranks, where ties share their mean rank. */
+  method?: 'pearson' | 'spearman';
+}
+
+function* correlationSteps(
+  data: unknown,
+  options?: OrIndex<CorrelationOptions & AsyncOptions>,
+): Steps<SymmetricMatrix> {
+  const { method = 'pearson' } = optionsOf(options, ['method', 'signal']);
+  const isRanked = checkChoice(method, 'method', ['pearson', 'spearman']) === 'spearman';
+  const s = yield* covarianceSteps(
+    isRanked
+      ? toMatrix(yield* transformSteps(asDense64(data, 'data'), 'rank', { by: 'column' }))
+      : data,
+  );
   const result = standardized(s, s.diagonal().map(Math.sqrt));
   result.data.set(result.data.map((value) => Math.min(Math.max(value, -1), 1)));
   for (let k = 0; k < s.order; k++) result.set(k, k, Math.round(result.get(k, k)));
@@ -78,13 +101,17 @@ export function covarianceAsync(
 }
 
 /**
- * Pearson's correlation of the columns of a data matrix. A constant column gives NaN.
+ * The correlation of the columns of a data matrix. A constant column gives NaN.
  *
  * @example
  * correlation([[1, 9], [2, 7], [3, 5]]).get(0, 1); // -1
+ * correlation([[1, 1], [2, 8], [3, 900]], { method: 'spearman' }).get(0, 1); // 1
  */
-export function correlation(data: MatrixLike): SymmetricMatrix {
-  return run(correlationSteps(data));
+export function correlation(
+  data: MatrixLike,
+  options?: OrIndex<CorrelationOptions>,
+): SymmetricMatrix {
+  return run(correlationSteps(data, options));
 }
 
 /**
@@ -95,7 +122,7 @@ export function correlation(data: MatrixLike): SymmetricMatrix {
  */
 export function correlationAsync(
   data: MatrixLike,
-  options?: AsyncOptions,
+  options?: CorrelationOptions & AsyncOptions,
 ): Promise<SymmetricMatrix> {
-  return runAsync(correlationSteps(data), options);
+  return runAsync(correlationSteps(data, options), options);
 }

@@ -1,24 +1,25 @@
 import { Matrix } from '../matrix/matrix.js';
 import {
+  type AnyVector,
   type FloatArray,
   type TypedArray,
   uninitialized,
-  type VectorLike,
 } from '../runtime/arrays.js';
 import { checkChoice, checkOptions } from '../runtime/check.js';
 import { failType } from '../runtime/errors.js';
 import { bindings, type Operation } from '../runtime/native.js';
 import { type AsyncOptions, call, run, runAsync, type Steps } from '../runtime/steps.js';
+import { strict } from '../runtime/surplus.js';
 import { asNumbers, asTypedArray } from '../runtime/vectors.js';
 import { div } from '../vector/elementwise.js';
-import { cumsum } from '../vector/integrate.js';
 import { sum } from '../vector/reduce.js';
+import { cumsum } from '../vector/sequences.js';
 import { type Binning, type BinOptions, checkBinCount, equalBins, listedBins } from './binning.js';
 
 /** Options of `histogram`. */
 export interface HistogramOptions extends BinOptions {
   /** What each value counts for, in place of 1. With `by`, one list serves every row or column. */
-  weights?: VectorLike;
+  weights?: AnyVector;
   /** For a matrix: one histogram for each row or column, all over the same bins. */
   by?: 'row' | 'column';
 }
@@ -173,3 +174,5 @@ export function histogramAsync<const Options extends HistogramOptions & AsyncOpt
 ): Promise<Histograms<Options>> {
   return runAsync(histogramSteps(x, options), options);
 }
+
+strict(Histogram);

@@ -2,26 +2,38 @@ import { INSPECT } from '../matrix/display.js';
 import type { Eigenpairs } from '../matrix/eigenpairs.js';
 import { type AnyMatrix, checkShape } from '../matrix/kinds.js';
 import type { Matrix } from '../matrix/matrix.js';
-import { asMatrix64, emptyMatrix, isMatrixLike, type MatrixLike } from '../matrix/operands.js';
+import { toMatrix } from '../matrix/matrix.js';
+import { asDense64, emptyDense, isMatrixLike, type MatrixLike } from '../matrix/operands.js';
 import { asSymmetric, type SymmetricLike, SymmetricMatrix } from '../matrix/symmetric.js';
-import { uninitialized, type VectorLike, zeros } from '../runtime/arrays.js';
+import { type AnyVector, uninitialized, zeros } from '../runtime/arrays.js';
 import { checkSize } from '../runtime/check.js';
+import { FIELDS, showContents } from '../runtime/contents.js';
 import { fail, failType } from '../runtime/errors.js';
-import { allIndices, asIndices, otherIndices } from '../runtime/indices.js';
+import { allIndices, asIndices, isMask, otherIndices } from '../runtime/indices.js';
 import { bindings, type Operation } from '../runtime/native.js';
-import { type Snapshot, snapshotOf } from '../runtime/snapshot.js';
-import { type AsyncOptions, call, run, runAsync, type Steps } from '../runtime/steps.js';
+import { encoded, plainSnapshot, type Snapshot } from '../runtime/snapshot.js';
+import {
+  type AsyncOptions,
+  call,
+  run,
+  runAsync,
+  runAsyncPlain,
+  type Steps,
+} from '../runtime/steps.js';
+import { refuseOptions, strict } from '../runtime/surplus.js';
 import { asFloat64, copyOf } from '../runtime/vectors.js';
 import { checkAllFinite } from '../vector/finite.js';
 import * as vec from '../vector/functions.js';
+import { positionsIn } from '../vector/masks.js';
 import type { VarianceOptions } from '../vector/reduce.js';
 import { momentSteps } from './covariance.js';
-import { type Place, Random } from './random.js';
+import { Random } from './random.js';
+import type { Place } from './sampling.js';
 import { type Whitening, whiteningSteps } from './whitening.js';
 
-type Points = VectorLike | MatrixLike | AnyMatrix;
-type PerPoint<X> = X extends VectorLike ? number : Float64Array;
-type Selection = VectorLike | readonly boolean[];
+type Points = AnyVector | MatrixLike | AnyMatrix;
+type PerPoint<X> = X extends AnyVector ? number : Float64Array;
+type Selection = AnyVector | readonly boolean[];
 type Measure = 'pdf' | 'logPdf' | 'distance' | 'square';
 type F64 = Float64Array;
 
@@ -66,6 +78,7 @@ function* fitSteps(data: unknown, options?: VarianceOptions): Steps<Multivariate
 }
 
 function selected(selection: unknown, dimension: number): Int32Array {
+  if (isMask(selection)) return positionsIn(selection, dimension);
   if (!Array.isArray(selection) || typeof selection[0] !== 'boolean')
     return asIndices(selection, 'indices', dimension);
   if (selection.length !== dimension)
@@ -95,13 +108,15 @@ export class MultivariateNormal {
   readonly #covariance: SymmetricMatrix;
   readonly #whitening: Whitening;
 
-  constructor(mean: VectorLike, covariance: SymmetricLike) {
+  constructor(mean: AnyVector, covariance: SymmetricLike, ...surplus: []) {
     const given = prepared;
     prepared = undefined;
+    refuseOptions('new MultivariateNormal', surplus.at(0));
     [this.#mean, this.#covariance] = checkParameters(mean, covariance);
     this.#whitening = given ?? run(whiteningSteps(this.#mean, this.#covariance));
     this.dimension = this.#mean.length;
     this.rank = this.#whitening.rank;
+    showContents(this);
   }
 
   /**
@@ -111,11 +126,11 @@ export class MultivariateNormal {
    * (await MultivariateNormal.createAsync([0], [[4]])).dimension; // 1
    */
   static createAsync(
-    mean: VectorLike,
+    mean: AnyVector,
     covariance: SymmetricLike,
     options?: AsyncOptions,
   ): Promise<MultivariateNormal> {
-    return runAsync(createSteps(mean, covariance), options);
+    return runAsyncPlain(createSteps(mean, covariance), options);
   }
 
   /**
@@ -170,7 +185,7 @@ export class MultivariateNormal {
    * @example
    * MultivariateNormal.standard(1).withMean([5]).mahalanobis([7]); // 2
    */
-  withMean(mean: VectorLike): MultivariateNormal {
+  withMean(mean: AnyVector): MultivariateNormal {
     const center = asFloat64(mean, 'mean', this.dimension);
     prepared = this.rank === this.dimension ? this.#whitening : undefined;
     return new MultivariateNormal(center, this.#covariance);
@@ -223,7 +238,7 @@ export class MultivariateNormal {
    * (await MultivariateNormal.standard(1).pdfAsync([[0], [1]])).length; // 2
    */
   pdfAsync<X extends Points>(x: X, options?: AsyncOptions): Promise<PerPoint<X>> {
-    return runAsync(this.#measureSteps(x, 'pdf'), options);
+    return runAsyncPlain(this.#measureSteps(x, 'pdf'), options);
   }
 
   /**
@@ -243,7 +258,7 @@ export class MultivariateNormal {
    * (await MultivariateNormal.standard(1).logPdfAsync([[0], [1]])).length; // 2
    */
   logPdfAsync<X extends Points>(x: X, options?: AsyncOptions): Promise<PerPoint<X>> {
-    return runAsync(this.#measureSteps(x, 'logPdf'), options);
+    return runAsyncPlain(this.#measureSteps(x, 'logPdf'), options);
   }
 
   /**
@@ -263,7 +278,7 @@ export class MultivariateNormal {
    * await MultivariateNormal.standard(1).mahalanobisAsync([[-2]]); // Float64Array [2]
    */
   mahalanobisAsync<X extends Points>(x: X, options?: AsyncOptions): Promise<PerPoint<X>> {
-    return runAsync(this.#measureSteps(x, 'distance'), options);
+    return runAsyncPlain(this.#measureSteps(x, 'distance'), options);
   }
 
   /**
@@ -283,7 +298,7 @@ export class MultivariateNormal {
    * await MultivariateNormal.standard(1).mahalanobisSquaredAsync([[3]]); // Float64Array [9]
    */
   mahalanobisSquaredAsync<X extends Points>(x: X, options?: AsyncOptions): Promise<PerPoint<X>> {
-    return runAsync(this.#measureSteps(x, 'square'), options);
+    return runAsyncPlain(this.#measureSteps(x, 'square'), options);
   }
 
   /**
@@ -332,7 +347,7 @@ export class MultivariateNormal {
    * @example
    * new MultivariateNormal([0, 0], [[1, 0.5], [0.5, 1]]).conditional([0], [2]).mean; // Float64Array [1]
    */
-  conditional(selection: Selection, values: VectorLike): MultivariateNormal {
+  conditional(selection: Selection, values: AnyVector): MultivariateNormal {
     const known = selected(selection, this.dimension);
     const observed = checkAllFinite(asFloat64(values, 'values', known.length), 'values');
     if (known.length === 0) return this;
@@ -365,12 +380,17 @@ export class MultivariateNormal {
    * The versioned form that `JSON.stringify` writes and `io.restore` reads.
    *
    * @example
-   * io.restore(JSON.stringify(MultivariateNormal.standard(2))).dimension; // 2
+   * io.restore(JSON.stringify(MultivariateNormal.standard(2)), MultivariateNormal).dimension; // 2
    */
   toJSON(): Snapshot {
-    return snapshotOf('MultivariateNormal', {
-      mean: this.#mean,
-      covariance: this.#covariance.data,
+    return encoded(this[FIELDS]());
+  }
+
+  /** @internal */
+  [FIELDS](): Snapshot {
+    return plainSnapshot('MultivariateNormal', {
+      mean: this.#mean.slice(),
+      covariance: this.#covariance.data.slice(),
     });
   }
 
@@ -388,7 +408,7 @@ export class MultivariateNormal {
   }
 
   *#measureSteps<X>(x: X, measure: Measure): Steps<PerPoint<X>> {
-    const rows = isMatrixLike(x) ? asMatrix64(x, 'x') : undefined;
+    const rows = isMatrixLike(x) ? asDense64(x, 'x') : undefined;
     if (rows) checkShape(rows, 'x', rows.rows, this.dimension);
     const points = rows?.data ?? asFloat64(x, 'x', this.dimension);
     const out = uninitialized('float64', rows?.rows ?? 1);
@@ -410,7 +430,7 @@ export class MultivariateNormal {
 
   *#sampleSteps(count: number, random: unknown = new Random()): Steps<Matrix> {
     if (!(random instanceof Random)) failType('random', 'a Random', random);
-    const result = emptyMatrix(checkSize(count, 'count'), this.dimension);
+    const result = toMatrix(emptyDense(checkSize(count, 'count'), this.dimension));
     yield* call(
       native.normalSample,
       this.#mean,
@@ -423,3 +443,5 @@ export class MultivariateNormal {
     return result;
   }
 }
+
+strict(MultivariateNormal);

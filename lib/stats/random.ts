@@ -1,4 +1,4 @@
-import { type FloatArray, uninitialized } from '../runtime/arrays.js';
+import { type AnyVector, type FloatArray, uninitialized } from '../runtime/arrays.js';
 import {
   checkFinite,
   checkInteger,
@@ -6,11 +6,28 @@ import {
   checkOptions,
   checkSize,
 } from '../runtime/check.js';
+import { FIELDS, showContents } from '../runtime/contents.js';
 import { fail } from '../runtime/errors.js';
 import { bindings, type Operation } from '../runtime/native.js';
-import { type Snapshot, snapshotOf } from '../runtime/snapshot.js';
-import { type AsyncOptions, call, run, runAsync, type Steps } from '../runtime/steps.js';
+import { encoded, plainSnapshot, type Snapshot } from '../runtime/snapshot.js';
+import {
+  type AsyncOptions,
+  call,
+  run,
+  runAsync,
+  runAsyncPlain,
+  type Steps,
+} from '../runtime/steps.js';
+import { strict } from '../runtime/surplus.js';
 import { asMutable } from '../runtime/vectors.js';
+import {
+  type ChoiceOptions,
+  choiceSteps,
+  type IntegerOptions,
+  integerSteps,
+  type Picked,
+  type Place,
+} from './sampling.js';
 
 /** Options of `Random.uniform`, which draws from [low, high); [0, 1) by default. */
 export interface UniformOptions {
@@ -27,8 +44,6 @@ export interface NormalOptions {
 /** A count, an array to fill, or nothing for one number. */
 type Target = number | FloatArray | undefined;
 type Drawn<T> = T extends undefined ? number : T extends number ? Float64Array : T;
-
-export type Place = [keyLow: number, keyHigh: number, stream: number, position: number];
 
 const native = bindings<{
   fillRandom: Operation<[...Place, distribution: number, a: number, b: number, out: FloatArray]>;
@@ -58,6 +73,7 @@ export class Random {
   /** Tells apart independent streams of one seed, such as one for each Worker. */
   readonly stream: number;
   readonly #key: [number, number];
+  readonly #reserve = (count: number) => this.reserve(count);
   #position: number;
 
   /** Without a seed it takes one from the system. */
@@ -70,6 +86,7 @@ export class Random {
     this.stream = checkInteger(stream, 'stream', 0, 2 ** 32 - 1);
     this.#key = [Number(this.seed % 2n ** 32n), Number(this.seed >> 32n)];
     this.#position = checkInteger(position, 'position', 0, Number.MAX_SAFE_INTEGER);
+    showContents(this);
   }
 
   /** How many numbers have been drawn. */
@@ -124,13 +141,89 @@ export class Random {
   }
 
   /**
+   * That many integers. Each value's chance is right to one part in a million, or better for a small range.
+   *
+   * @example
+   * new Random(1).integers(3, { low: 1, high: 7 }).length; // 3
+   */
+  integers(count: number, options: IntegerOptions): Int32Array {
+    return run(integerSteps(this.#reserve, count, options));
+  }
+
+  /**
+   * `integers` off the event loop.
+   *
+   * @example
+   * await new Random(1).integersAsync(2, { high: 1 }); // Int32Array [0, 0]
+   */
+  integersAsync(count: number, options: IntegerOptions & AsyncOptions): Promise<Int32Array> {
+    return runAsync(integerSteps(this.#reserve, count, options), options);
+  }
+
+  /**
+   * The indices below a count, or a copy of a vector, in random order.
+   *
+   * @example
+   * vec.sort(new Random(1).permutation(3)); // Float64Array [0, 1, 2]
+   */
+  permutation<Items extends number | AnyVector>(items: Items): Picked<Items> {
+    return run(choiceSteps(this.#reserve, items, undefined, { replace: false }));
+  }
+
+  /**
+   * `permutation` off the event loop.
+   *
+   * @example
+   * await new Random(1).permutationAsync([7]); // Float64Array [7]
+   */
+  permutationAsync<Items extends number | AnyVector>(
+    items: Items,
+    options?: AsyncOptions,
+  ): Promise<Picked<Items>> {
+    return runAsyncPlain(choiceSteps(this.#reserve, items, undefined, { replace: false }), options);
+  }
+
+  /**
+   * Picks `count` of the indices below a number, or of the elements of a vector.
+   *
+   * @example
+   * new Random(1).choice([5, 6, 7], 2, { weights: [0, 1, 0] }); // Float64Array [6, 6]
+   */
+  choice<Items extends number | AnyVector>(
+    items: Items,
+    count: number,
+    options?: ChoiceOptions,
+  ): Picked<Items> {
+    return run(choiceSteps(this.#reserve, items, checkSize(count, 'count'), options));
+  }
+
+  /**
+   * `choice` off the event loop.
+   *
+   * @example
+   * (await new Random(1).choiceAsync(10, 3, { replace: false })).length; // 3
+   */
+  async choiceAsync<Items extends number | AnyVector>(
+    items: Items,
+    count: number,
+    options?: ChoiceOptions & AsyncOptions,
+  ): Promise<Picked<Items>> {
+    return runAsync(choiceSteps(this.#reserve, items, checkSize(count, 'count'), options), options);
+  }
+
+  /**
    * The versioned form that `JSON.stringify` writes and `io.restore` reads.
    *
    * @example
-   * io.restore(JSON.stringify(new Random(7))).seed; // 7n
+   * io.restore(JSON.stringify(new Random(7)), Random).seed; // 7n
    */
   toJSON(): Snapshot {
-    return snapshotOf('Random', {
+    return encoded(this[FIELDS]());
+  }
+
+  /** @internal */
+  [FIELDS](): Snapshot {
+    return plainSnapshot('Random', {
       seed: String(this.seed),
       stream: this.stream,
       position: this.#position,
@@ -172,3 +265,5 @@ export class Random {
     return (target === undefined ? out[0] : out) as Drawn<T>;
   }
 }
+
+strict(Random);

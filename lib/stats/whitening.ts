@@ -1,9 +1,11 @@
 // Factors a covariance. Its rank is judged at unit diagonal, so the units of the data don't matter.
-import { type Cholesky, choleskySteps } from '../matrix/cholesky.js';
+
 import { eigenSteps } from '../matrix/eigen.js';
-import { Matrix } from '../matrix/matrix.js';
+import { toEigenpairs } from '../matrix/eigenpairs.js';
+import { Matrix, toMatrix } from '../matrix/matrix.js';
 import { qrSteps } from '../matrix/orthogonal.js';
 import type { SymmetricMatrix } from '../matrix/symmetric.js';
+import { choleskySteps, operatorSteps, triangleOf } from '../matrix/triangular.js';
 import { fail } from '../runtime/errors.js';
 import { allIndices } from '../runtime/indices.js';
 import type { Steps } from '../runtime/steps.js';
@@ -40,9 +42,9 @@ function deviationsOf(covariance: SymmetricMatrix): Float64Array {
 }
 
 function* definiteSteps(unit: SymmetricMatrix, deviations: Float64Array): Steps<Whitening> {
-  const factor = (yield* choleskySteps(unit, { tolerance: 0 })) as Cholesky;
-  const inverse = yield* factor.inverseLowerSteps();
-  const root = factor.lower().transpose().scaleCols(deviations);
+  const factor = yield* choleskySteps(unit, { tolerance: 0 });
+  const inverse = toMatrix(yield* operatorSteps(factor, ['solveLower']));
+  const root = toMatrix(triangleOf(factor, 'lower')).transpose().scaleCols(deviations);
   return {
     rank: unit.order,
     root,
@@ -60,7 +62,9 @@ function* singularSteps(
   mean: Float64Array,
 ): Steps<Whitening> {
   const d = deviations.length;
-  const { values, vectors } = yield* eigenSteps<object>(unit, { order: 'descending' });
+  const { values, vectors } = toEigenpairs<object>(
+    yield* eigenSteps(unit, { order: 'descending' }),
+  );
   // Rounding the point's own coordinates moves it off the support too.
   const rounding =
     varying.reduce((sum, i) => sum + Math.abs(mean[i]) / deviations[i], 0) * 4 * Number.EPSILON;
@@ -81,7 +85,7 @@ function* singularSteps(
   const { r } = yield* qrSteps(root.transpose().selectRows(vec.argsort(vec.neg(deviations))), {
     pivot: true,
   });
-  return { rank, root, map, logDeterminant: 2 * logSum(r.diagonal()) };
+  return { rank, root, map, logDeterminant: 2 * logSum(toMatrix(r).diagonal()) };
 }
 
 export function* whiteningSteps(mean: Float64Array, covariance: SymmetricMatrix): Steps<Whitening> {

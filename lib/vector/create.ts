@@ -1,4 +1,5 @@
 import {
+  type AnyVector,
   type ArrayOfType,
   ELEMENT_TYPES,
   type ElementType,
@@ -39,15 +40,17 @@ type Resized<X> = {
  * @example
  * vec.ramp(3, 10, 5); // Float64Array [10, 15, 20]
  */
+export function ramp(length: number, start?: number, step?: number): Float64Array;
 export function ramp<Out extends FloatArray = Float64Array>(
   length: number,
-  start = 0,
-  step = 1,
-  out?: Out,
-): Out {
+  start: number | undefined,
+  step: number | undefined,
+  out: Out | undefined,
+): Out;
+export function ramp(length: number, start = 0, step = 1, out?: FloatArray): FloatArray {
   const result = output(out, floatType(out), checkSize(length, 'length'));
   native.ramp(checkFinite(start, 'start'), checkFinite(step, 'step'), result);
-  return result as Out;
+  return result;
 }
 
 /**
@@ -56,12 +59,19 @@ export function ramp<Out extends FloatArray = Float64Array>(
  * @example
  * vec.linspace(0, 1, 5); // Float64Array [0, 0.25, 0.5, 0.75, 1]
  */
+export function linspace(start: number, stop: number, length: number): Float64Array;
 export function linspace<Out extends FloatArray = Float64Array>(
   start: number,
   stop: number,
   length: number,
-  out?: Out,
-): Out {
+  out: Out | undefined,
+): Out;
+export function linspace(
+  start: number,
+  stop: number,
+  length: number,
+  out?: FloatArray,
+): FloatArray {
   const span = checkFinite(stop, 'stop') - checkFinite(start, 'start');
   const gaps = Math.max(checkSize(length, 'length') - 1, 1);
   const result = ramp(length, start, Number.isFinite(span) ? span / gaps : 0, out);
@@ -78,7 +88,7 @@ export function linspace<Out extends FloatArray = Float64Array>(
  * @example
  * vec.resize([1, 2], 3); // Float64Array [1, 2, 0]
  */
-export function resize<X extends TypedArray | readonly number[]>(x: X, length: number): Resized<X> {
+export function resize<X extends TypedArray | AnyVector>(x: X, length: number): Resized<X> {
   const source = asTypedArray(x, 'x');
   const result = zeros(elementType(source), checkSize(length, 'length'));
   result.set(source.subarray(0, length) as never);
@@ -93,7 +103,7 @@ export function resize<X extends TypedArray | readonly number[]>(x: X, length: n
  * vec.convert([1.9, 300], 'uint8', { saturate: true }); // Uint8Array [1, 255]
  */
 export function convert<Type extends ElementType>(
-  x: TypedArray | readonly number[],
+  x: TypedArray | AnyVector,
   type: Type,
   options?: ConvertOptions<ArrayOfType[Type]>,
 ): ArrayOfType[Type] {

@@ -1,4 +1,5 @@
-import { binary, comparison, unary } from './families.js';
+import { binary, comparison, logical, predicate, unary } from './families.js';
+import { asMask, type Mask } from './masks.js';
 import * as short from './short.js';
 
 /**
@@ -336,3 +337,45 @@ export const equal = comparison('equal');
  * vec.notEqual([1, 2, 3], 2); // Uint8Array [1, 0, 1]
  */
 export const notEqual = comparison('notEqual');
+
+/**
+ * A mask that is 1 where x is NaN, and 0 elsewhere.
+ *
+ * @example
+ * vec.isNaN([1, NaN]); // Uint8Array [0, 1]
+ */
+// biome-ignore lint/suspicious/noShadowRestrictedNames: it is used as vec.isNaN
+export const isNaN = predicate('isNaN');
+
+/**
+ * A mask that is 1 where x is neither infinite nor NaN, and 0 elsewhere.
+ *
+ * @example
+ * vec.isFinite([1, Infinity]); // Uint8Array [1, 0]
+ */
+// biome-ignore lint/suspicious/noShadowRestrictedNames: it is used as vec.isFinite
+export const isFinite = predicate('isFinite');
+
+/**
+ * A mask that is 1 where both masks are set.
+ *
+ * @example
+ * vec.logicalAnd([1, 1], [0, 1]); // Uint8Array [0, 1]
+ */
+export const logicalAnd = logical('logicalAnd');
+
+/**
+ * A mask that is 1 where either mask is set.
+ *
+ * @example
+ * vec.logicalOr([0, 0], [0, 1]); // Uint8Array [0, 1]
+ */
+export const logicalOr = logical('logicalOr');
+
+/**
+ * A mask that is 1 where the given one is 0.
+ *
+ * @example
+ * vec.logicalNot([true, false]); // Uint8Array [0, 1]
+ */
+export const logicalNot = predicate<Mask>('logicalNot', asMask);

@@ -1,17 +1,19 @@
 // Makes the public element-wise functions from the addon's table of operations.
 import {
+  type AnyVector,
   type FloatArray,
   type FloatResult,
   isFloat64,
   uninitialized,
-  type VectorLike,
 } from '../runtime/arrays.js';
+import { markAsMask } from '../runtime/indices.js';
 import { output } from '../runtime/vectors.js';
+import { asMask, type Mask } from './masks.js';
 import { native, opCode } from './native.js';
 import { checkOperands, type Operand } from './operands.js';
 import { isSafe, SHORT, type ShortLoop } from './short.js';
 
-export type UnaryFunction = <X extends VectorLike>(x: X, out?: FloatResult<X>) => FloatResult<X>;
+export type UnaryFunction = <X extends AnyVector>(x: X, out?: FloatResult<X>) => FloatResult<X>;
 export type BinaryFunction = <X extends Operand, Y extends Operand>(
   x: X,
   y: Y,
@@ -69,12 +71,27 @@ export function binary(name: string, loop?: ShortLoop, names = X_AND_Y): BinaryF
   } as BinaryFunction;
 }
 
+function mapToMask(code: number, values: unknown[], names: string[], out: unknown): Uint8Array {
+  const { inputs, length } = checkOperands(values, names, undefined);
+  const mask = output(out, 'uint8', length);
+  native.map(code, mask, inputs[0], inputs[1]);
+  return markAsMask(mask);
+}
+
 export function comparison(name: string): Comparison {
   const code = opCode(name);
-  return (x, y, out) => {
-    const { inputs, length } = checkOperands([x, y], X_AND_Y, undefined);
-    const mask = output(out, 'uint8', length);
-    native.map(code, mask, inputs[0], inputs[1]);
-    return mask;
-  };
+  return (x, y, out) => mapToMask(code, [x, y], X_AND_Y, out);
+}
+
+export function predicate<X = AnyVector>(
+  name: string,
+  read = (x: X): unknown => x,
+): (x: X, out?: Uint8Array) => Uint8Array {
+  const code = opCode(name);
+  return (x, out) => mapToMask(code, [read(x)], X, out);
+}
+
+export function logical(name: string): (x: Mask, y: Mask, out?: Uint8Array) => Uint8Array {
+  const code = opCode(name);
+  return (x, y, out) => mapToMask(code, [asMask(x), asMask(y)], X_AND_Y, out);
 }

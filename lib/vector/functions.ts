@@ -1,8 +1,7 @@
-export { compile } from './compile.js';
 export { convert, linspace, ramp, resize } from './create.js';
 export * from './elementwise.js';
 export { cross, normalizeInPlace } from './geometry.js';
-export { cumsum, runningIntegral, trapezoid } from './integrate.js';
+export { all, any, count, filter, nonzero, put, take } from './masks.js';
 export { argsort, argsortAsync, quantile, quantileAsync, sort, sortAsync } from './order.js';
 export {
   argmax,
@@ -17,4 +16,15 @@ export {
   sum,
   variance,
 } from './reduce.js';
+export {
+  interpolate,
+  interpolateAsync,
+  searchSorted,
+  searchSortedAsync,
+  topK,
+  topKAsync,
+  unique,
+  uniqueAsync,
+} from './search.js';
+export { cumprod, cumsum, diff, runningIntegral, trapezoid } from './sequences.js';
 export { axpy, clamp, select } from './ternary.js';

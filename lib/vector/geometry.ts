@@ -1,9 +1,4 @@
-import {
-  type FloatArray,
-  type FloatResult,
-  isFloat32,
-  type VectorLike,
-} from '../runtime/arrays.js';
+import { type AnyVector, type FloatArray, type FloatResult, isFloat32 } from '../runtime/arrays.js';
 import { checkNumber, checkOptions } from '../runtime/check.js';
 import { asMutable, asNumbers, output } from '../runtime/vectors.js';
 import { div, mul } from './elementwise.js';
@@ -21,7 +16,7 @@ export interface NormalizeOptions {
  * @example
  * vec.cross([1, 0, 0], [0, 1, 0]); // Float64Array [0, 0, 1]
  */
-export function cross<X extends VectorLike, Y extends VectorLike>(
+export function cross<X extends AnyVector, Y extends AnyVector>(
   x: X,
   y: Y,
   out?: FloatResult<X | Y>,

@@ -4,14 +4,23 @@ import { bindings, type Operation } from '../runtime/native.js';
 export type Input = NumberArray | number;
 type Float64Input = Float64Array | number;
 type Reduction = Operation<[x: FloatArray], number>;
-type Grid = Float64Array | number;
+type Spacing = Float64Array | number;
 
 export const native = bindings<{
   listOperations(): string;
   map: Operation<[op: number, out: NumberArray, a: Input, b?: Input, c?: Input]>;
-  evaluate: Operation<[program: Int32Array, out: FloatArray, ...inputs: Input[]]>;
+  evaluate: Operation<
+    [program: Int32Array, layout: Int32Array | undefined, out: FloatArray, ...inputs: Input[]]
+  >;
   evaluateAndReduce: Operation<
-    [program: Int32Array, reduction: number, single: boolean, length: number, ...inputs: Input[]],
+    [
+      program: Int32Array,
+      layout: Int32Array | undefined,
+      reduction: number,
+      single: boolean,
+      length: number,
+      ...inputs: Input[],
+    ],
     number
   >;
   mapFloat64(op: number, out: Float64Array, a: Float64Input, b?: Float64Input): void;
@@ -27,9 +36,35 @@ export const native = bindings<{
   findNonFinite: Reduction;
   spread: Operation<[x: FloatArray, ddof: number, root: boolean], number>;
   dot: Operation<[x: FloatArray, y: FloatArray], number>;
+  weightedMoment: Operation<
+    [x: FloatArray, weights: Float64Array, moment: number, ddof: number],
+    number
+  >;
+  countNonzero: Operation<[mask: NumberArray], number>;
+  nonzero: Operation<[mask: NumberArray, out: Int32Array]>;
+  gather: Operation<
+    [
+      rows: number,
+      cols: number,
+      x: FloatArray,
+      down: Int32Array | undefined,
+      across: Int32Array | undefined,
+      out: FloatArray,
+    ]
+  >;
+  scatterValues: Operation<[x: FloatArray, indices: Int32Array, values: FloatArray]>;
+  topK: Operation<[x: FloatArray, smallest: boolean, indices: Int32Array, values: FloatArray]>;
+  unique: Operation<[x: FloatArray, out: FloatArray], number>;
+  searchSorted: Operation<
+    [sorted: FloatArray, x: Float64Array, right: boolean, trusted: boolean, out: Int32Array]
+  >;
+  interpolate: Operation<
+    [x: FloatArray, knots: Float64Array, values: Float64Array, outside: number, out: FloatArray]
+  >;
+  cumprod: Operation<[x: FloatArray, out: FloatArray]>;
   cumsum: Operation<[x: FloatArray, out: FloatArray]>;
-  trapezoid: Operation<[y: FloatArray, grid: Grid], number>;
-  runningIntegral: Operation<[y: FloatArray, grid: Grid, out: FloatArray]>;
+  trapezoid: Operation<[y: FloatArray, grid: Spacing], number>;
+  runningIntegral: Operation<[y: FloatArray, grid: Spacing, out: FloatArray]>;
   ramp: Operation<[start: number, step: number, out: FloatArray]>;
   sort: Operation<[x: FloatArray, out: FloatArray]>;
   argsort: Operation<[x: FloatArray, out: Int32Array]>;

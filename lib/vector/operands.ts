@@ -1,10 +1,10 @@
-import { type FloatType, floatType, type VectorLike } from '../runtime/arrays.js';
+import { type AnyVector, type FloatType, floatType } from '../runtime/arrays.js';
 import { fail } from '../runtime/errors.js';
 import { asMutable, asNumbers } from '../runtime/vectors.js';
 import type { Input } from './native.js';
 
 /** A vector, or a scalar that stands for each of its elements. */
-export type Operand = VectorLike | number;
+export type Operand = AnyVector | number;
 
 /** Checked operands, with the length and type of their result. */
 export interface Operands {

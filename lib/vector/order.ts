@@ -1,4 +1,5 @@
-import { type FloatResult, floatType, uninitialized, type VectorLike } from '../runtime/arrays.js';
+import { type AnyVector, type FloatResult, floatType, uninitialized } from '../runtime/arrays.js';
+import { checkBoolean, checkOptions } from '../runtime/check.js';
 import {
   type AsyncOptions,
   call,
@@ -10,9 +11,9 @@ import {
 } from '../runtime/steps.js';
 import { asFloat64, asFloats, output } from '../runtime/vectors.js';
 import { native } from './native.js';
-import { asFilled } from './reduce.js';
+import { asFilled, type SkipOptions, withoutNaN } from './reduce.js';
 
-type Quantiles<Q> = Q extends number ? number : Float64Array;
+export type Quantiles<Q> = Q extends number ? number : Float64Array;
 
 function* sortSteps<X>(x: X, out: unknown): Steps<FloatResult<X>> {
   const values = asFloats(x, 'x');
@@ -28,10 +29,16 @@ function* argsortSteps(x: unknown, out: unknown): Steps<Int32Array> {
   return result;
 }
 
-function* quantileSteps<Q>(x: unknown, q: Q): Steps<Quantiles<Q>> {
+function* quantileSteps<Q>(
+  x: unknown,
+  q: Q,
+  options?: SkipOptions & AsyncOptions,
+): Steps<Quantiles<Q>> {
   const levels = asFloat64(typeof q === 'number' ? [q] : q, 'q');
   const result = uninitialized('float64', levels.length);
-  yield* call(native.quantiles, asFilled(x), levels, result);
+  const { skipNaN = false } = checkOptions(options, ['skipNaN', 'signal']);
+  const values = checkBoolean(skipNaN, 'skipNaN') ? withoutNaN(asFilled(x)) : asFilled(x);
+  yield* call(native.quantiles, values.length > 0 ? values : Float64Array.of(NaN), levels, result);
   return (typeof q === 'number' ? result[0] : result) as Quantiles<Q>;
 }
 
@@ -41,7 +48,7 @@ function* quantileSteps<Q>(x: unknown, q: Q): Steps<Quantiles<Q>> {
  * @example
  * vec.sort([3, NaN, 1]); // Float64Array [1, 3, NaN]
  */
-export function sort<X extends VectorLike>(x: X, out?: FloatResult<X>): FloatResult<X> {
+export function sort<X extends AnyVector>(x: X, out?: FloatResult<X>): FloatResult<X> {
   return run(sortSteps(x, out));
 }
 
@@ -51,7 +58,7 @@ export function sort<X extends VectorLike>(x: X, out?: FloatResult<X>): FloatRes
  * @example
  * await vec.sortAsync([3, 1, 2], { signal: AbortSignal.timeout(1000) }); // Float64Array [1, 2, 3]
  */
-export function sortAsync<X extends VectorLike>(
+export function sortAsync<X extends AnyVector>(
   x: X,
   ...rest: OutAndOptions<FloatResult<X>>
 ): Promise<FloatResult<X>> {
@@ -64,7 +71,7 @@ export function sortAsync<X extends VectorLike>(
  * @example
  * vec.argsort([30, 10, 20]); // Int32Array [1, 2, 0]
  */
-export function argsort(x: VectorLike, out?: Int32Array): Int32Array {
+export function argsort(x: AnyVector, out?: Int32Array): Int32Array {
   return run(argsortSteps(x, out));
 }
 
@@ -75,7 +82,7 @@ export function argsort(x: VectorLike, out?: Int32Array): Int32Array {
  * await vec.argsortAsync([30, 10, 20]); // Int32Array [1, 2, 0]
  */
 export function argsortAsync(
-  x: VectorLike,
+  x: AnyVector,
   ...rest: OutAndOptions<Int32Array>
 ): Promise<Int32Array> {
   return runAsyncWithOut(rest, (out) => argsortSteps(x, out));
@@ -88,8 +95,12 @@ export function argsortAsync(
  * vec.quantile([4, 1, 3, 2], 0.5); // 2.5
  * vec.quantile([4, 1, 3, 2], [0, 1]); // Float64Array [1, 4]
  */
-export function quantile<Q extends number | VectorLike>(x: VectorLike, q: Q): Quantiles<Q> {
-  return run(quantileSteps(x, q));
+export function quantile<Q extends number | AnyVector>(
+  x: AnyVector,
+  q: Q,
+  options?: SkipOptions,
+): Quantiles<Q> {
+  return run(quantileSteps(x, q, options));
 }
 
 /**
@@ -98,10 +109,10 @@ export function quantile<Q extends number | VectorLike>(x: VectorLike, q: Q): Qu
  * @example
  * await vec.quantileAsync([4, 1, 3, 2], 0.5); // 2.5
  */
-export function quantileAsync<Q extends number | VectorLike>(
-  x: VectorLike,
+export function quantileAsync<Q extends number | AnyVector>(
+  x: AnyVector,
   q: Q,
-  options?: AsyncOptions,
+  options?: SkipOptions & AsyncOptions,
 ): Promise<Quantiles<Q>> {
-  return runAsync(quantileSteps(x, q), options);
+  return runAsync(quantileSteps(x, q, options), options);
 }

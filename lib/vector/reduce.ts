@@ -1,14 +1,111 @@
-import { type FloatArray, isFloat32, isFloat64, type VectorLike } from '../runtime/arrays.js';
-import { checkNonNegative, checkOptions } from '../runtime/check.js';
+import { type AnyVector, type FloatArray, isFloat32, isFloat64 } from '../runtime/arrays.js';
+import { checkBoolean, checkNonNegative, type OrIndex, optionsOf } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
 import { asFloat64, asFloats } from '../runtime/vectors.js';
+import { isNaN as findNaN, logicalNot, logicalOr } from './elementwise.js';
+import { gather, positionsIn } from './masks.js';
 import { native } from './native.js';
 import * as short from './short.js';
 
-/** Options of `vec.variance` and `vec.std`. */
+/** Chooses the divisor of a variance or a covariance. */
 export interface VarianceOptions {
   /** The divisor is the length less this. The default, 1, gives the sample variance. */
   ddof?: number;
+}
+
+/** What every reduction takes. */
+export interface SkipOptions {
+  /** Leaves out NaN. With nothing left, a sum is 0, a mean or an extreme NaN, and an index an error. */
+  skipNaN?: boolean;
+}
+
+/** Options of `vec.mean`. */
+export interface AverageOptions extends SkipOptions {
+  /** How often each element counts. They must be finite and not negative. */
+  weights?: AnyVector;
+}
+
+/** Options of `vec.variance` and `vec.std`. With weights, the divisor is their sum less `ddof`. */
+export interface SpreadOptions extends AverageOptions, VarianceOptions {}
+
+/** In the order of `Moment` in native/vector/weighted.h. */
+const MOMENTS = ['mean', 'variance', 'std'] as const;
+
+function skips(options: OrIndex<SkipOptions> | undefined): boolean {
+  return (
+    options !== undefined &&
+    checkBoolean(optionsOf(options, ['skipNaN']).skipNaN ?? false, 'skipNaN')
+  );
+}
+
+/** The places of the elements that are not NaN, or undefined if that is all of them. */
+function numbersIn(x: FloatArray): Int32Array | undefined {
+  return Number.isNaN(native.sum(x)) ? positionsIn(logicalNot(findNaN(x))) : undefined;
+}
+
+export function withoutNaN(x: FloatArray): FloatArray {
+  const kept = numbersIn(x);
+  return kept ? gather(x, kept) : x;
+}
+
+function taken(x: unknown, options: OrIndex<SkipOptions> | undefined): FloatArray {
+  const values = asFloats(x, 'x');
+  return skips(options) ? withoutNaN(values) : values;
+}
+
+/** The options of a mean or a spread of `length` values, checked and with their defaults. */
+export function checkAveraging(options: SpreadOptions, length: number, isSpread: boolean) {
+  const skipNaN = checkBoolean(options.skipNaN ?? false, 'skipNaN');
+  const ddof = isSpread ? checkNonNegative(options.ddof ?? 1, 'ddof') : 0;
+  if (options.weights === undefined) return { skipNaN, ddof, weights: undefined };
+  const weights = asFloat64(options.weights, 'weights', length);
+  if (length > 0 && !(native.min(weights) >= 0 && native.max(weights) < Infinity)) {
+    const k = weights.findIndex((weight) => !(weight >= 0 && weight < Infinity));
+    fail('ERR_INVALID_VALUE', `weights[${k}] must be finite and 0 or more, but is ${weights[k]}`);
+  }
+  // Shares that add up to 1 would leave a divisor of nothing but rounding.
+  if (length > 0 && native.sum(weights) <= ddof * (1 + 1e-6)) {
+    fail(
+      'ERR_INVALID_VALUE',
+      `weights must add up to more than ${ddof}${ddof > 0 ? ', since they count observations; for shares, pass ddof: 0' : ''}`,
+    );
+  }
+  return { skipNaN, ddof, weights };
+}
+
+function moment(kind: (typeof MOMENTS)[number], x: unknown, options: SpreadOptions): number {
+  const all = asFloats(x, 'x');
+  const { skipNaN, ddof, weights } = checkAveraging(options, all.length, kind !== 'mean');
+  const kept = skipNaN ? numbersIn(all) : undefined;
+  const values = kept ? gather(all, kept) : all;
+  if (weights)
+    return native.weightedMoment(
+      values,
+      kept ? (gather(weights, kept) as Float64Array) : weights,
+      MOMENTS.indexOf(kind),
+      ddof,
+    );
+  return kind === 'mean' ? native.mean(values) : native.spread(values, ddof, kind === 'std');
+}
+
+function extreme(
+  kind: 'min' | 'max',
+  x: unknown,
+  options: OrIndex<SkipOptions> | undefined,
+): number {
+  const values = taken(asFilled(x), options);
+  return values.length > 0 ? native[kind](values) : NaN;
+}
+
+function placeOf(
+  kind: 'argmin' | 'argmax',
+  x: unknown,
+  options: OrIndex<SkipOptions> | undefined,
+): number {
+  const values = asFilled(x);
+  const kept = skips(options) ? numbersIn(values) : undefined;
+  if (kept?.length === 0) fail('ERR_EMPTY', 'x holds only NaN');
+  return kept ? kept[native[kind](gather(values, kept))] : native[kind](values);
 }
 
 export function asFilled(x: unknown): FloatArray {
@@ -20,19 +117,14 @@ function dotOfDoubles(x: Float64Array, y: Float64Array): number {
   return x.length > short.SHORT ? native.dotFloat64(x, y) : short.dot(x, y);
 }
 
-function spread(x: VectorLike, options: VarianceOptions | undefined, isRoot: boolean): number {
-  const { ddof = 1 } = checkOptions(options, ['ddof']);
-  return native.spread(asFloats(x, 'x'), checkNonNegative(ddof, 'ddof'), isRoot);
-}
-
 /**
  * The sum of the elements, added pairwise in double precision.
  *
  * @example
  * vec.sum([1, 2, 3]); // 6
  */
-export function sum(x: VectorLike): number {
-  const values = isFloat64(x) && x.length !== 0 ? x : asFloats(x, 'x');
+export function sum(x: AnyVector, options?: OrIndex<SkipOptions>): number {
+  const values = options === undefined && isFloat64(x) && x.length !== 0 ? x : taken(x, options);
   if (!isFloat64(values)) return native.sum(values);
   return values.length > short.SHORT ? native.sumFloat64(values) : short.sum(values);
 }
@@ -43,7 +135,13 @@ export function sum(x: VectorLike): number {
  * @example
  * vec.dot([1, 2], [3, 4]); // 11
  */
-export function dot(x: VectorLike, y: VectorLike): number {
+export function dot(x: AnyVector, y: AnyVector, options?: SkipOptions): number {
+  if (skips(options)) {
+    const first = asFloats(x, 'x');
+    const second = asFloats(y, 'y', first.length);
+    const kept = positionsIn(logicalNot(logicalOr(findNaN(first), findNaN(second))));
+    return dot(gather(first, kept), gather(second, kept));
+  }
   if (isFloat64(x) && isFloat64(y) && x.length === y.length && x.length !== 0)
     return dotOfDoubles(x, y);
   if (isFloat32(x) && isFloat32(y)) return native.dot(asFloats(x, 'x'), asFloats(y, 'y', x.length));
@@ -56,9 +154,12 @@ export function dot(x: VectorLike, y: VectorLike): number {
  *
  * @example
  * vec.mean([1, 2, 6]); // 3
+ * vec.mean([1, NaN, 4], { skipNaN: true, weights: [2, 1, 1] }); // 2
  */
-export function mean(x: VectorLike): number {
-  return native.mean(asFloats(x, 'x'));
+export function mean(x: AnyVector, options?: OrIndex<AverageOptions>): number {
+  return options === undefined
+    ? native.mean(asFloats(x, 'x'))
+    : moment('mean', x, optionsOf(options, ['skipNaN', 'weights']));
 }
 
 /**
@@ -68,8 +169,8 @@ export function mean(x: VectorLike): number {
  * vec.variance([1, 2, 3]); // 1
  * vec.variance([1, 3], { ddof: 0 }); // 1
  */
-export function variance(x: VectorLike, options?: VarianceOptions): number {
-  return spread(x, options, false);
+export function variance(x: AnyVector, options?: OrIndex<SpreadOptions>): number {
+  return moment('variance', x, optionsOf(options, ['ddof', 'skipNaN', 'weights']));
 }
 
 /**
@@ -78,8 +179,8 @@ export function variance(x: VectorLike, options?: VarianceOptions): number {
  * @example
  * vec.std([2, 4, 6]); // 2
  */
-export function std(x: VectorLike, options?: VarianceOptions): number {
-  return spread(x, options, true);
+export function std(x: AnyVector, options?: OrIndex<SpreadOptions>): number {
+  return moment('std', x, optionsOf(options, ['ddof', 'skipNaN', 'weights']));
 }
 
 /**
@@ -88,8 +189,8 @@ export function std(x: VectorLike, options?: VarianceOptions): number {
  * @example
  * vec.min([3, 1, 2]); // 1
  */
-export function min(x: VectorLike): number {
-  return native.min(asFilled(x));
+export function min(x: AnyVector, options?: OrIndex<SkipOptions>): number {
+  return extreme('min', x, options);
 }
 
 /**
@@ -98,8 +199,8 @@ export function min(x: VectorLike): number {
  * @example
  * vec.max([3, 1, 2]); // 3
  */
-export function max(x: VectorLike): number {
-  return native.max(asFilled(x));
+export function max(x: AnyVector, options?: OrIndex<SkipOptions>): number {
+  return extreme('max', x, options);
 }
 
 /**
@@ -108,8 +209,8 @@ export function max(x: VectorLike): number {
  * @example
  * vec.argmin([3, 1, 1]); // 1
  */
-export function argmin(x: VectorLike): number {
-  return native.argmin(asFilled(x));
+export function argmin(x: AnyVector, options?: OrIndex<SkipOptions>): number {
+  return placeOf('argmin', x, options);
 }
 
 /**
@@ -118,8 +219,8 @@ export function argmin(x: VectorLike): number {
  * @example
  * vec.argmax([1, 3, 3]); // 1
  */
-export function argmax(x: VectorLike): number {
-  return native.argmax(asFilled(x));
+export function argmax(x: AnyVector, options?: OrIndex<SkipOptions>): number {
+  return placeOf('argmax', x, options);
 }
 
 /**
@@ -128,8 +229,8 @@ export function argmax(x: VectorLike): number {
  * @example
  * vec.norm([3e200, 4e200]); // 5e200
  */
-export function norm(x: VectorLike): number {
-  return native.norm(asFloats(x, 'x'));
+export function norm(x: AnyVector, options?: OrIndex<SkipOptions>): number {
+  return native.norm(taken(x, options));
 }
 
 /**
@@ -138,7 +239,7 @@ export function norm(x: VectorLike): number {
  * @example
  * vec.normSquared([3, 4]); // 25
  */
-export function normSquared(x: VectorLike): number {
-  const values = asFloats(x, 'x');
+export function normSquared(x: AnyVector, options?: OrIndex<SkipOptions>): number {
+  const values = taken(x, options);
   return dot(values, values);
 }

@@ -1,13 +1,9 @@
-import {
-  type FloatArray,
-  type FloatResult,
-  floatType,
-  type VectorLike,
-} from '../runtime/arrays.js';
+import { type AnyVector, type FloatArray, type FloatResult, floatType } from '../runtime/arrays.js';
 import { checkNumber } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
 import { asMutable, asNumbers, checkLength, output } from '../runtime/vectors.js';
 import { map } from './families.js';
+import { asMask, type Mask } from './masks.js';
 import { native, opCode } from './native.js';
 import { checkOperands, type Operand } from './operands.js';
 
@@ -22,7 +18,7 @@ const NOT_EQUAL = opCode('notEqual');
  * @example
  * vec.axpy(2, [1, 2], Float64Array.of(10, 20)); // Float64Array [12, 24]
  */
-export function axpy<Y extends FloatArray>(a: number, x: VectorLike, y: Y): Y {
+export function axpy<Y extends FloatArray>(a: number, x: AnyVector, y: Y): Y {
   checkNumber(a, 'a');
   const source = asNumbers(x, 'x');
   native.map(AXPY, asMutable(y, 'y', source.length), a, source, y);
@@ -35,7 +31,7 @@ export function axpy<Y extends FloatArray>(a: number, x: VectorLike, y: Y): Y {
  * @example
  * vec.clamp([-5, 0.5, 5], 0, 1); // Float64Array [0, 0.5, 1]
  */
-export function clamp<X extends VectorLike, Low extends Operand, High extends Operand>(
+export function clamp<X extends AnyVector, Low extends Operand, High extends Operand>(
   x: X,
   low: Low,
   high: High,
@@ -55,15 +51,12 @@ export function clamp<X extends VectorLike, Low extends Operand, High extends Op
  * vec.select(vec.less(x, 0), 0, x); // Float64Array [0, 2, 0]
  */
 export function select<X extends Operand, Y extends Operand>(
-  mask: VectorLike | readonly boolean[],
+  mask: Mask,
   x: X,
   y: Y,
   out?: FloatResult<X | Y>,
 ): FloatResult<X | Y> {
-  const listed = Array.isArray(mask)
-    ? mask.map((flag) => (typeof flag === 'boolean' ? +flag : flag))
-    : mask;
-  let flags = asNumbers(listed, 'mask');
+  let flags = asMask(mask);
   const areScalars = typeof x === 'number' && typeof y === 'number';
   const { inputs, length, type } = areScalars
     ? { inputs: [x, y], length: flags.length, type: floatType(out) }

@@ -117,6 +117,8 @@ for (const example of new Set(publicItems().map((item) => item.example))) await 
 await runSample(`const [x, f] = [vec.ramp(200), new Float32Array(200)];
   for (const v of [x, f]) vec.dot(v, v) + vec.sum(v);
   Matrix.identity(2).solve(x.subarray(0, 2));
+  Matrix.identity(2).matmul(Matrix.identity(2), { transposeB: true, out: new Matrix(2, 2) });
+  try { threads.openmp(); } catch {}
   const p = SparseMatrix.identity(2);
   p.matmul(p); p.matmul(p, { out: new Matrix(2, 2) });
   io.recall(new Uint8Array(20), { type: 'float80' });

@@ -144,7 +144,8 @@ describe('the tarball', () => {
     expect(
       run(
         app,
-        tool('tsc'),
+        process.execPath,
+        `${root}node_modules/typescript/bin/tsc`,
         '--noEmit',
         '--strict',
         '--module',

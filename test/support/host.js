@@ -20,6 +20,10 @@ const FEATURES = {
     'it measures memory, to which a sanitizer or an emulator adds its own',
   ],
   openmp: [!isReleased, 'a released binary has no OpenMP'],
+  compilers: [
+    !isReleased && !isLaunched,
+    'it checks the types, which are the same on every platform',
+  ],
   redis: [isLinux, 'it starts redis-server'],
 };
 

@@ -23,7 +23,7 @@ test.each([3, 300])('bad input of length %d names the argument and leaves out al
     [() => vec.add(x, 'one', out), 'ERR_INVALID_TYPE', /^y must be .* but is "one"/],
     [() => vec.add(null, x, out), 'ERR_INVALID_TYPE', /^x /],
     [() => vec.add(x, [...x.subarray(1), '7'], out), 'ERR_INVALID_TYPE', `y[${n - 1}]`],
-    [() => vec.add(x, new BigInt64Array(n), out), 'ERR_INVALID_TYPE', 'BigInt64Array'],
+    [() => vec.add(x, new BigInt64Array(n).fill(2n ** 53n + 1n, 2), out), 'ERR_OVERFLOW', 'y[2]'],
     [() => vec.exp(new DataView(x.buffer), out), 'ERR_INVALID_TYPE', 'DataView'],
     [() => vec.exp(new Float32Array(n), out), 'ERR_INVALID_TYPE', 'out must be a Float32Array'],
     [

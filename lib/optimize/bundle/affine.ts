@@ -1,6 +1,5 @@
-import { isAnyMatrix } from '../../matrix/kinds.js';
-import { Matrix } from '../../matrix/matrix.js';
-import { asMatrix64, isMatrixLike } from '../../matrix/operands.js';
+import { Matrix, toMatrix } from '../../matrix/matrix.js';
+import { asDense64, isMatrixLike } from '../../matrix/operands.js';
 import { uninitialized, zeros } from '../../runtime/arrays.js';
 import { fail } from '../../runtime/errors.js';
 import { allIndices, asIndices } from '../../runtime/indices.js';
@@ -76,10 +75,7 @@ export class Affine {
       const indices = asIndices(A, name, dimension);
       return new Affine(indices.length, indices);
     }
-    const matrix =
-      A instanceof SparseMatrix
-        ? A
-        : asMatrix64(isAnyMatrix(A) ? (A as Matrix).toDense() : A, name);
+    const matrix = A instanceof SparseMatrix ? A : toMatrix(asDense64(A, name));
     if (matrix.cols !== dimension)
       fail('ERR_DIMENSION', `${name} must have ${dimension} columns, but has ${matrix.cols}`);
     if (matrix instanceof Matrix)

@@ -3,8 +3,8 @@ import { uninitialized } from '../../runtime/arrays.js';
 import { bindings, type NativeObject, type Operation } from '../../runtime/native.js';
 import { call, type Steps } from '../../runtime/steps.js';
 import { addColumn } from './affine.js';
+import { type Group, KINDS, type Scaled, type Solved } from './groups.js';
 import type { Piece } from './model.js';
-import { type Group, KINDS, type Scaled, type Solved } from './subproblem.js';
 
 type F64 = Float64Array;
 type State = NativeObject<'Bundle'>;

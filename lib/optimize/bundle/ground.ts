@@ -8,11 +8,11 @@ import { SparseMatrix } from '../../sparse/sparse.js';
 import { checkAllFinite } from '../../vector/finite.js';
 import * as vec from '../../vector/functions.js';
 import { checkLimits } from '../limits.js';
-import { asSparse, checkProblem } from '../qp/problem.js';
+import { checkProblem, sparseOf } from '../qp/problem.js';
 import { solveSteps } from '../qp/solve.js';
 import { Affine, finiteCopy } from './affine.js';
+import type { Group } from './groups.js';
 import { Piece } from './model.js';
-import type { Group } from './subproblem.js';
 import type { BundleProblem, LinearConstraints, Variables } from './types.js';
 
 export interface Ground {
@@ -51,7 +51,7 @@ export function checkConstraints(
     rowLower,
     rowUpper,
   } = checkOptions(given, ['A', 'rowLower', 'rowUpper'], 'constraints');
-  const matrix = given === undefined ? undefined : asSparse(rows, 'constraints.A');
+  const matrix = given === undefined ? undefined : sparseOf(rows, 'constraints.A');
   const A = matrix?.rows ? matrix : new SparseMatrix(0, dimension);
   if (A.cols !== dimension)
     fail('ERR_DIMENSION', `constraints.A must have ${dimension} columns, but has ${A.cols}`);

@@ -1,8 +1,11 @@
 // What `add` and `addSum` return.
+
 import { INSPECT } from '../../matrix/display.js';
-import type { VectorLike } from '../../runtime/arrays.js';
+import type { AnyVector } from '../../runtime/arrays.js';
 import { checkChoice } from '../../runtime/check.js';
+import { uniqueMark } from '../../runtime/contents.js';
 import { fail, failType } from '../../runtime/errors.js';
+import { strict } from '../../runtime/surplus.js';
 import { copyOf } from '../../runtime/vectors.js';
 import { ConicOracle } from '../oracles/conic.js';
 import type { CutModel } from './cuts.js';
@@ -55,6 +58,8 @@ export function checkOracle<Given>(oracle: Given, name = 'oracle'): Given {
 
 /** A function in a `BundleSolver`. */
 export class BundleFunction<Recovered = Float64Array> {
+  /** @internal */
+  readonly uncloneable = uniqueMark();
   readonly #node: Node;
   readonly #registry: Registry;
 
@@ -132,7 +137,7 @@ export class BundleFunction<Recovered = Float64Array> {
    * const f = new BundleSolver({ dimension: 1 }).add(([y]) => ({ value: y, subgradient: [1], primal: [1] }));
    * f.extendPrimals((primal) => [...primal, 0]);
    */
-  extendPrimals(extend: (primal: Float64Array) => VectorLike): void {
+  extendPrimals(extend: (primal: Float64Array) => AnyVector): void {
     const [node] = this.open();
     if (typeof extend !== 'function') failType('extend', 'a function', extend);
     if (node.unit !== node) {
@@ -234,3 +239,6 @@ export class BundleSum extends BundleFunction<never> {
     return registry.add(node, undefined, options) as BundleSum;
   }
 }
+
+strict(BundleFunction);
+strict(BundleSum);

@@ -12,8 +12,8 @@ import { joined } from '../limits.js';
 import { type Cone, checkProblem } from '../qp/problem.js';
 import { solveSteps } from '../qp/solve.js';
 import { type Column, withoutZeros } from './affine.js';
+import { hasTrace, type Scaled, type Solved } from './groups.js';
 import type { Piece } from './model.js';
-import { hasTrace, type Scaled, type Solved } from './subproblem.js';
 
 /** B, and the trace rows, each with the groups' factors. */
 function matricesOf(

@@ -6,8 +6,8 @@ import { zeros } from '../../runtime/arrays.js';
 import * as vec from '../../vector/functions.js';
 import { joined } from '../limits.js';
 import { Affine } from './affine.js';
+import type { Group } from './groups.js';
 import { Piece } from './model.js';
-import type { Group } from './subproblem.js';
 
 export const METRICS = ['identity', 'diagonal', 'low-rank'] as const;
 

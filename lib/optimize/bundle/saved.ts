@@ -3,7 +3,7 @@ import { Matrix } from '../../matrix/matrix.js';
 import { checkFinite, checkIndex, checkSize } from '../../runtime/check.js';
 import { fail, failType } from '../../runtime/errors.js';
 import { type Snapshot, snapshotOf } from '../../runtime/snapshot.js';
-import { sparseFromFields } from '../../sparse/assemble.js';
+import { sparseFromFields } from '../../sparse/sparse.js';
 import { listOf } from './cuts.js';
 import type { Ground } from './ground.js';
 import { checkOracle, type Registry } from './handles.js';

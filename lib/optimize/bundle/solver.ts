@@ -1,16 +1,18 @@
 import { INSPECT } from '../../matrix/display.js';
 import { checkShape } from '../../matrix/kinds.js';
-import type { VectorLike } from '../../runtime/arrays.js';
+import type { AnyVector } from '../../runtime/arrays.js';
 import { checkOptions, checkSize } from '../../runtime/check.js';
+import { uniqueMark } from '../../runtime/contents.js';
 import { fail, failType } from '../../runtime/errors.js';
 import { allIndices, asIndices, otherIndices } from '../../runtime/indices.js';
 import { openSnapshot, type Snapshot } from '../../runtime/snapshot.js';
 import { type AsyncOptions, run, runAsync, type Steps } from '../../runtime/steps.js';
+import { strict } from '../../runtime/surplus.js';
+import type { SparseLike } from '../../sparse/plain.js';
 import { SparseMatrix } from '../../sparse/sparse.js';
-import type { SparseLike } from '../../sparse/storage.js';
 import { joined } from '../limits.js';
 import type { ConicOracle } from '../oracles/conic.js';
-import { asSparse } from '../qp/problem.js';
+import { sparseOf } from '../qp/problem.js';
 import { Affine, gather } from './affine.js';
 import {
   checkConstraints,
@@ -42,6 +44,8 @@ import type {
  * solver.solve().point; // Float64Array [2]
  */
 export class BundleSolver {
+  /** @internal */
+  readonly uncloneable = uniqueMark();
   readonly #memory: Memory;
   readonly #registry = new Registry();
 
@@ -167,7 +171,7 @@ export class BundleSolver {
     const given = checkOptions(variables, [...VARIABLE_KEYS, 'A'], 'variables');
     const added = checkVariables(given, checkSize(count, 'count'));
     const { rows } = ground.constraints.A;
-    const columns = given.A === undefined ? new SparseMatrix(rows, count) : asSparse(given.A, 'A');
+    const columns = given.A === undefined ? new SparseMatrix(rows, count) : sparseOf(given.A, 'A');
     checkShape(columns, 'A', rows, count);
     this.#move(
       allIndices(this.dimension),
@@ -184,7 +188,7 @@ export class BundleSolver {
    * solver.deleteVariables([1]);
    * solver.point; // Float64Array [1, 3]
    */
-  deleteVariables(indices: VectorLike): void {
+  deleteVariables(indices: AnyVector): void {
     const { ground } = this.#memory;
     const kept = otherIndices(asIndices(indices, 'indices', this.dimension), this.dimension);
     if (kept.length === 0) fail('ERR_EMPTY', 'at least one variable must stay');
@@ -268,3 +272,5 @@ export class BundleSolver {
     return `BundleSolver of ${this.dimension} variables and ${this.#registry.handles.size} functions`;
   }
 }
+
+strict(BundleSolver);

@@ -1,55 +1,14 @@
 // The proximal subproblem, gathered from the models and handed to the solver that suits it.
 import type { Steps } from '../../runtime/steps.js';
 import * as vec from '../../vector/functions.js';
-import type { Affine, Column } from './affine.js';
+import type { Column } from './affine.js';
 import { DenseSolver } from './dense.js';
 import { constraintGroups, type Ground } from './ground.js';
+import { type Group, hasTrace, type Scaled } from './groups.js';
 import { liftedSteps } from './lifted.js';
 import type { Metric } from './metric.js';
 import { heightOf, type Piece } from './model.js';
 import type { Part } from './term.js';
-
-/** In the order of `Kind` in native/optimize/bundle/newton.h. */
-export const KINDS = [
-  'simplex',
-  'secondOrder',
-  'semidefinite',
-  'nonNegative',
-  'free',
-  'metric',
-] as const;
-
-/** Columns whose weights, times `factor`, range over one set. */
-export interface Group {
-  kind: (typeof KINDS)[number];
-  order: number;
-  factor: number;
-  pieces: Piece[];
-  map: Affine;
-  /** Is taken off the levels, so that the objective is 0 at the centre. */
-  shift: number;
-}
-
-/** In the variables in which the metric's diagonal is the identity. */
-export interface Scaled {
-  groups: Group[];
-  levels: Float64Array;
-  linear: Float64Array;
-  lower: Float64Array;
-  upper: Float64Array;
-  weight: number;
-  accuracy: number;
-  columnOf(piece: Piece, group: Group): Column;
-}
-
-export interface Solved {
-  weights: Float64Array;
-  step: Float64Array;
-  /** Of the columns at the step, on the scale of `levels`. */
-  values: Float64Array;
-  /** No step gains more than this, with the proximal term. */
-  gain: number;
-}
 
 export interface Proposal {
   step: Float64Array;
@@ -63,8 +22,6 @@ export interface Proposal {
 const ACCURACY = 0.01;
 
 export const MOST_DENSE_BLOCKS = 64;
-
-export const hasTrace = ({ kind }: Group): boolean => KINDS.indexOf(kind) <= 2;
 
 function groupsOf(part: Part): Group[] {
   const blocks = part.blocks();

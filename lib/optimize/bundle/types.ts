@@ -1,13 +1,13 @@
-import type { VectorLike } from '../../runtime/arrays.js';
-import type { SparseLike } from '../../sparse/storage.js';
+import type { AnyVector } from '../../runtime/arrays.js';
+import type { SparseLike } from '../../sparse/plain.js';
 import type { Limits } from '../limits.js';
 
 /** The affine function value + subgradientᵀ(z − y), which must nowhere exceed f(z). */
 export interface OracleCut {
   value: number;
-  subgradient: VectorLike;
+  subgradient: AnyVector;
   /** Any vector that belongs to the cut. It is averaged with the same weights as the cuts. */
-  primal?: VectorLike;
+  primal?: AnyVector;
 }
 
 /** One cut, or several of which the highest gives the value, or the value apart from the cuts. */
@@ -33,9 +33,9 @@ export type Oracle = (
 /** Turns f into factor·f(c + A·y) + bᵀy + d. Each part may be left out. */
 export interface Transform {
   /** A matrix, or the list of the variables that f takes. */
-  A?: SparseLike | VectorLike;
-  c?: VectorLike;
-  b?: VectorLike;
+  A?: SparseLike | AnyVector;
+  c?: AnyVector;
+  b?: AnyVector;
   d?: number;
 }
 
@@ -56,7 +56,7 @@ export interface FunctionOptions {
   /** The most cuts kept. Those beyond the model wait until they are violated. */
   maxBundleSize?: number;
   /** Gives a cut's subgradient for `count` variables appended at `start`, which keeps the cut. */
-  extend?: (primal: Float64Array, added: { start: number; count: number }) => VectorLike;
+  extend?: (primal: Float64Array, added: { start: number; count: number }) => AnyVector;
 }
 
 /** rowLower ≤ A·y ≤ rowUpper. */
@@ -68,10 +68,10 @@ export interface LinearConstraints {
 
 /** Variables with their start, bounds and cost. The start is 0 by default, and is made feasible. */
 export interface Variables {
-  start?: VectorLike;
+  start?: AnyVector;
   lower?: Limits;
   upper?: Limits;
-  linearCost?: VectorLike;
+  linearCost?: AnyVector;
 }
 
 /** What `new BundleSolver` takes. */

@@ -7,10 +7,10 @@ import { fail, failType } from '../../runtime/errors.js';
 import { allIndices } from '../../runtime/indices.js';
 import { bindings, type NativeObject, type Operation } from '../../runtime/native.js';
 import type { View } from '../../sparse/native.js';
+import type { SparseLike } from '../../sparse/plain.js';
 import { SparseMatrix } from '../../sparse/sparse.js';
-import type { SparseLike } from '../../sparse/storage.js';
 import { checkAllFinite } from '../../vector/finite.js';
-import { asSparse } from '../qp/problem.js';
+import { sparseOf } from '../qp/problem.js';
 
 /** A symmetric matrix: sparse, dense, factor·G·Gᵀ, or factor·(U·Vᵀ + V·Uᵀ). */
 export type Coefficient =
@@ -133,12 +133,12 @@ class Terms {
     );
     const sign = checkFinite(factor, `${name}.factor`);
     if ('gram' in given) {
-      this.#addFactor(asSparse(gram, `${name}.gram`), sign, owner, name);
+      this.#addFactor(sparseOf(gram, `${name}.gram`), sign, owner, name);
       return;
     }
     if (!Array.isArray(lowRank) || lowRank.length !== 2)
       failType(`${name}.lowRank`, 'a pair of matrices', lowRank);
-    const [u, v] = lowRank.map((part, k) => asSparse(part, `${name}.lowRank[${k}]`));
+    const [u, v] = lowRank.map((part, k) => sparseOf(part, `${name}.lowRank[${k}]`));
     if (u.rows !== v.rows || u.cols !== v.cols)
       fail('ERR_DIMENSION', `the matrices of ${name}.lowRank must have one shape`);
     // The difference of two Gram matrices, which cancel least if both sides have one size.

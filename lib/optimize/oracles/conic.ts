@@ -1,3 +1,4 @@
+import { uniqueMark } from '../../runtime/contents.js';
 import { bindings, type Operation } from '../../runtime/native.js';
 import { call, type Steps } from '../../runtime/steps.js';
 import type { Source } from '../bundle/model.js';
@@ -7,6 +8,8 @@ declare const recovered: unique symbol;
 
 /** A function from `oracles`, which brings a model of its own. Any number of solvers may add it. */
 export class ConicOracle<Recovered> {
+  /** @internal */
+  readonly uncloneable = uniqueMark();
   declare readonly [recovered]?: Recovered;
   /** How many variables it takes. */
   readonly dimension: number;

@@ -1,11 +1,11 @@
 import { checkShape } from '../../matrix/kinds.js';
 import { isMatrixLike } from '../../matrix/operands.js';
-import type { VectorLike } from '../../runtime/arrays.js';
+import type { AnyVector } from '../../runtime/arrays.js';
 import { checkOptions } from '../../runtime/check.js';
 import { fail, failType } from '../../runtime/errors.js';
-import type { SparseLike } from '../../sparse/storage.js';
+import type { SparseLike } from '../../sparse/plain.js';
 import { Affine, finiteCopy } from '../bundle/affine.js';
-import { asSparse } from '../qp/problem.js';
+import { sparseOf } from '../qp/problem.js';
 import { BoxSource } from './box.js';
 import { type Coefficient, checkCoefficients } from './coefficients.js';
 import { ConicOracle } from './conic.js';
@@ -29,7 +29,7 @@ export function maxEigenvalue(
 ): ConicOracle<PrimalMatrix> {
   const given = checkOptions(options, ['pattern']).pattern;
   const coefficients = checkCoefficients(C, A);
-  const pattern = given === undefined ? undefined : asSparse(given, 'pattern');
+  const pattern = given === undefined ? undefined : sparseOf(given, 'pattern');
   if (pattern) checkShape(pattern, 'pattern', coefficients.order, coefficients.order);
   return new ConicOracle(new EigenvalueSource({ ...coefficients, pattern: pattern?.toTriplets() }));
 }
@@ -42,7 +42,7 @@ export function maxEigenvalue(
  * solver.add(oracles.norm([[1], [0]], [-2, 3]));
  * solver.solve().value; // 3
  */
-export function norm(A: SparseLike, b?: VectorLike): ConicOracle<Float64Array> {
+export function norm(A: SparseLike, b?: AnyVector): ConicOracle<Float64Array> {
   if (!isMatrixLike(A)) failType('A', 'a matrix', A);
   const dimension = Array.isArray(A) ? A[0]?.length : (A as { cols: number }).cols;
   const { size, indices, matrix } = Affine.from(A, undefined, dimension, '');
@@ -62,7 +62,7 @@ export function norm(A: SparseLike, b?: VectorLike): ConicOracle<Float64Array> {
  * solver.add(oracles.box([-1, -1, -1], [1, 1, 1]), { transform: { A: [0, 0, 0], c: [-1, -2, -9] } });
  * solver.solve().point; // Float64Array [2]
  */
-export function box(lower: VectorLike, upper: VectorLike): ConicOracle<Float64Array> {
+export function box(lower: AnyVector, upper: AnyVector): ConicOracle<Float64Array> {
   const low = finiteCopy(lower, 'lower');
   const high = finiteCopy(upper, 'upper', low.length);
   if (low.length === 0) fail('ERR_EMPTY', 'lower must not be empty');

@@ -1,3 +1,4 @@
+import { strict } from '../../runtime/surplus.js';
 import * as functions from './functions.js';
 
 /**
@@ -6,7 +7,7 @@ import * as functions from './functions.js';
  * @example
  * oracles.norm([[1, 2]]).dimension; // 2
  */
-export const oracles: typeof functions = { ...functions };
+export const oracles: typeof functions = strict({ ...functions });
 
 export type { Coefficient } from './coefficients.js';
 export type { ConicOracle } from './conic.js';

@@ -1,12 +1,12 @@
 import { checkShape } from '../../matrix/kinds.js';
-import { asMatrix } from '../../matrix/operands.js';
 import { packedLength } from '../../matrix/packed.js';
-import { type VectorLike, zeros } from '../../runtime/arrays.js';
+import { type AnyVector, zeros } from '../../runtime/arrays.js';
 import { checkChoice, checkFinite, checkOptions, checkSize } from '../../runtime/check.js';
 import { fail, failType } from '../../runtime/errors.js';
 import { copyOf } from '../../runtime/vectors.js';
-import { SparseMatrix } from '../../sparse/sparse.js';
-import type { SparseLike } from '../../sparse/storage.js';
+import { asSparse } from '../../sparse/assemble.js';
+import type { SparseLike } from '../../sparse/plain.js';
+import { SparseMatrix, toSparse } from '../../sparse/sparse.js';
 import { checkAllFinite } from '../../vector/finite.js';
 import { checkLimits, type Limits } from '../limits.js';
 
@@ -20,7 +20,7 @@ export type Cone =
 /** The cost ½xᵀQx + cᵀx + offset. Q holds both triangles. */
 export interface QPCost {
   Q?: SparseLike;
-  c?: VectorLike;
+  c?: AnyVector;
   offset?: number;
 }
 
@@ -53,8 +53,8 @@ export interface Checked {
 export const COST_KEYS = ['Q', 'c', 'offset'] as const;
 export const CONSTRAINT_KEYS = ['A', 'rowLower', 'rowUpper', 'lower', 'upper', 'cones'] as const;
 
-export const asSparse = (value: unknown, name: string): SparseMatrix =>
-  value instanceof SparseMatrix ? value : SparseMatrix.from(asMatrix(value, name));
+export const sparseOf = (value: unknown, name: string): SparseMatrix =>
+  value instanceof SparseMatrix ? value : toSparse(asSparse(value, name));
 
 const sizeOf = (cone: Cone) => (cone.type === 'soc' ? cone.size : packedLength(cone.order));
 
@@ -92,8 +92,8 @@ export function checkProblem(problem: QPProblem): Checked {
     [...COST_KEYS, ...CONSTRAINT_KEYS],
     'problem',
   );
-  const Q = given.Q === undefined ? undefined : asSparse(given.Q, 'Q');
-  const rows = given.A === undefined ? undefined : asSparse(given.A, 'A');
+  const Q = given.Q === undefined ? undefined : sparseOf(given.Q, 'Q');
+  const rows = given.A === undefined ? undefined : sparseOf(given.A, 'A');
   const c = given.c === undefined ? undefined : checkAllFinite(copyOf(given.c, 'c'), 'c');
   const n =
     c?.length ??

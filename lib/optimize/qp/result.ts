@@ -1,6 +1,6 @@
 import * as vec from '../../vector/functions.js';
 
-/** In the order of `Status` in native/optimize/solver.h, whose first means that it can go on. */
+/** In the order of `Status` in native/optimize/qp/interior_point.h, whose first means that it can go on. */
 export const STATUSES = [
   'stopped',
   'optimal',

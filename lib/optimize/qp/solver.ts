@@ -1,9 +1,11 @@
 import { checkOptions } from '../../runtime/check.js';
+import { uniqueMark } from '../../runtime/contents.js';
 import { fail } from '../../runtime/errors.js';
 import { openSnapshot, type Snapshot, snapshotOf } from '../../runtime/snapshot.js';
 import { type AsyncOptions, run, runAsync, type Steps } from '../../runtime/steps.js';
+import { strict } from '../../runtime/surplus.js';
 import { copyOf } from '../../runtime/vectors.js';
-import { sparseFromFields } from '../../sparse/assemble.js';
+import { sparseFromFields } from '../../sparse/sparse.js';
 import { resize } from '../../vector/create.js';
 import { checkAllFinite } from '../../vector/finite.js';
 import {
@@ -46,6 +48,8 @@ const defined = (fields: object) =>
  * solver.update({ c: [-8] }).x; // Float64Array [3]
  */
 export class QPSolver {
+  /** @internal */
+  readonly uncloneable = uniqueMark();
   #problem: Checked;
   readonly #options: QPOptions;
   #reuse: Reuse = {};
@@ -215,3 +219,5 @@ export class QPSolver {
     }
   }
 }
+
+strict(QPSolver);

@@ -1,20 +1,20 @@
-import type { VectorLike } from '../../runtime/arrays.js';
+import type { AnyVector } from '../../runtime/arrays.js';
 import { checkInteger, checkOptions } from '../../runtime/check.js';
 import { fail, failType } from '../../runtime/errors.js';
 import { asNumbers } from '../../runtime/vectors.js';
+import type { SparseLike } from '../../sparse/plain.js';
 import { SparseMatrix } from '../../sparse/sparse.js';
-import type { SparseLike } from '../../sparse/storage.js';
 import { finiteCopy } from '../bundle/affine.js';
 import { checkSymmetric, MAX_ORDER } from '../oracles/coefficients.js';
 import type { PrimalMatrix } from '../oracles/primal-matrix.js';
 
 /** Maximise ⟨F₀, X⟩ with ⟨Fᵢ, X⟩ = cᵢ₋₁ and X ⪰ 0. Its dual minimises cᵀy with Σ yᵢ₋₁Fᵢ ⪰ F₀. */
 export interface SDPProblem {
-  c: VectorLike;
+  c: AnyVector;
   /** Symmetric, with both triangles, and one more than there are entries in c. */
   F: readonly SparseLike[];
   /** The orders of the diagonal blocks. A negative one is a block that is itself diagonal. */
-  blocks?: VectorLike;
+  blocks?: AnyVector;
 }
 
 /** Options of `solveSDP`. */

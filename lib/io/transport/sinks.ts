@@ -1,0 +1,116 @@
+// Makes the format…, write… and write…Async functions of a format from its one list of pieces.
+import { constants } from 'node:buffer';
+import { elementType, MAX_LENGTH, type TypedArray } from '../../runtime/arrays.js';
+import { checkInteger } from '../../runtime/check.js';
+import { fail } from '../../runtime/errors.js';
+import { type AsyncOptions, call, run, runAsync, type Steps } from '../../runtime/steps.js';
+import { convert } from '../../vector/create.js';
+import { native } from '../native.js';
+import { joinBytes } from './encoding.js';
+import { checkPath, type Path, replaceFile, type Sink, zlibSteps } from './files.js';
+
+/** Options of every text writer. */
+export interface PrecisionOptions {
+  /** Significant digits, from 1 to 40. By default, the fewest that restore each number exactly. */
+  precision?: number;
+}
+
+/** Numbers to print. They are turned into text a million at a time, as the file is written. */
+export interface Numbers extends PrecisionOptions {
+  numbers: TypedArray;
+  perLine: number;
+  integers?: number;
+  radix?: number;
+  delimiter?: string;
+  decimal?: string;
+  asPairs?: boolean;
+}
+
+/** A typed array stands for its own bytes. */
+export type Piece = string | TypedArray | Numbers;
+
+const BATCH = 2 ** 20;
+
+function* emit(piece: Piece, sink: Sink): Steps<void> {
+  if (typeof piece === 'string') return yield* sink(Buffer.from(piece));
+  if (!('numbers' in piece)) {
+    for (let start = 0; start < piece.length; start += 64 * BATCH) {
+      const part = piece.subarray(start, start + 64 * BATCH);
+      yield* sink(new Uint8Array(part.buffer, part.byteOffset, part.byteLength));
+    }
+    return;
+  }
+  const {
+    numbers,
+    perLine,
+    precision,
+    integers = 0,
+    radix = 10,
+    delimiter = ' ',
+    decimal = '.',
+    asPairs = false,
+  } = piece;
+  const digits = precision === undefined ? 0 : checkInteger(precision, 'precision', 1, 40);
+  for (let start = 0; start < numbers.length; start += BATCH) {
+    const batch = numbers.subarray(start, start + BATCH);
+    yield* sink(
+      yield* call(
+        native.printNumbers,
+        batch,
+        perLine,
+        start % perLine,
+        integers,
+        digits,
+        radix,
+        delimiter.charCodeAt(0),
+        decimal.charCodeAt(0),
+        asPairs,
+      ),
+    );
+  }
+}
+
+function owned(piece: Piece): Piece {
+  if (typeof piece === 'string') return piece;
+  return 'numbers' in piece
+    ? { ...piece, numbers: owned(piece.numbers) as TypedArray }
+    : convert(piece, elementType(piece));
+}
+
+function* writeSteps(path: unknown, pieces: Piece[]): Steps<void> {
+  const name = checkPath(path);
+  yield* replaceFile(name, function* (sink) {
+    // A series of gzip members is a gzip file.
+    const packing: Sink = function* (bytes) {
+      yield* sink(yield* zlibSteps('gzip', bytes, MAX_LENGTH));
+    };
+    for (const piece of pieces) yield* emit(piece, /\.gz$/i.test(name) ? packing : sink);
+  });
+}
+
+export function writersOf<Value, Options extends object>(
+  piecesOf: (value: Value, options?: Options) => Piece[],
+) {
+  const formatBytes = (value: Value, options?: Options): Buffer => {
+    const parts: Uint8Array[] = [];
+    // biome-ignore lint/correctness/useYield: a file's sink has steps
+    const collect: Sink = function* (bytes) {
+      parts.push(bytes);
+    };
+    for (const piece of piecesOf(value, options)) run(emit(piece, collect));
+    return joinBytes(parts);
+  };
+  return {
+    formatBytes,
+    format(value: Value, options?: Options): string {
+      const bytes = formatBytes(value, options);
+      if (bytes.length > constants.MAX_STRING_LENGTH)
+        fail('ERR_TOO_LARGE', 'the text is too long for a string; write it to a file');
+      return bytes.toString();
+    },
+    write: (path: Path, value: Value, options?: Options): void =>
+      run(writeSteps(path, piecesOf(value, options))),
+    writeAsync: async (path: Path, value: Value, options?: Options & AsyncOptions): Promise<void> =>
+      runAsync(writeSteps(path, piecesOf(value, options).map(owned)), options),
+  };
+}

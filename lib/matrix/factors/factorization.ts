@@ -1,0 +1,88 @@
+import { CONTENTS, UNCLONEABLE } from '../../runtime/contents.js';
+import { type AsyncOptions, run, runAsyncPlain, type Steps } from '../../runtime/steps.js';
+import { strict } from '../../runtime/surplus.js';
+import type { Wrap } from '../kinds.js';
+import type { Matrix } from '../matrix.js';
+import { type RightSide, type Solution, solution } from '../sides.js';
+import { applySteps, type Factors, requireRegular, type Stage, triangleOf } from '../triangular.js';
+
+/** What every dense factorisation of a square matrix can do. */
+export abstract class Factorization<Inverse, Kept extends Factors = Factors> {
+  /** The order of the matrix that was factored. */
+  readonly order: number;
+  /** @internal */
+  readonly [CONTENTS]: Kept;
+  /** @internal */
+  readonly uncloneable = UNCLONEABLE;
+  readonly #stages: readonly Stage[];
+  readonly #wrap: Wrap['dense'];
+
+  /** @internal */
+  constructor(factors: Kept, stages: readonly Stage[], wrap: Wrap['dense']) {
+    this.order = factors.order;
+    this[CONTENTS] = factors;
+    this.#stages = stages;
+    this.#wrap = wrap;
+  }
+
+  /**
+   * Solves A·x = b in O(n²) for a vector, or for each column of a matrix.
+   *
+   * @example
+   * SymmetricMatrix.from([[4, 2], [2, 3]]).cholesky().solve([2, 1]); // Float64Array [0.5, 0]
+   */
+  solve<B extends RightSide>(b: B): Solution<B> {
+    return run(this.#solveSteps(b));
+  }
+
+  /**
+   * `solve` off the event loop.
+   *
+   * @example
+   * await Matrix.from([[2]]).lu().solveAsync([1]); // Float64Array [0.5]
+   */
+  solveAsync<B extends RightSide>(b: B, options?: AsyncOptions): Promise<Solution<B>> {
+    return runAsyncPlain(this.#solveSteps(b), options);
+  }
+
+  /**
+   * The inverse of the matrix that was factored.
+   *
+   * @example
+   * SymmetricMatrix.from([[4]]).cholesky().inverse().get(0, 0); // 0.25
+   */
+  inverse(): Inverse {
+    return run(this.inverseSteps(this.#stages));
+  }
+
+  /**
+   * `inverse` off the event loop.
+   *
+   * @example
+   * (await Matrix.from([[4]]).lu().inverseAsync()).get(0, 0); // 0.25
+   */
+  inverseAsync(options?: AsyncOptions): Promise<Inverse> {
+    return runAsyncPlain(this.inverseSteps(this.#stages), options);
+  }
+
+  /** @internal */
+  protected abstract inverseSteps(stages: readonly Stage[]): Steps<Inverse>;
+
+  /** @internal */
+  protected apply<B>(b: B, ...stages: Stage[]): Steps<Solution<B>> {
+    return solution(applySteps(this[CONTENTS], stages, b), this.#wrap);
+  }
+
+  /** @internal */
+  protected triangle(part: 'lower' | 'upper', cols?: number): Matrix {
+    return this.#wrap(triangleOf(this[CONTENTS], part, cols));
+  }
+
+  *#solveSteps<B>(b: B): Steps<Solution<B>> {
+    // Projecting b is what solves with a singular matrix.
+    if (!this.#stages.includes('project')) requireRegular(this[CONTENTS]);
+    return yield* this.apply(b, ...this.#stages);
+  }
+}
+
+strict(Factorization);

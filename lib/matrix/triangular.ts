@@ -1,0 +1,249 @@
+// The steps of the triangular factorisations, and of the solves with them.
+import { type FloatArray, isFloat64, uninitialized } from '../runtime/arrays.js';
+import { checkBoolean, checkNonNegative, checkOptions } from '../runtime/check.js';
+import { fail } from '../runtime/errors.js';
+import { type AsyncOptions, call, type Steps } from '../runtime/steps.js';
+import { checkSquare, type Dense, type Packed } from './kinds.js';
+import { matrixNorm } from './lines.js';
+import { native, PART } from './native.js';
+import { emptyDense, emptyPacked, inFloat64, outputDense } from './operands.js';
+import { identity } from './rearrange.js';
+import { type Solved, sidesOf } from './sides.js';
+
+/** In the order of `Stage` in native/matrix/factors.h. */
+export const STAGES = [
+  'permute',
+  'unpermute',
+  'solveLower',
+  'solveUnitLower',
+  'solveLowerT',
+  'solveUpper',
+  'timesLower',
+  'timesLowerT',
+  'solveBand',
+  'project',
+] as const;
+
+export type Stage = (typeof STAGES)[number];
+
+export interface Factors {
+  order: number;
+  /** Column-major. */
+  triangles: Float64Array;
+  permutation?: Int32Array;
+  band?: Float64Array;
+  rank?: number;
+  /** The first pivot that is zero to working precision, or the order. */
+  singularPivot: number;
+}
+
+/** Options of `SymmetricMatrix.cholesky`. */
+export interface CholeskyOptions {
+  /** Takes the largest pivot at each step, and so handles semidefinite matrices. */
+  pivot?: boolean;
+  /**
+   * A pivot counts as zero up to this share of its own diagonal entry (by default 4·2⁻⁵²) or, with
+   * `pivot`, of the largest diagonal entry (by default 4n·2⁻⁵²).
+   */
+  tolerance?: number;
+}
+
+export type PivotedFactors = Factors & { permutation: Int32Array };
+export type LUFactors = PivotedFactors & { sign: number; norm: number };
+export type IndefiniteFactors = PivotedFactors & { band: Float64Array };
+
+/** The stages that solve with each kind of factors. */
+export const SOLVES = {
+  lu: ['permute', 'solveUnitLower', 'solveUpper'],
+  cholesky: ['solveLower', 'solveLowerT'],
+  pivotedCholesky: ['permute', 'solveLower', 'project', 'solveLowerT', 'unpermute'],
+  indefinite: ['permute', 'solveLower', 'solveBand', 'solveLowerT', 'unpermute'],
+} as const satisfies Record<string, readonly Stage[]>;
+
+const DEFAULT_TOLERANCE = 4 * Number.EPSILON;
+
+export function requireRegular({ order, singularPivot }: Factors): void {
+  if (singularPivot === order) return;
+  fail(
+    'ERR_SINGULAR',
+    `the matrix is singular: pivot ${singularPivot} is zero to working precision`,
+  );
+}
+
+/** Takes the `width` columns of b through the stages, into x. */
+export function stageSteps(
+  factors: Factors,
+  stages: readonly Stage[],
+  width: number,
+  b: Float64Array,
+  x: Float64Array,
+): Steps<void> {
+  const { order, triangles, permutation, band, rank = order } = factors;
+  const codes = stages.map((stage) => STAGES.indexOf(stage));
+  return call(
+    native.applyFactors,
+    order,
+    triangles,
+    permutation,
+    band,
+    rank,
+    width,
+    b,
+    x,
+    ...codes,
+  );
+}
+
+/** The same for a user's right-hand side. */
+export function* applySteps(
+  factors: Factors,
+  stages: readonly Stage[],
+  value: unknown,
+): Steps<Solved> {
+  const { width, b, x, result } = sidesOf(value, factors.order);
+  yield* stageSteps(factors, stages, width, b, x);
+  return result;
+}
+
+/** The matrix that the stages stand for. */
+export function* operatorSteps(factors: Factors, stages: readonly Stage[]): Steps<Dense> {
+  const { order } = factors;
+  requireRegular(factors);
+  const result = emptyDense(order, order);
+  yield* stageSteps(factors, stages, order, identity(order).data, result.data);
+  return result;
+}
+
+export function* symmetricInverseSteps(factors: Factors, stages: readonly Stage[]): Steps<Packed> {
+  const [{ data }, packed] = [yield* operatorSteps(factors, stages), emptyPacked(factors.order)];
+  yield* call(native.pack, packed.order, 'the inverse', data, PART.mean, 1, 0, packed.data);
+  return packed;
+}
+
+export function triangleOf(
+  { order, triangles }: Factors,
+  part: 'lower' | 'upper',
+  cols = order,
+): Dense {
+  const result = emptyDense(order, cols);
+  for (let i = 0; i < order; i++) {
+    for (let j = 0; j < cols; j++)
+      result.data[i * cols + j] = (part === 'lower' ? j <= i : j >= i)
+        ? triangles[j * order + i]
+        : 0;
+  }
+  return result;
+}
+
+export function pivotsOf({ order, triangles }: Factors): Float64Array {
+  return Float64Array.from({ length: order }, (_, k) => triangles[k * order + k]);
+}
+
+export function* luSteps(matrix: Dense<FloatArray>): Steps<LUFactors> {
+  const a = inFloat64(matrix);
+  const order = checkSquare(a);
+  const norm = matrixNorm(a, 'one');
+  const [triangles, permutation] = [
+    uninitialized('float64', order * order),
+    uninitialized('int32', order),
+  ];
+  const [singularPivot, sign] = yield* call(native.lu, order, a.data, triangles, permutation);
+  return { order, triangles, permutation, singularPivot, sign, norm };
+}
+
+/** It overflows or underflows only if the result does. */
+export function determinantOf(factors: LUFactors): number {
+  let [fraction, exponent] = [factors.sign, 0];
+  const split = (value: number) => {
+    const power = Math.min(Math.max(Math.round(Math.log2(Math.abs(value))), -1022), 1023);
+    exponent += power;
+    return value / 2 ** power;
+  };
+  for (const pivot of pivotsOf(factors)) fraction = split(fraction * split(pivot));
+  const half = Math.trunc(exponent / 2);
+  return fraction === 0 ? 0 : fraction * 2 ** half * 2 ** (exponent - half);
+}
+
+export function* conditionSteps({
+  order,
+  triangles,
+  singularPivot,
+  norm,
+}: LUFactors): Steps<number> {
+  return singularPivot < order ? Infinity : yield* call(native.luCondition, order, triangles, norm);
+}
+
+export function* solveSteps(a: Dense<FloatArray>, value: unknown): Steps<Solved> {
+  const { width, b, x, result } = sidesOf(value, checkSquare(a));
+  yield* call(native.solve, a.rows, inFloat64(a).data, width, b, x);
+  return result;
+}
+
+/** The commonest solve, or undefined. It skips the generator, which would be a third of a small one. */
+export function plainSolve(
+  { rows, cols, data }: Dense<FloatArray>,
+  b: unknown,
+): Float64Array | undefined {
+  if (rows !== cols || !isFloat64(data) || data.length === 0 || !isFloat64(b) || b.length !== rows)
+    return undefined;
+  const x = uninitialized('float64', rows);
+  native.solveFloat64(rows, data, 1, b, x);
+  return x;
+}
+
+export function* inverseSteps(a: Dense<FloatArray>, out: unknown): Steps<Dense> {
+  const result = outputDense(out, 'float64', checkSquare(a), a.rows) as Dense;
+  yield* call(native.invert, a.rows, inFloat64(a).data, result.data);
+  return result;
+}
+
+export function* symmetricSolveSteps({ order, data }: Packed, value: unknown): Steps<Solved> {
+  const { width, b, x, result } = sidesOf(value, order);
+  yield* call(native.solveSymmetric, order, data, width, b, x);
+  return result;
+}
+
+export function* choleskySteps(
+  { order, data }: Packed,
+  options?: CholeskyOptions & AsyncOptions,
+): Steps<Factors> {
+  const { pivot = false, tolerance } = checkOptions(options, ['pivot', 'tolerance', 'signal']);
+  const least = checkNonNegative(
+    tolerance ?? DEFAULT_TOLERANCE * (checkBoolean(pivot, 'pivot') ? order : 1),
+    'tolerance',
+  );
+  const triangles = uninitialized('float64', order * order);
+  if (!checkBoolean(pivot, 'pivot')) {
+    yield* call(native.cholesky, order, data, least, triangles);
+    return { order, triangles, singularPivot: order };
+  }
+  const permutation = uninitialized('int32', order);
+  const rank = yield* call(native.pivotedCholesky, order, data, least, triangles, permutation);
+  return { order, triangles, permutation, rank, singularPivot: rank };
+}
+
+/** The call without options, which skips the generator. */
+export function plainCholesky({ order, data }: Packed): Factors {
+  const triangles = uninitialized('float64', order * order);
+  native.choleskyFloat64(order, data, DEFAULT_TOLERANCE, triangles);
+  return { order, triangles, singularPivot: order };
+}
+
+export function* indefiniteSteps(
+  { order, data }: Packed,
+  isAasen: boolean,
+): Steps<IndefiniteFactors> {
+  const triangles = uninitialized('float64', order * order);
+  const permutation = uninitialized('int32', order);
+  const band = uninitialized('float64', 2 * order);
+  const singularPivot = yield* call(
+    native.indefinite,
+    order,
+    data,
+    isAasen,
+    triangles,
+    permutation,
+    band,
+  );
+  return { order, triangles, permutation, band, singularPivot };
+}

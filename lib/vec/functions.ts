@@ -1,0 +1,2 @@
+export { compile } from '../expression/compile.js';
+export * from '../vector/functions.js';
