@@ -1,0 +1,70 @@
+// Compiled by types.test.js, and never run.
+import {
+  CubicSpline,
+  histogram,
+  io,
+  Matrix,
+  Random,
+  SparseMatrix,
+  SymmetricMatrix,
+  type VectorLike,
+  vec,
+} from 'corvec';
+
+declare function postMessage(message: unknown, transfer: ArrayBuffer[]): void;
+const is = <Type,>(_value: Type) => {};
+
+let x = new Float64Array(4);
+x = vec.add(x, 1);
+x = Matrix.identity(4).solve(x);
+x = histogram(x, { bins: 4 }).counts;
+x = new Random(1).normal(4);
+const r = vec.exp(x);
+postMessage(r, [r.buffer]);
+const product = Matrix.identity(2).matmul([[1], [2]]);
+postMessage(product.data, [product.data.buffer]);
+vec.add(x, 1, new Float64Array(new SharedArrayBuffer(32)));
+
+let m = new Matrix(2, 2, x);
+m = m.matmul(m).sub(m.mean({ by: 'column' }));
+const single = new Matrix(2, 2, new Float32Array(4));
+is<Matrix<Float32Array>>(single.sub(new Float32Array(2)).normalize({ by: 'row' }));
+is<Matrix<Float32Array>>(Matrix.concatRows([single, single]));
+is<Matrix<Float64Array>>(single.sub([1, 2]));
+is<Matrix<Float64Array>>(new Matrix(1, 2, [1, 2]));
+is<Float32Array>(vec.linspace(0, 1, 3, new Float32Array(3)));
+is<Float32Array>(vec.filter(new Float32Array(1), [true]));
+is<number>(m.std({ ddof: 0 }));
+is<number>(m.mean({ skipNaN: true }));
+is<Int32Array>(m.argmin({ by: 'row' }));
+is<Matrix>(m.quantile([0, 1], { by: 'row' }));
+is<Matrix>(vec.compile('x - m')({ x: m, m: [1, 2] }));
+is<number>(vec.compile('sum(x)')({ x: m }));
+is<Matrix>(m.eigen().vectors.real);
+is<SymmetricMatrix>(SymmetricMatrix.identity(2).add(1));
+is<number>(vec.sum(new BigInt64Array(1)));
+is<number[]>([[1, 2]].map(vec.mean));
+is<SparseMatrix>(io.restore('', SparseMatrix));
+is<number>(io.restore('', CubicSpline).evaluate(0));
+is<number>(io.readNpy('a.npy', { expect: 'matrix' }).rows);
+is<Float32Array>(io.readNpy('a.npy', { expect: 'float32' }));
+is<(x: VectorLike) => number>((x) => x[0] + vec.sum(x));
+
+// @ts-expect-error
+is<Float32Array>(vec.linspace(0, 1, 3));
+// @ts-expect-error
+is<Float32Array>(vec.ramp(3));
+// @ts-expect-error
+is<Matrix<Float32Array>>(new Matrix(2, 2));
+// @ts-expect-error
+is<Matrix<Float32Array>>(new Matrix(1, 2, [1, 2]));
+// @ts-expect-error
+is<Matrix<Float32Array>>(Matrix.concatRows([[[1]]]));
+// @ts-expect-error
+is<Matrix>(io.restore('', SparseMatrix));
+// @ts-expect-error
+is<Matrix>(m.eigen({ vectors: false }).vectors.real);
+// @ts-expect-error
+m.mean('column');
+// @ts-expect-error
+vec.sum('text');

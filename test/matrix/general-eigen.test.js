@@ -1,0 +1,57 @@
+import { Matrix } from 'corvec';
+import { expect, test } from 'vitest';
+import { combined, EPS, randomRows, table, times } from '../support/matrices.js';
+
+test.each([1, 2, 5, 30, 120])('A·v = λ·v with unit vectors, at order %i', async (n) => {
+  const rows = randomRows(n, n, n);
+  const { values, vectors } = await Matrix.from(rows).eigenAsync();
+  const [re, im] = [vectors.real.toArray(), vectors.imag.toArray()];
+  const scaled = (entry) =>
+    table(n, n, (i, k) => entry(re[i][k], im[i][k], values.real[k], values.imag[k]));
+  expect(times(rows, re)).toBeNear(
+    scaled((x, y, a, b) => a * x - b * y),
+    50 * n * EPS,
+  );
+  expect(times(rows, im)).toBeNear(
+    scaled((x, y, a, b) => a * y + b * x),
+    50 * n * EPS,
+  );
+  expect(
+    times(
+      [Array(n).fill(1)],
+      combined(re, im, (x, y) => x * x + y * y),
+    ),
+  ).toBeNear(Array(n).fill(1), 20 * EPS);
+  expect([...values.real]).toEqual([...values.real].sort((a, b) => a - b));
+  const alone = Matrix.from(rows).eigen({ vectors: false });
+  expect(alone.vectors).toBeUndefined();
+  expect(alone.values.imag).toBeNear(values.imag, 1e-11);
+});
+
+test('a companion matrix has its polynomial’s roots, and a Markov chain its steady state', () => {
+  // (x − 2)(x² + 2x + 5)
+  const { values } = Matrix.from([
+    [0, -1, 10],
+    [1, 0, 0],
+    [0, 1, 0],
+  ]).eigen();
+  expect([[...values.real], [...values.imag]].flat()).toBeNear([-1, -1, 2, -2, 2, 0], 1e-14);
+  const steady = Matrix.from([
+    [0.9, 0.5],
+    [0.1, 0.5],
+  ])
+    .eigen()
+    .vectors.real.col(1);
+  expect(steady).toBeNear([5 / Math.sqrt(26), 1 / Math.sqrt(26)], 1e-15);
+});
+
+test('what is not square or not finite is refused', () => {
+  expect(() => new Matrix(2, 3).eigen()).toFailWith('ERR_DIMENSION', 'square');
+  expect(() =>
+    Matrix.from([
+      [1, NaN],
+      [0, 1],
+    ]).eigen(),
+  ).toFailWith('ERR_NOT_FINITE', '(0, 1)');
+  expect(new Matrix(0, 0).eigen().values.real).toHaveLength(0);
+});
