@@ -3,6 +3,8 @@
 // matching rows and stores nothing; with --report it runs nothing and only rewrites the page.
 import { readdirSync } from 'node:fs';
 import { parseArgs } from 'node:util';
+import { fetchOpenBlas } from '../scripts/release/libraries.js';
+import { targetsNamed } from '../scripts/release/prebuilds.js';
 import { root, run, stop } from '../scripts/shell.js';
 import { installPeers } from './harness/peers.js';
 import { writeReport } from './harness/report.js';
@@ -19,8 +21,13 @@ if (unknown) stop(`there is no area '${unknown}'; choose from ${areas.join(', ')
 
 if (!values.report) {
   installPeers();
-  // These would hold OpenBLAS back on an older kernel, for corvec and its peers alike.
-  const env = { ...process.env, OPENBLAS_CORETYPE: undefined, OPENBLAS_L2_SIZE: undefined };
+  const env = {
+    CORVEC_BLAS: fetchOpenBlas(targetsNamed([process.arch])[0]).library,
+    ...process.env,
+    // These would hold OpenBLAS back on an older kernel, for corvec and its peers alike.
+    OPENBLAS_CORETYPE: undefined,
+    OPENBLAS_L2_SIZE: undefined,
+  };
   for (const area of positionals.length > 0 ? positionals : areas) {
     const args = ['--expose-gc', '--import', 'tsx', 'bench/harness/area.ts', area];
     run(process.execPath, values.only ? [...args, values.only] : args, { env });

@@ -12,11 +12,8 @@ Matrices hold uniform random numbers, and the symmetric ones are A·Aᵀ/n + I. 
 go into a reused result. SciPy runs without its check for NaN; corvec always checks. The JavaScript
 peers run up to n = 500.
 
-Large products and solves are draws, because both sides spend their time in OpenBLAS. The peers' copy
-is newer, but the row that calls corvec's directly shows that this makes little difference here. The ten
-largest eigenpairs share their main step with SciPy's, the reduction to tridiagonal form, which waits
-for memory. Cholesky at n = 500 pays for the page faults of its fresh result. At n = 8, much of a
-product's time is the call and its checks.
+Large products are draws, because both sides spend their time in OpenBLAS's kernel. At n = 8, much of
+a product's time is the call and its checks.
 `;
 
 // biome-ignore lint/suspicious/noExplicitAny: CI does not install the peers, so they have no types
@@ -24,16 +21,6 @@ type Untyped = any;
 const np = await importPeer<Untyped>('numpy-ts');
 const ml = await importPeer<Untyped>('ml-matrix');
 const SCIPY = 'from scipy import linalg';
-const SYSTEM_GEMM: Peer = {
-  setup: `from ctypes import CDLL, c_double, c_void_p
-from glob import glob
-gemm = CDLL(glob('/usr/lib/*/openblas-openmp/libopenblas.so.0')[0]).cblas_dgemm
-n, out = len(a), np.empty_like(a)
-pa, pb, pc = (c_void_p(m.ctypes.data) for m in (a, b, out))
-ROW_MAJOR, AS_IS = 101, 111`,
-  python: 'gemm(ROW_MAJOR, AS_IS, AS_IS, n, n, n, c_double(1), pa, n, pb, n, c_double(0), pc, n)',
-  output: 'out',
-};
 
 async function atOrder(suite: Suite, n: number): Promise<void> {
   const [a, b] = [1, 2].map((seed) => new Matrix(n, n, uniform(n * n, seed, -1, 1)));
@@ -67,7 +54,6 @@ async function atOrder(suite: Suite, n: number): Promise<void> {
         setup: 'out = np.empty_like(a)',
         target: n === 8 ? 3 : 0.95,
       },
-      ...(n === 2000 ? { "corvec's OpenBLAS, called directly": SYSTEM_GEMM } : {}),
       ...scripts(
         () => np.matmul(npA, npB),
         () => mlA.mmul(mlB),
@@ -126,6 +112,31 @@ async function atOrder(suite: Suite, n: number): Promise<void> {
         setup: 'out = np.empty_like(a)',
         output: 'out',
         target: 2,
+      },
+    },
+  }));
+  if (n < 500) return;
+  await suite.compare(`QR, n = ${n}`, () => ({
+    inputs,
+    run: () => a.qr().r,
+    output: (r) => r.abs(),
+    tolerance: 1e-9,
+    peers: both(
+      "np.linalg.qr(a, 'r')",
+      "linalg.qr(a, mode='r', check_finite=False)[0]",
+      'abs(result)',
+    ),
+  }));
+  await suite.compare(`SVD, n = ${n}`, () => ({
+    inputs,
+    run: () => a.svd(),
+    output: (svd) => svd.values,
+    peers: {
+      SciPy: {
+        python: 'linalg.svd(a, check_finite=False)',
+        setup: SCIPY,
+        output: 'result[1]',
+        target,
       },
     },
   }));

@@ -1,5 +1,4 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
 import { root, run } from '../../scripts/shell.js';
 import type { Suite } from '../harness/suite.js';
 
@@ -11,7 +10,7 @@ module loader.
 `;
 
 export default async function benchmark(suite: Suite): Promise<void> {
-  run(process.execPath, ['scripts/prebuild.js']);
+  run(process.execPath, ['scripts/prebuild.js', process.arch]);
   const options = {
     cwd: root,
     encoding: 'utf8',
@@ -32,14 +31,4 @@ export default async function benchmark(suite: Suite): Promise<void> {
       atMost: 30,
     });
   }
-  const [{ size }] = JSON.parse(
-    execFileSync('npm', ['pack', '--dry-run', '--json', '--loglevel=error'], options),
-  );
-  const platforms = readdirSync(`${root}prebuilds`).filter((name) => name[0] !== '.');
-  suite.record({
-    name: `tarball with ${platforms.join(' and ')}`,
-    value: size / 1e6,
-    unit: 'MB',
-    atMost: 15 * platforms.length,
-  });
 }

@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { Matrix, threads, vec } from 'corvec';
 import { uniform } from '../harness/data.js';
+import type { Figure } from '../harness/results.js';
 import type { Suite } from '../harness/suite.js';
 import { timeCalls } from '../harness/timing.js';
 
@@ -13,7 +14,10 @@ export const title = 'Threads';
 export const notes = `
 The event-loop delay is sampled every millisecond, and includes that millisecond. The small parallel
 call is \`exp\` of 20,000 numbers. The large ones are \`sin\` of 10⁶ numbers and a 400×400 product.
+Everything is measured on both thread handlers.
 `;
+
+type Recorder = (figure: Figure) => void;
 
 const WORK = `const { Matrix, vec } = require('corvec');
   const [x, out] = [vec.ramp(1e6), vec.ramp(1e6)];
@@ -28,13 +32,13 @@ const WORK = `const { Matrix, vec } = require('corvec');
     parentPort.postMessage(count / (performance.now() - start));
   });`;
 
-async function loopDelay(suite: Suite): Promise<void> {
+async function loopDelay(record: Recorder): Promise<void> {
   const [a, b] = [1, 2].map((seed) => new Matrix(1000, 1000, uniform(1e6, seed)));
   const monitor = monitorEventLoopDelay({ resolution: 1 });
   monitor.enable();
   for (let k = 0; k < 100; k++) await a.matmulAsync(b);
   monitor.disable();
-  suite.record({
+  record({
     name: 'event-loop delay during async 1000×1000 products, p99',
     value: monitor.percentile(99) / 1e6,
     unit: 'ms',
@@ -42,7 +46,7 @@ async function loopDelay(suite: Suite): Promise<void> {
   });
 }
 
-async function workers(suite: Suite): Promise<void> {
+async function workers(record: Recorder): Promise<void> {
   const four = [0, 1, 2, 3].map(() => new Worker(WORK, { eval: true, execArgv: [] }));
   const rate = async (some: Worker[], name: string) => {
     for (const worker of some) worker.postMessage(name);
@@ -54,7 +58,7 @@ async function workers(suite: Suite): Promise<void> {
       together = Math.max(together, await rate(four, name));
       alone = Math.max(alone, await rate(four.slice(0, 1), name));
     }
-    suite.record({
+    record({
       name: `throughput of four Workers over one caller, ${name}`,
       value: together / alone,
       unit: '×',
@@ -77,13 +81,13 @@ function poolNanoseconds(): number {
   return vec.sum(ours.map((id) => Number.parseInt(read(id, 'schedstat'), 10)));
 }
 
-async function lightLoad(suite: Suite): Promise<void> {
+async function lightLoad(record: Recorder): Promise<void> {
   const [x, out] = [uniform(2e4, 1), uniform(2e4, 2)];
   const trickle = async () => {
     for (let k = 0; k < 300; k++) await sleep(10, vec.exp(x, out));
   };
   await trickle();
-  suite.record({
+  record({
     name: 'share of a core for 100 small parallel calls a second',
     value: await coreShare(trickle),
     unit: '%',
@@ -92,7 +96,7 @@ async function lightLoad(suite: Suite): Promise<void> {
   await sleep(100);
   const before = poolNanoseconds();
   await sleep(1000);
-  suite.record({
+  record({
     name: "share of a core that corvec's threads take when idle",
     value: (poolNanoseconds() - before) / 1e7,
     unit: '%',
@@ -110,7 +114,7 @@ function medianOn(count: number | undefined, call: () => unknown): number {
   return seconds;
 }
 
-async function contention(suite: Suite): Promise<void> {
+async function contention(record: Recorder): Promise<void> {
   const [x, out, a] = [uniform(1e6, 1), uniform(1e6, 2), new Matrix(400, 400, uniform(16e4, 3))];
   const [few, c] = [x.slice(0, 2e4), a.copy()];
   const calls = {
@@ -118,7 +122,7 @@ async function contention(suite: Suite): Promise<void> {
     matmul: () => a.matmul(a, { out: c }),
     'small call': () => vec.exp(few, out.subarray(0, 2e4)),
   };
-  suite.record({
+  record({
     name: 'two threads over one, sin',
     value: medianOn(1, calls.sin) / medianOn(2, calls.sin),
     unit: '×',
@@ -134,7 +138,7 @@ async function contention(suite: Suite): Promise<void> {
     const value = medianOn(undefined, call) / alone;
     hog.kill();
     await once(hog, 'exit');
-    suite.record({
+    record({
       name: `median time beside a process that hogs a core, over one thread's, ${name}`,
       value,
       unit: '×',
@@ -144,6 +148,14 @@ async function contention(suite: Suite): Promise<void> {
 }
 
 export default async function benchmark(suite: Suite): Promise<void> {
-  for (const part of [lightLoad, loopDelay, workers, contention])
-    if (suite.wants(part.name)) await part(suite);
+  for (const [label, handler] of [
+    ['own pool', null],
+    ['OpenMP', threads.openmp()],
+  ] as const) {
+    threads.setHandler(handler);
+    const record: Recorder = (figure) =>
+      suite.record({ ...figure, name: `${label}: ${figure.name}` });
+    for (const part of [lightLoad, loopDelay, workers, contention])
+      if (suite.wants(`${label}: ${part.name}`)) await part(record);
+  }
 }

@@ -6,14 +6,17 @@ import { type AreaResults, comparisonCells, figureCells, loadResults } from './r
 const ORDER = [
   'vector',
   'threads',
+  'scaling',
   'install',
   'dense',
+  'everyday',
   'sparse',
   'stats',
   'io',
   'qp',
   'bundle',
   'sdp',
+  'builds',
 ];
 
 const METHOD = `# Performance
@@ -26,7 +29,8 @@ A ratio is the peer's time over corvec's, so above 1 corvec is faster. Both get 
 the same cores in the same run, and a row counts only if their outputs agree. They take turns for up
 to nine rounds of at least 30 ms, and each side's best round is reported. Python peers get the better
 of one BLAS thread and all of them, and are paused while corvec runs. \`OPENBLAS_CORETYPE\` and
-\`OPENBLAS_L2_SIZE\` are unset for everyone.
+\`OPENBLAS_L2_SIZE\` are unset for everyone. corvec is the source build, on the OpenBLAS that the
+package ships.
 
 On a shared virtual machine a time can vary twofold between runs, so a ratio near its target may fall
 on either side. The next line names the SIMD level that ran. On a CPU with AVX-512,

@@ -12,7 +12,7 @@ export interface Case<Result> extends JsWork<Result> {
   tolerance?: number;
 }
 
-function checkAgreement(
+export function checkAgreement(
   name: string,
   ours: Float64Array,
   theirs: Float64Array,

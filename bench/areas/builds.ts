@@ -1,0 +1,55 @@
+import { vec } from 'corvec';
+import { cached } from '../../scripts/release/downloads.js';
+import { root, run } from '../../scripts/shell.js';
+import type { Suite } from '../harness/suite.js';
+import { type Build, raceBuilds } from '../harness/twins.js';
+
+export const title = 'The shipped binary against other builds';
+export const notes = `
+The rows of the other areas, on the binary of \`npm run release\`, on the source build with the same
+OpenBLAS, and on release 0.1.0. Each runs in a process of its own, and they take turns. The table has
+each area's geometric mean, and every row that is more than 5% slower.
+`;
+
+const FIRST_RELEASE = '4c31756';
+const TARGET = 0.95;
+
+function firstRelease(): Build {
+  const folder = cached(`corvec-${FIRST_RELEASE}`, (draft) =>
+    run('npm', ['install', '--prefix', draft, `git+file://${root}#${FIRST_RELEASE}`]),
+  );
+  return { env: {}, path: `${folder}/node_modules/corvec` };
+}
+
+export default async function benchmark(suite: Suite): Promise<void> {
+  run(process.execPath, ['scripts/prebuild.js', process.arch]);
+  const shipped = { env: { PREBUILDS_ONLY: '1', CORVEC_BLAS: undefined } };
+  const source = { 'source build': { env: {} } };
+  const both = { ...source, '0.1.0': firstRelease() };
+  const areas = {
+    vector: source,
+    stats: source,
+    dense: both,
+    sparse: both,
+    qp: both,
+    'builds/sdp': both,
+  };
+  for (const [path, others] of Object.entries(areas)) {
+    const area = path.replace('builds/', '');
+    const wants = (name: string) => suite.wants(`${area}: ${name}`);
+    const rows: { name: string; times: number[] }[] = [];
+    for await (const row of raceBuilds(path, [shipped, ...Object.values(others)], wants))
+      rows.push(row);
+    if (rows.length === 0) continue;
+    const times = rows[0].times.map((_, k) => k).map((k) => rows.map((row) => row.times[k]));
+    const [seconds, ...means] = times.map((each) => Math.exp(vec.mean(vec.log(each))));
+    for (const [k, peer] of Object.keys(others).entries()) {
+      const name = `${area}: geometric mean of ${rows.length} rows`;
+      suite.add({ name, peer, seconds, peerSeconds: means[k], target: TARGET });
+      for (const row of rows.filter(({ times }) => times[k + 1] < TARGET * times[0])) {
+        const [seconds, peerSeconds] = [row.times[0], row.times[k + 1]];
+        suite.add({ name: `${area}: ${row.name}`, peer, seconds, peerSeconds, target: TARGET });
+      }
+    }
+  }
+}
