@@ -1,3 +1,4 @@
+#include <cfloat>
 #include <cmath>
 #include <numeric>
 
@@ -71,6 +72,14 @@ bool has_finite_diagonal(size_t n, const double* factor) {
   return true;
 }
 
+// OpenBLAS multiplies by a pivot's reciprocal, and some versions silently skip a subnormal one.
+bool has_tiny_pivot(size_t n, const double* factor) {
+  for (size_t k = 0; k < n; ++k) {
+    if (factor[k * n + k] != 0 && std::abs(factor[k * n + k]) < DBL_MIN) return true;
+  }
+  return false;
+}
+
 // A pivot is lost when it is no larger than the rounding errors of the terms that cancelled in it.
 size_t find_lost_pivot(size_t n, const double* factor) {
   const auto first_among = [=](size_t begin, size_t end) {
@@ -96,7 +105,7 @@ LuInfo factor_lu(size_t n, const double* a, double* factor, int32_t* permutation
     transpose(n, n, a, factor);
     eliminate_by_panels(n, {factor, n}, swaps.data());
   }
-  if (n <= kSmallOrder || !has_finite_diagonal(n, factor)) {
+  if (n <= kSmallOrder || !has_finite_diagonal(n, factor) || has_tiny_pivot(n, factor)) {
     transpose(n, n, a, factor);
     eliminate_unblocked(n, factor, swaps.data());
     if (!has_finite_diagonal(n, factor))

@@ -164,7 +164,7 @@ test('singular matrices are refused by name, and badly scaled ones are solved', 
   expect(Matrix.diagonal([1e200, 1e200, 1e-300]).determinant() / 1e100).toBeNear(1, 1e-15);
 });
 
-test.each([2, 40])('subnormal entries at order %i', (n) => {
+test.each([2, 40, 200])('subnormal entries at order %i', (n) => {
   const rows = table(n, n, (i, j) => (i === j ? 2e-310 : 1e-310));
   const b = rows.map(() => (n + 1) * 1e-310);
   for (const a of [Matrix.from(rows), SymmetricMatrix.from(rows)])
