@@ -10,26 +10,16 @@
 #define HWY_TARGET_INCLUDE "matrix/column_folds.cpp"
 #include <hwy/foreach_target.h>
 
-#include <hwy/highway.h>
+#include "vector/widen-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace corvec::matrix::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
+using corvec::HWY_NAMESPACE::load_wide;
 
 // The state stays in registers for this many rows, whose streams the prefetcher can still follow.
 constexpr size_t kRows = 8;
-
-template <class D, class T>
-HWY_INLINE hn::Vec<D> load_wide(D d, const T* x) {
-  if constexpr (sizeof(T) == sizeof(double)) {
-    return hn::LoadU(d, x);
-  } else if constexpr (hn::MaxLanes(D()) == 1) {
-    return hn::Set(d, *x);
-  } else {
-    return hn::PromoteTo(d, hn::LoadU(hn::Rebind<float, D>(), x));
-  }
-}
 
 template <Fold kFold, bool kSkips, class D, class V>
 HWY_INLINE void step(D d, const Folding& folding, size_t row, V x, V& a, V& b, V& c) {
@@ -61,8 +51,11 @@ template <Fold kFold, bool kSkips, class D, class T>
 HWY_INLINE void fold_strip(D d, const Folding& folding, size_t begin, size_t end, size_t cols,
                            const T* x, double* state) {
   auto a = hn::LoadU(d, state), b = hn::LoadU(d, state + cols), c = hn::LoadU(d, state + 2 * cols);
-  for (size_t i = begin; i < end; ++i)
+  for (size_t i = begin; i < end; ++i) {
+    __builtin_prefetch(
+        reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(x + i * cols) + folding.ahead));
     step<kFold, kSkips>(d, folding, i, load_wide(d, x + i * cols), a, b, c);
+  }
   hn::StoreU(a, d, state);
   hn::StoreU(b, d, state + cols);
   hn::StoreU(c, d, state + 2 * cols);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 // Single-threaded SIMD passes down the columns of a row-major block, in double precision.
 namespace corvec::matrix {
@@ -20,6 +21,9 @@ struct Folding {
   bool skips_nan;
   double sign;
   const double* weights;  // one for each row, or null
+
+  // The hardware does not foresee strips, so each read also prefetches the byte this far on.
+  std::uintptr_t ahead = 0;
 };
 
 // `state` has three arrays of `cols` numbers, one after another.

@@ -1,9 +1,10 @@
-// Columns are folded side by side in one pass, and so are rows, a transposed tile at a time. What
-// that cannot do safely, near overflow or underflow, is done again by the kernels for vectors.
+// Columns are folded side by side in one pass, and so are short rows, a transposed tile at a time.
+// What that cannot do safely, near overflow or underflow, is done again by the kernels for vectors.
 #include <cmath>
 
 #include "matrix/column_folds.h"
 #include "matrix/each_line.h"
+#include "matrix/row_folds.h"
 #include "vector/compensated.h"
 #include "vector/reduce.h"
 #include "vector/weighted.h"
@@ -72,15 +73,15 @@ class Folded {
 
 // Sets `doubtful` for the results that must be found again.
 template <class T>
-void fold_moments(const Lines<T>& lines, const LineRequest& request, double* out,
+void fold_moments(const Lines<T>& lines, const LineRequest& request, uintptr_t ahead, double* out,
                   uint8_t* doubtful) {
-  Folded sums(lines, {Fold::sum, request.skips_nan, 1, nullptr});
+  Folded sums(lines, {Fold::sum, request.skips_nan, 1, nullptr, ahead});
   for (size_t j = 0; j < lines.cols; ++j) {
     out[j] = sums.total(j) / (request.kind == sum ? 1 : sums(2, j));
     doubtful[j] = request.kind != sum && !std::isfinite(out[j]) && sums(2, j) > 0;
   }
   if (request.kind == sum || request.kind == mean) return;
-  Folded spread(lines, {Fold::deviations, request.skips_nan, 1, nullptr}, out);
+  Folded spread(lines, {Fold::deviations, request.skips_nan, 1, nullptr, ahead}, out);
   for (size_t j = 0; j < lines.cols; ++j) {
     const double n = sums(2, j),
                  total = std::max(spread(1, j) - spread(0, j) * (spread(0, j) / n), 0.0);
@@ -92,13 +93,13 @@ void fold_moments(const Lines<T>& lines, const LineRequest& request, double* out
 }
 
 template <class T>
-void fold_columns(const Lines<T>& lines, const LineRequest& request, double* out,
+void fold_columns(const Lines<T>& lines, const LineRequest& request, uintptr_t ahead, double* out,
                   uint8_t* doubtful) {
   const LineReduction kind = request.kind;
-  if (kind <= deviation) return fold_moments(lines, request, out, doubtful);
+  if (kind <= deviation) return fold_moments(lines, request, ahead, out, doubtful);
   const double sign = kind == max || kind == argmax ? -1 : 1;
   Folded state(lines, {kind <= argmax ? Fold::least : Fold::magnitudes, request.skips_nan, sign,
-                       kind == squares ? request.weights : nullptr});
+                       kind == squares ? request.weights : nullptr, ahead});
   for (size_t j = 0; j < lines.cols; ++j) {
     const double a = state(0, j), b = state(1, j), c = state(2, j);
     if (kind == min || kind == max || kind == magnitudes) out[j] = sign * a;
@@ -118,7 +119,36 @@ void fold_short_rows(const Lines<T>& lines, const LineRequest& request, double* 
     for (size_t first = begin; first < end; first += tile) {
       const size_t count = std::min(tile, end - first);
       transpose(count, n, lines.data + first * n, turned.data());
-      fold_columns<T>({n, count, turned.data(), false}, request, out + first, doubtful + first);
+      const uintptr_t to_next_tile = reinterpret_cast<uintptr_t>(lines.data + (first + count) * n) -
+                                     reinterpret_cast<uintptr_t>(turned.data());
+      fold_columns<T>({n, count, turned.data(), false}, request, to_next_tile, out + first,
+                      doubtful + first);
+    }
+  });
+}
+
+bool has_row_kernel(const LineRequest& request) {
+  const LineReduction kind = request.kind;
+  return !request.skips_nan && request.weights == nullptr &&
+         (kind == sum || kind == mean || (kind >= min && kind <= argmax));
+}
+
+template <class T>
+void fold_along_rows(const Lines<T>& lines, LineReduction kind, double* out, uint8_t* doubtful) {
+  const size_t n = lines.cols;
+  const bool places = kind == argmin || kind == argmax;
+  parallel_ranges(lines.rows, lines_per_task(n), [&](size_t begin, size_t end) {
+    const T* first = lines.data + begin * n;
+    if (kind <= mean) {
+      row_kernels<T>().sums(end - begin, n, first, out + begin);
+    } else {
+      const double sign = kind == max || kind == argmax ? -1 : 1;
+      row_kernels<T>().extremes(end - begin, n, first, sign, places, out + begin);
+    }
+    for (size_t i = begin; i < end; ++i) {
+      if (kind == mean) out[i] /= static_cast<double>(n);
+      // The kernel takes either zero for the extreme.
+      doubtful[i] = !std::isfinite(out[i]) || (out[i] == 0 && (kind == min || kind == max));
     }
   });
 }
@@ -185,10 +215,17 @@ template <class T>
 void reduce_lines(const Lines<T>& lines, const LineRequest& request, double* out) {
   Scratch<uint8_t, 256> doubtful(lines.count());
   const uint8_t* flags = doubtful.data();
-  if (goes_one_by_one(lines, request)) {
+  const bool is_middling = lines.cols >= kLeastFoldedRow && lines.cols < 16 * kLongRow;
+  if (lines.by_row && is_middling && has_row_kernel(request)) {
+    fold_along_rows(lines, request.kind, out, doubtful.data());
+  } else if (goes_one_by_one(lines, request)) {
     std::fill_n(doubtful.data(), lines.count(), 1);
+  } else if (lines.by_row) {
+    fold_short_rows(lines, request, out, doubtful.data());
   } else {
-    (lines.by_row ? fold_short_rows<T> : fold_columns<T>)(lines, request, out, doubtful.data());
+    const size_t row_bytes = lines.cols * sizeof(T);
+    const size_t ahead = row_bytes > 4096 ? 512 : std::max<size_t>(8 * row_bytes, 4096);
+    fold_columns(lines, request, ahead, out, doubtful.data());
   }
   const auto any = [=](size_t first, size_t count) {
     return std::find(flags + first, flags + first + count, 1) != flags + first + count;
