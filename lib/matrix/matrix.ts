@@ -3,6 +3,7 @@ import {
   type FloatArray,
   type FloatResult,
   isFloat32,
+  isFloat64,
   zeros,
 } from '../runtime/arrays.js';
 import { checkIndex, checkNumber, checkSize } from '../runtime/check.js';
@@ -49,6 +50,7 @@ import {
   type MatmulOptions,
   type Product,
   plainProduct,
+  plainTimesVector,
   productSteps,
 } from './product.js';
 import { block, concatenate, diagonal, identity, select, transpose } from './rearrange.js';
@@ -58,6 +60,7 @@ import {
   determinantOf,
   inverseSteps,
   luSteps,
+  plainInverse,
   plainSolve,
   solveSteps,
 } from './triangular.js';
@@ -351,9 +354,9 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Entries<Data
     options?: MatmulOptions<Times<Data, B>>,
   ): Times<Data, B> {
     const plain = plainProduct(this, b, options);
-    return plain
-      ? (toMatrix(plain) as Times<Data, B>)
-      : run(solution(productSteps(this, b, options), toMatrix));
+    if (plain) return toMatrix(plain) as Times<Data, B>;
+    const vector = isFloat64(b) && plainTimesVector(this, b, options);
+    return (vector as Times<Data, B>) || run(solution(productSteps(this, b, options), toMatrix));
   }
 
   /**
@@ -508,7 +511,7 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Entries<Data
    * Matrix.diagonal([2, 4]).inverse().diagonal(); // Float64Array [0.5, 0.25]
    */
   inverse(out?: Matrix): Matrix {
-    return toMatrix(run(inverseSteps(this, out)));
+    return toMatrix(plainInverse(this, out) ?? run(inverseSteps(this, out)));
   }
 
   /**

@@ -28,6 +28,7 @@ export const native = bindings<{
     ]
   >;
   multiplyFloat64(m: number, n: number, k: number, a: F64, b: F64, out: F64): void;
+  invertFloat64(order: number, a: F64, out: F64): void;
   multiplyTransposedFloat64(m: number, n: number, k: number, a: F64, b: F64, out: F64): void;
   copyBlock: Operation<
     [

@@ -1,4 +1,4 @@
-import { type FloatArray, isFloat32, isFloat64 } from '../runtime/arrays.js';
+import { type FloatArray, isFloat32, isFloat64, uninitialized } from '../runtime/arrays.js';
 import { checkBoolean, checkNumber, checkOptions } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
 import { type AsyncOptions, call, type Steps } from '../runtime/steps.js';
@@ -123,6 +123,20 @@ function isFilled(value: unknown): value is Dense {
     isFloat64((value as Dense).data) &&
     (value as Dense).data.length > 0
   );
+}
+
+/** A·x in Float64 with no other option but `out`, or undefined. It skips the general checks. */
+export function plainTimesVector(
+  a: Dense<FloatArray>,
+  x: Float64Array,
+  options?: MatmulOptions<unknown>,
+): Float64Array | undefined {
+  if (!isFilled(a) || x.length !== a.cols) return undefined;
+  for (const key in options) if (key !== 'out') return undefined;
+  const out = options === undefined ? uninitialized('float64', a.rows) : options?.out;
+  if (!isFloat64(out) || out.length !== a.rows) return undefined;
+  native.multiplyFloat64(a.rows, 1, a.cols, a.data, x, out);
+  return out;
 }
 
 /** A·B or A·Bᵀ in Float64 with no other option but `out`, or undefined. It skips the general checks. */

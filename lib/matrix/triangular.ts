@@ -191,6 +191,14 @@ export function plainSolve(
   return x;
 }
 
+/** The inverse of a Float64 matrix without the steps, or undefined. */
+export function plainInverse(a: Dense<FloatArray>, out: unknown): Dense | undefined {
+  if (!isFloat64(a.data) || a.data.length === 0) return undefined;
+  const result = outputDense(out, 'float64', checkSquare(a), a.rows) as Dense;
+  native.invertFloat64(a.rows, a.data, result.data);
+  return result;
+}
+
 export function* inverseSteps(a: Dense<FloatArray>, out: unknown): Steps<Dense> {
   const result = outputDense(out, 'float64', checkSquare(a), a.rows) as Dense;
   yield* call(native.invert, a.rows, inFloat64(a).data, result.data);
