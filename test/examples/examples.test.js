@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { needs } from '../support/host.js';
 import { node, started, temporaryFolder } from '../support/process.js';
 
 const numbersIn = (text) => text.match(/-?\d+(\.\d+)?/g).map(Number);
@@ -32,7 +33,8 @@ test('describe takes a file with gaps, constants and an outlier', async () => {
   });
 });
 
-test('the server answers, and survives bad requests', async () => {
+test('the server answers, and survives bad requests', async (context) => {
+  needs(context, 'sockets');
   const [url] = await started(process.execPath, ['examples/server.js', '0']).printed(/http:\S+/);
   const post = async (path, body) => {
     const response = await fetch(url + path, {

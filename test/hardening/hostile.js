@@ -133,6 +133,7 @@ await runSample(`const [x, f] = [vec.ramp(200), new Float32Array(200)];
   solver.add(oracles.maxEigenvalue({ gram: new Matrix(130, 1, vec.ramp(130, 1)) }, [SparseMatrix.identity(130)]), { maxModelSize: 3 });
   solver.solve();`);
 addon.threadsQuota('');
+addon.replaceOpenFile?.('absent', 'absent too');
 isRecording = false;
 
 const NUMBERS = [

@@ -24,6 +24,7 @@ const FEATURES = {
     !isReleased && !isLaunched,
     'it checks the types, which are the same on every platform',
   ],
+  sockets: [process.env.WINEPREFIX === undefined, 'Node cannot open a TCP connection under Wine 8'],
   redis: [isLinux, 'it starts redis-server'],
 };
 
