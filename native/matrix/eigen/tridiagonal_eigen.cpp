@@ -95,10 +95,14 @@ bool orthonormalize_and_check(const Query& q) {
 bool solve_few(const Query& q) {
   Int found = 0, splits = 0;
   Buffer<double> values(q.n), work(5 * q.n);
-  Buffer<Int> block_of(q.n), block_ends(q.n), integers(3 * q.n), failures(q.n);
+  // In a tight cluster dstebz can find nothing to discard, and then clears the entry before the
+  // first.
+  Buffer<Int> padded(q.n + 1);
+  Int* block_of = padded.data() + 1;
+  Buffer<Int> block_ends(q.n), integers(3 * q.n), failures(q.n);
   Int failed = lapack::dstebz('I', 'B', q.n, 0, 0, q.first + 1, q.first + q.count, 0, q.diagonal,
-                              q.off, &found, &splits, values.data(), block_of.data(),
-                              block_ends.data(), work.data(), integers.data());
+                              q.off, &found, &splits, values.data(), block_of, block_ends.data(),
+                              work.data(), integers.data());
   if (failed != 0 || static_cast<size_t>(found) != q.count) return false;
   Buffer<size_t> rank(q.count);
   std::iota(rank.begin(), rank.end(), 0);
@@ -108,9 +112,9 @@ bool solve_few(const Query& q) {
   if (q.z == nullptr) return true;
 
   Buffer<double> z(q.n * q.count);
-  failed = lapack::dstein(q.n, q.diagonal, q.off, q.count, values.data(), block_of.data(),
-                          block_ends.data(), z.data(), q.n, work.data(), integers.data(),
-                          failures.data());
+  failed =
+      lapack::dstein(q.n, q.diagonal, q.off, q.count, values.data(), block_of, block_ends.data(),
+                     z.data(), q.n, work.data(), integers.data(), failures.data());
   if (failed != 0) return false;
   for (size_t k = 0; k < q.count; ++k) std::copy_n(z.data() + rank[k] * q.n, q.n, q.z + k * q.n);
   return orthonormalize_and_check(q);
