@@ -2,6 +2,7 @@ import { threads } from 'corvec';
 import { expect } from 'vitest';
 
 const HELPERS = `
+  process.execPath = process.env.CORVEC_TEST_NODE ?? process.execPath;
   const fs = require('fs');
   const corvec = require('corvec');
   const { Matrix, Random, threads, vec } = corvec;
