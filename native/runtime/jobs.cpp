@@ -1,6 +1,7 @@
 #include "runtime/jobs.h"
 
 #include <algorithm>
+#include <array>
 #include <cfenv>
 #include <condition_variable>
 #include <deque>
@@ -17,9 +18,25 @@ namespace {
 
 using Lock = std::unique_lock<std::mutex>;
 
+// The most that a small and a middling job cost: well under a millisecond, and tens of them.
+constexpr double kClassLimits[] = {1e6, 1e9};
+constexpr size_t kClasses = 3;
+constexpr size_t kNone = kClasses;
+
+size_t class_of(const Job& job) {
+  return std::ranges::count_if(kClassLimits, [&](double limit) { return job.cost > limit; });
+}
+
 struct Queued {
   std::shared_ptr<Job> job;
+  uint64_t ticket;
   std::fenv_t float_settings;
+};
+
+struct Class {
+  std::deque<Queued> queue;
+  uint32_t in_turn = 0;  // running within the budget
+  bool is_passing = false;
 };
 
 struct Runner {
@@ -33,9 +50,13 @@ struct State {
   std::mutex mutex;
   std::condition_variable posted;
   std::condition_variable runner_ended;
-  std::deque<Queued> queue;
+  std::array<Class, kClasses> classes;
   std::list<Runner> runners;
+  uint32_t queued = 0;
   uint32_t running = 0;
+  uint32_t in_turn = 0;
+  std::atomic<uint32_t> most_waiting{UINT32_MAX};
+  uint64_t tickets = 0;
   uint64_t finished = 0;
 };
 
@@ -43,13 +64,63 @@ struct State {
 State& state = *new State;
 thread_local const Job* current_job = nullptr;
 
-bool can_start() { return !state.queue.empty() && state.running < pool::size(); }
+// The class of the job that has waited longest.
+size_t oldest() {
+  size_t best = kNone;
+  for (size_t k = 0; k < kClasses; ++k) {
+    const auto& queue = state.classes[k].queue;
+    if (queue.empty()) continue;
+    if (best == kNone || queue.front().ticket < state.classes[best].queue.front().ticket) best = k;
+  }
+  return best;
+}
+
+bool may_pass(size_t k) {
+  const Class& own = state.classes[k];
+  if (own.queue.empty() || own.is_passing) return false;
+  return std::any_of(state.classes.begin() + k + 1, state.classes.end(), [&](const Class& larger) {
+    return larger.in_turn > 0 ||
+           (!larger.queue.empty() && larger.queue.front().ticket < own.queue.front().ticket);
+  });
+}
+
+// The class whose first job can start now.
+size_t next_class() {
+  if (state.in_turn < pool::size()) return oldest();
+  size_t k = 0;
+  while (k < kClasses && !may_pass(k)) ++k;
+  return k;
+}
+
+bool can_start() { return next_class() != kNone; }
+
+void serve(Runner& self);
+
+// Finds a thread for the next job. Each that takes one calls this again.
+void rouse() {
+  if (!can_start()) return;
+  const auto is_idle = [](const Runner& runner) { return !runner.busy && !runner.ended; };
+  if (std::ranges::any_of(state.runners, is_idle)) return state.posted.notify_one();
+  Runner& runner = state.runners.emplace_back();
+  runner.thread = threads::Thread::start("corvec-job", [&runner] { serve(runner); });
+  if (!runner.thread) state.runners.pop_back();
+}
 
 void run_next(Runner& self, Lock& lock) {
-  Queued next = std::move(state.queue.front());
-  state.queue.pop_front();
-  ++state.running;
+  Class& own = state.classes[next_class()];
+  const bool passes = state.in_turn >= pool::size();
+  const auto hold_place = [&](int change) {
+    state.running += change;
+    if (passes) return (void)(own.is_passing = change > 0);
+    own.in_turn += change;
+    state.in_turn += change;
+  };
+  Queued next = std::move(own.queue.front());
+  own.queue.pop_front();
+  --state.queued;
+  hold_place(1);
   self.busy = true;
+  rouse();
   lock.unlock();
   {
     const pool::Seat seat;
@@ -58,7 +129,7 @@ void run_next(Runner& self, Lock& lock) {
     next.job->run();
   }
   lock.lock();
-  --state.running;
+  hold_place(-1);
   ++state.finished;
   self.busy = false;
   lock.unlock();
@@ -85,25 +156,39 @@ void join_ended_runners() {
 }  // namespace
 
 void submit(std::shared_ptr<Job> job) {
-  Queued entry{std::move(job), {}};
+  auto& queue = state.classes[class_of(*job)].queue;
+  Queued entry{std::move(job), 0, {}};
   std::fegetenv(&entry.float_settings);
   const Lock lock(state.mutex);
   join_ended_runners();
-  const size_t wanted = std::min<size_t>(state.running + state.queue.size() + 1, pool::size());
-  if (state.runners.size() < wanted) {
-    Runner& runner = state.runners.emplace_back();
-    runner.thread = threads::Thread::start("corvec-job", [&runner] { serve(runner); });
-    if (!runner.thread) state.runners.pop_back();
-    if (state.runners.empty()) fail("ERR_OUT_OF_MEMORY", "could not start a thread for the job");
-  }
-  state.queue.push_back(std::move(entry));
-  state.posted.notify_one();
+  entry.ticket = ++state.tickets;
+  queue.push_back(std::move(entry));
+  ++state.queued;
+  rouse();
+  if (!state.runners.empty()) return;
+  queue.pop_back();
+  --state.queued;
+  fail("ERR_OUT_OF_MEMORY", "could not start a thread for the job");
 }
 
-void cancel(const std::shared_ptr<Job>& job) {
+bool cancel(const std::shared_ptr<Job>& job) {
   job->cancelled = true;
   const Lock lock(state.mutex);
-  std::erase_if(state.queue, [&](const Queued& entry) { return entry.job == job; });
+  const size_t dropped = std::erase_if(state.classes[class_of(*job)].queue,
+                                       [&](const Queued& entry) { return entry.job == job; });
+  state.queued -= dropped;
+  return dropped > 0;
+}
+
+void limit_queue(uint32_t count) { state.most_waiting = count; }
+
+void admit() {
+  const uint64_t most = state.most_waiting;
+  if (most == UINT32_MAX) return;
+  const Lock lock(state.mutex);
+  if (state.queued + state.running < most + pool::size()) return;
+  fail("ERR_QUEUE_FULL", "the threads are busy, and threads.limitQueue allows only ", most,
+       " jobs to wait");
 }
 
 void stop_if_cancelled() {
@@ -123,7 +208,7 @@ void close() {
   // With jobs waiting, an idle runner takes one instead of ending.
   state.runner_ended.wait(lock, [] {
     const auto is_leaving = [](const Runner& r) { return r.closing && !r.busy && !r.ended; };
-    return state.running != 0 || !state.queue.empty() ||
+    return state.running != 0 || state.queued != 0 ||
            std::none_of(state.runners.begin(), state.runners.end(), is_leaving);
   });
   join_ended_runners();
@@ -132,8 +217,7 @@ void close() {
 Stats stats() {
   const Lock lock(state.mutex);
   join_ended_runners();
-  return {state.finished, static_cast<uint32_t>(state.queue.size()), state.running,
-          static_cast<uint32_t>(state.runners.size())};
+  return {state.finished, state.queued, state.running, static_cast<uint32_t>(state.runners.size())};
 }
 
 }  // namespace corvec::jobs

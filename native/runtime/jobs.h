@@ -16,6 +16,7 @@ class Job {
   virtual void announce() noexcept = 0;
 
   std::atomic<bool> cancelled{false};
+  double cost = 0;  // roughly, in multiplications
 };
 
 struct Stats {
@@ -25,11 +26,16 @@ struct Stats {
   uint32_t threads;
 };
 
-// Jobs start in order, as many at once as the thread budget.
+// Jobs start in order, as many at once as the thread budget. Beside those, one small and one
+// middling job may run while a larger one holds them up, so neither kind can starve the other.
 void submit(std::shared_ptr<Job> job);
 
-// Drops a queued job, and asks a running one to stop.
-void cancel(const std::shared_ptr<Job>& job);
+// Drops a queued job, and asks a running one to stop. Returns whether it was still queued.
+bool cancel(const std::shared_ptr<Job>& job);
+
+// Sets how many jobs may wait. admit() throws ERR_QUEUE_FULL if another would exceed that.
+void limit_queue(uint32_t count);
+void admit();
 
 // Throws if this thread's job was cancelled. Algorithms call it at every step, and at every tile.
 void stop_if_cancelled();

@@ -5,6 +5,7 @@
 #include <cfenv>
 #include <chrono>
 #include <condition_variable>
+#include <list>
 #include <mutex>
 #include <thread>
 #include <vector>
@@ -16,7 +17,6 @@ namespace corvec::pool {
 namespace {
 
 using Lock = std::unique_lock<std::mutex>;
-using Threads = std::vector<std::unique_ptr<threads::Thread>>;
 
 using Clock = std::chrono::steady_clock;
 
@@ -45,6 +45,14 @@ struct Loop {
   }
 };
 
+struct Worker {
+  bool is_busy = false;
+  bool has_ended = false;
+  std::unique_ptr<threads::Thread> thread;
+};
+
+using Threads = std::list<Worker>;
+
 struct State {
   std::mutex mutex;
   std::mutex team_mutex;  // two teams could each hold a part of the threads and wait for ever
@@ -52,6 +60,7 @@ struct State {
   std::condition_variable helper_left;
   std::vector<Loop*> loops;
   Threads workers;
+  Threads retired;  // closed in mid-task, and joined once they have ended
   std::atomic<uint32_t> size{0};
   std::atomic<uint32_t> active{0};
   std::atomic<uint32_t> peak{0};
@@ -119,13 +128,15 @@ void help(Loop& loop, uint32_t generation, Lock& lock) {
   if (--loop.helpers == 0) state.helper_left.notify_all();
 }
 
-void work(uint32_t generation) {
+void work(Worker& self, uint32_t generation) {
   seats_held = 1;  // help() has counted this thread by the time a task starts a loop
   Patience patience;
   Lock lock(state.mutex);
   while (state.generation == generation) {
     if (Loop* loop = find_loop()) {
+      self.is_busy = true;
       patience.earn([&] { help(*loop, generation, lock); });
+      self.is_busy = false;
       continue;
     }
     const auto has_news = [seen = state.news.load()] { return state.news != seen; };
@@ -134,15 +145,23 @@ void work(uint32_t generation) {
     lock.lock();
     state.work_posted.wait(lock, has_news);
   }
+  self.has_ended = true;
+}
+
+void join_retired() {
+  state.retired.remove_if([](const Worker& worker) { return worker.has_ended; });
 }
 
 // Called with the lock held. Returns whether there are `count` workers.
 bool start_workers(uint32_t count) {
   while (state.workers.size() < count) {
     const uint32_t generation = state.generation;
-    auto thread = threads::Thread::start("corvec-pool", [generation] { work(generation); });
-    if (!thread) return false;
-    state.workers.push_back(std::move(thread));
+    Worker& worker = state.workers.emplace_back();
+    worker.thread =
+        threads::Thread::start("corvec-pool", [&worker, generation] { work(worker, generation); });
+    if (worker.thread) continue;
+    state.workers.pop_back();
+    return false;
   }
   return true;
 }
@@ -211,7 +230,11 @@ void close() {
   const Lock no_team(state.team_mutex);
   Threads leaving;  // joined once the lock below is released
   const Lock lock(state.mutex);
-  leaving.swap(state.workers);
+  join_retired();
+  while (!state.workers.empty()) {
+    Threads& list = state.workers.front().is_busy ? state.retired : leaving;
+    list.splice(list.end(), state.workers, state.workers.begin());
+  }
   ++state.generation;
   ++state.news;
   state.work_posted.notify_all();
@@ -242,7 +265,9 @@ bool run_team(uint32_t count, corvec_task task, void* context) {
 
 Stats stats() {
   const Lock lock(state.mutex);
-  return {state.loops_run, state.peak, static_cast<uint32_t>(state.workers.size())};
+  join_retired();
+  return {state.loops_run, state.peak,
+          static_cast<uint32_t>(state.workers.size() + state.retired.size())};
 }
 
 }  // namespace corvec::pool
