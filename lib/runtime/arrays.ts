@@ -1,6 +1,6 @@
 import { totalmem } from 'node:os';
 import { codedError, fail } from './errors.js';
-import { bindings } from './native.js';
+import { bindings, keepAlive } from './native.js';
 
 /** The arrays that corvec computes in. */
 export type FloatArray = Float64Array | Float32Array;
@@ -174,7 +174,7 @@ export function uninitialized<Type extends ElementType>(
 }
 
 native.initialize(
-  codedError,
-  (type, length) => uninitialized(ELEMENT_TYPES[type], length),
+  keepAlive(codedError),
+  keepAlive((type: number, length: number) => uninitialized(ELEMENT_TYPES[type], length)),
   memoryLimit,
 );

@@ -19,6 +19,7 @@ interface Restorable {
 }
 
 const SNAPSHOT_PROPERTY = {
+  configurable: true,
   enumerable: true,
   get(this: Restorable): Snapshot {
     return this[FIELDS]();

@@ -41,6 +41,7 @@ const KINDS = {
   ERR_TRUNCATED: 'failure',
   ERR_FORMAT_VERSION: 'failure',
   ERR_OUT_OF_MEMORY: 'failure',
+  ERR_QUEUE_FULL: 'failure',
   ERR_STATE: 'failure',
   ERR_LOAD: 'failure',
   ERR_INTERNAL: 'failure',

@@ -13,7 +13,13 @@ export interface NativeObject<Kind extends string> {
   readonly [opaque]: Kind;
 }
 
-const addon = loadAddon();
+const addon = loadAddon() as { hooks?: unknown[] };
+
+/** The addon holds its hooks weakly. This makes one live as long as any module uses the addon. */
+export function keepAlive<Hook>(hook: Hook): Hook {
+  addon.hooks = [...(addon.hooks ?? []), hook];
+  return hook;
+}
 
 /** The addon, typed as the functions that one area uses. */
 export function bindings<Functions>(): Functions {

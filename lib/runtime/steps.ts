@@ -4,8 +4,10 @@
 // runAsync() returns to the user at the first native call, having copied that call's inputs. Any
 // later step must therefore use only data that the user cannot reach.
 import { setMaxListeners } from 'node:events';
+import type { TypedArray } from './arrays.js';
 import { checkOptions } from './check.js';
 import { fail, failType } from './errors.js';
+import { startJob } from './jobs.js';
 import { bindings, type Operation } from './native.js';
 
 /** What every `…Async` function takes. */
@@ -22,19 +24,17 @@ export interface Step {
 
 export type Steps<Result> = Generator<Step, Result, unknown>;
 
-const native = bindings<{
-  listenForJobs(listener: (id: number) => void): void;
-  finishJob(id: number, ...args: unknown[]): unknown;
-  cancelJob(id: number): void;
-}>();
+const native = bindings<{ admitJob(): void }>();
 
-const waiting = new Map<number, () => void>();
-let isListening = false;
+type Own = readonly (TypedArray | undefined)[];
+
+const NOTHING: Own = [];
 
 class NativeCall<Args extends unknown[]> implements Step {
   constructor(
     private readonly operation: Operation<Args, unknown>,
     private readonly args: Args,
+    private readonly own: Own,
   ) {}
 
   now(): unknown {
@@ -42,26 +42,7 @@ class NativeCall<Args extends unknown[]> implements Step {
   }
 
   later(signal: AbortSignal | undefined): Promise<unknown> {
-    if (!isListening) native.listenForJobs((id) => waiting.get(id)?.());
-    isListening = true;
-    return new Promise((resolve, reject) => {
-      const id = this.operation.start(...this.args);
-      const abort = () => {
-        waiting.delete(id);
-        native.cancelJob(id);
-        reject(signal?.reason);
-      };
-      signal?.addEventListener('abort', abort, { once: true });
-      waiting.set(id, () => {
-        waiting.delete(id);
-        signal?.removeEventListener('abort', abort);
-        try {
-          resolve(native.finishJob(id, ...this.args));
-        } catch (error) {
-          reject(error);
-        }
-      });
-    });
+    return startJob(this.operation, this.args, this.own, signal);
   }
 }
 
@@ -70,7 +51,16 @@ export function* call<Args extends unknown[], Result>(
   operation: Operation<Args, Result>,
   ...args: Args
 ): Steps<Result> {
-  return (yield new NativeCall(operation, args)) as Result;
+  return (yield new NativeCall(operation, args, NOTHING)) as Result;
+}
+
+/** `call`, where a job uses the arrays `own` in place. No user may be able to reach them. */
+export function* lend<Args extends unknown[], Result>(
+  own: Own,
+  operation: Operation<Args, Result>,
+  ...args: Args
+): Steps<Result> {
+  return (yield new NativeCall(operation, args, own)) as Result;
 }
 
 /** The steps, with their result passed through `finish`. */
@@ -131,7 +121,7 @@ export function* together<Result>(all: Steps<Result>[]): Steps<Result[]> {
     if (signal) setMaxListeners(0, inner.signal);
     signal?.addEventListener('abort', abort, { once: true });
     const outcomes = await Promise.allSettled(
-      all.map((steps) => runAsync(steps, { signal: signal && inner.signal })),
+      all.map((steps) => drive(steps, signal && inner.signal)),
     );
     signal?.removeEventListener('abort', abort);
     signal?.throwIfAborted();
@@ -175,6 +165,15 @@ export async function runAsync<Result>(
 ): Promise<Result> {
   const signal = signalOf(options);
   signal?.throwIfAborted();
+  // Only here, so that a call that has begun is never refused half-way.
+  native.admitJob();
+  return drive(steps, signal);
+}
+
+async function drive<Result>(
+  steps: Steps<Result>,
+  signal: AbortSignal | undefined,
+): Promise<Result> {
   let state = steps.next();
   while (!state.done) {
     let result: unknown;

@@ -30,6 +30,7 @@ export interface ThreadStats {
 const native = bindings<{
   threadsInit(count: number): void;
   threadsLimit(count: number): void;
+  threadsLimitQueue(count: number): void;
   threadsCount(): number;
   threadsClose(): void;
   threadsStats(): [number, number, number, number, number, number, ThreadStats['handler']];
@@ -74,7 +75,20 @@ export const threads = {
   },
 
   /**
-   * Releases the threads. Work in progress finishes, and a later call starts them again.
+   * Caps the async jobs that may wait for a thread. Beyond that a call rejects at once with
+   * `ERR_QUEUE_FULL`. `Infinity`, or no argument, lifts the cap.
+   *
+   * @example
+   * threads.limitQueue(1000);
+   */
+  limitQueue(count = Infinity): void {
+    native.threadsLimitQueue(
+      count === Infinity ? 2 ** 32 - 1 : checkInteger(count, 'count', 0, 2 ** 31),
+    );
+  },
+
+  /**
+   * Releases the threads, without waiting for a job. Work in progress finishes, and a later call starts them again.
    *
    * @example
    * threads.close();

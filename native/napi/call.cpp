@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "napi/result.h"
+#include "napi/objects.h"
 #include "runtime/parallel.h"
 
 namespace corvec::napi {
@@ -41,9 +41,8 @@ AnyArray view_as_float64(napi_env env, napi_value value, const char* name) {
 
 }  // namespace
 
-Call::Call(napi_env env, napi_callback_info info, std::vector<Snapshot>* snapshots)
-    : env_(env), snapshots_(snapshots) {
-  napi_get_cb_info(env, info, &count_, values_, nullptr, nullptr);
+Call::Call(napi_env env, napi_callback_info info, Baggage* baggage) : env_(env), baggage_(baggage) {
+  napi_get_cb_info(env, info, &count_, values_, baggage != nullptr ? &lent_ : nullptr, nullptr);
   if (count_ <= kInline) return;
   many_values_.reset(values_ = new napi_value[count_]);
   many_claims_.reset(claims_ = new Claim[count_]);
@@ -113,7 +112,7 @@ AnyArray Call::any(const char* name, Access access, size_t length) {
     fail("ERR_DIMENSION", name, " must have length ", length, ", but has length ", array.size);
   }
   claim(array, name, access);
-  return snapshots_ != nullptr ? snapshot(array, name, access) : array;
+  return baggage_ != nullptr ? snapshot(array, name, access) : array;
 }
 
 AnyArray Call::floats(const char* name, Access access, size_t length) {
@@ -131,7 +130,9 @@ AnyArray Call::array(const char* name, Access access, Type type, size_t length) 
 }
 
 std::shared_ptr<void> Call::object(const char* name, const std::type_info& type) {
-  return unwrap_object(env_, value(), name, type);
+  Held held = unwrap_object(env_, value(), name, &type);
+  if (baggage_ != nullptr) baggage_->bytes += static_cast<double>(held.bytes);
+  return std::move(held.object);
 }
 
 // An output that overlapped an input could change indices after the work has checked them.
@@ -151,12 +152,40 @@ void Call::claim(const AnyArray& array, const char* name, Access access) {
   claims_[claim_count_++] = next;
 }
 
+// Whether the argument just read is in that list of `this`.
+bool Call::is_lent(uint32_t list) const {
+  bool found = false;
+  napi_value arrays = nullptr;
+  uint32_t count = 0;
+  if (napi_is_array(env_, lent_, &found) != napi_ok || !found ||
+      napi_get_element(env_, lent_, list, &arrays) != napi_ok ||
+      napi_get_array_length(env_, arrays, &count) != napi_ok) {
+    return false;
+  }
+  found = false;
+  for (uint32_t k = 0; k < count && !found; ++k) {
+    napi_value array = nullptr;
+    napi_get_element(env_, arrays, k, &array);
+    napi_strict_equals(env_, array, values_[position_ - 1], &found);
+  }
+  return found;
+}
+
 AnyArray Call::snapshot(const AnyArray& array, const char* name, Access access) {
+  baggage_->bytes += static_cast<double>(array.bytes());
+  const bool is_shared = access == Access::in && is_lent(0);
+  const bool is_float = array.type == Type::f32 || array.type == Type::f64;
+  if (is_lent(1) || (is_shared && is_float && tolerates_races_)) {
+    baggage_->borrows = true;
+    return array;
+  }
   Buffer<std::byte> memory(array.bytes());
   const AnyArray copy{memory.data(), array.size, array.type};
-  if (access == Access::in || access == Access::inout)
+  baggage_->borrows |= is_shared;
+  if (!is_shared && (access == Access::in || access == Access::inout))
     parallel_copy(copy.data, array.data, array.bytes());
-  snapshots_->push_back({std::move(memory), copy, position_ - 1, name, access != Access::in});
+  baggage_->snapshots.push_back({std::move(memory), copy, position_ - 1, name, access != Access::in,
+                                 is_shared ? array.data : nullptr});
   return copy;
 }
 

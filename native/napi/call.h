@@ -35,13 +35,23 @@ struct Snapshot {
   size_t position;
   const char* name;
   bool is_output;
+  const void* source = nullptr;  // shared memory that the job copies when it starts
+};
+
+// What an async call hands to its job.
+struct Baggage {
+  std::vector<Snapshot> snapshots;
+  bool borrows = false;  // it uses JavaScript's memory, which must outlive it
+  double bytes = 0;
+  double cost = -1;
 };
 
 // The arguments of one call, read in order and checked. Reading runs no JavaScript, so a span stays
-// valid until the work is done. In an async call, spans point to snapshots that the job owns.
+// valid until the work is done. In an async call, spans point to snapshots that the job owns,
+// unless `this` lends the array: it is [arrays in shared memory, arrays that no user can reach].
 class Call {
  public:
-  Call(napi_env env, napi_callback_info info, std::vector<Snapshot>* snapshots = nullptr);
+  Call(napi_env env, napi_callback_info info, Baggage* baggage = nullptr);
   Call(const Call&) = delete;
   Call& operator=(const Call&) = delete;
 
@@ -95,6 +105,18 @@ class Call {
   // type is half the cost of an argument. Lengths then come from bytes, so a lie is still safe.
   void assume_float64() { assumes_float64_ = true; }
 
+  // Promises that no value of the later floating-point inputs, even one that changes between two
+  // reads, can harm the work. A job then reads shared memory in place.
+  void tolerate_races() { tolerates_races_ = true; }
+
+  // Roughly how many multiplications the work takes, if less than cubic in its arguments' size.
+  void expect(double cost) {
+    if (baggage_ != nullptr) baggage_->cost = cost;
+  }
+
+  // The same for work that passes over the arguments read so far a few times.
+  void expect_one_pass() { expect(baggage_ != nullptr ? baggage_->bytes : 0); }
+
   // Skips the next argument if it is undefined.
   bool skip_undefined();
 
@@ -117,10 +139,13 @@ class Call {
 
   std::shared_ptr<void> object(const char* name, const std::type_info& type);
   void claim(const AnyArray& array, const char* name, Access access);
+  bool is_lent(uint32_t list) const;
   AnyArray snapshot(const AnyArray& array, const char* name, Access access);
 
   napi_env env_;
-  std::vector<Snapshot>* snapshots_;
+  Baggage* baggage_;
+  napi_value lent_ = nullptr;
+  bool tolerates_races_ = false;
   bool assumes_float64_ = false;
   size_t count_ = kInline;
   size_t position_ = 0;

@@ -80,11 +80,13 @@ auto indefinite(Call& call) {
 }
 
 auto apply_factors(Call& call) {
+  call.tolerate_races();
   const size_t n = call.size("order");
   const matrix::Factors factors{n, call.in<double>("factor", n * n).data(),
                                 call.optional<int32_t>("permutation", n).data(),
                                 call.optional<double>("band", 2 * n).data(), call.size("rank", n)};
   const Sides sides(call, n);
+  call.expect((8.0 + sides.b.cols) * n * n);
   std::vector<matrix::Stage> stages;
   while (call.remaining() > 0) stages.push_back(call.choice("stage", matrix::Stage::project));
   return [=] { matrix::apply(factors, stages, sides.b.cols, sides.start()); };

@@ -38,11 +38,13 @@ auto scatter(Call& call) {
 }
 
 auto top_k(Call& call) {
+  call.tolerate_races();
   const AnyArray x = call.floats("x", Access::in);
   const bool smallest = call.flag("smallest");
   const auto indices = call.out<int32_t>("indices");
   const AnyArray values = call.array("values", Access::out, x.type, indices.size());
   if (indices.size() > x.size) fail("ERR_DIMENSION", "k must not exceed the length of x");
+  call.expect_one_pass();
   return [=] {
     x.visit_float([&]<class T>(std::span<T> all) {
       vector::top_k<T>(all, indices.size(), smallest, indices.data(), values.as<T>().data());

@@ -1,7 +1,9 @@
-// Carries async jobs from JavaScript to the job queue and back. A job touches only its snapshots,
-// so nothing that happens to the caller's arrays, its Worker or the process can harm it.
+// Carries async jobs from JavaScript to the job queue and back. A job touches only its snapshots
+// and what it has borrowed, for which its Worker waits, so nothing that JavaScript does can harm
+// it.
 #include "runtime/jobs.h"
 
+#include <cmath>
 #include <mutex>
 #include <unordered_map>
 
@@ -20,6 +22,8 @@ struct BoundJob final : jobs::Job {
   std::shared_ptr<Mailbox> mailbox;
   uint32_t id = 0;
   std::vector<Snapshot> snapshots;
+  bool borrows = false;
+  std::mutex running;
   std::function<Delivery()> work;
   Delivery delivery;
   std::exception_ptr error;
@@ -31,9 +35,9 @@ struct BoundJob final : jobs::Job {
 // The open jobs of the main thread or of one Worker. Only post() is called from other threads.
 class Mailbox {
  public:
-  Mailbox(napi_env env, napi_value listener) : env_(env) {
-    check(napi_create_threadsafe_function(env, listener, nullptr, to_js(env, "corvec"), 0, 1,
-                                          nullptr, nullptr, nullptr, tell_listener, &channel_));
+  explicit Mailbox(napi_env env) : env_(env) {
+    check(napi_create_threadsafe_function(env, nullptr, nullptr, to_js(env, "corvec"), 0, 1,
+                                          nullptr, nullptr, this, tell_listener, &channel_));
     napi_unref_threadsafe_function(env, channel_);
     // Hooks run in reverse order, so this one comes before Node closes the channel.
     check(napi_add_env_cleanup_hook(
@@ -44,14 +48,30 @@ class Mailbox {
     job->id = ++last_id_ & kMaxLength;
     jobs::submit(job);
     open_[job->id] = job;
-    if (open_.size() == 1) napi_ref_threadsafe_function(env_, channel_);
+    if (open_.size() > 1) return;
+    napi_ref_threadsafe_function(env_, channel_);
+    napi_reference_ref(env_, listener(), nullptr);
   }
 
-  std::shared_ptr<BoundJob> take(size_t id) {
-    auto entry = open_.extract(id);
-    if (!entry) fail("ERR_STATE", "there is no open job ", id);
-    if (open_.empty()) napi_unref_threadsafe_function(env_, channel_);
-    return entry.mapped();
+  // Returns whether the job is gone. One that is using borrowed memory stays open until it ends.
+  bool cancel(size_t id) {
+    const auto job = find(id);
+    if (!jobs::cancel(job) && job->borrows) return false;
+    take(id);
+    return true;
+  }
+
+  std::shared_ptr<BoundJob> find(size_t id) const {
+    const auto entry = open_.find(id);
+    if (entry == open_.end()) fail("ERR_STATE", "there is no open job ", id);
+    return entry->second;
+  }
+
+  void take(size_t id) {
+    open_.erase(id);
+    if (!open_.empty()) return;
+    napi_unref_threadsafe_function(env_, channel_);
+    napi_reference_unref(env_, listener(), nullptr);
   }
 
   void post(uintptr_t id) {
@@ -64,14 +84,23 @@ class Mailbox {
   }
 
  private:
-  static void tell_listener(napi_env env, napi_value listener, void* /*context*/, void* id) {
+  // It holds the arrays of the open jobs.
+  napi_ref listener() const { return Instance::of(env_).hooks[static_cast<size_t>(Hook::listen)]; }
+
+  static void tell_listener(napi_env env, napi_value /*function*/, void* self, void* id) {
     if (env == nullptr) return;
+    napi_value listener = nullptr;
+    napi_get_reference_value(env, static_cast<Mailbox*>(self)->listener(), &listener);
+    if (listener == nullptr) return;
     napi_value argument = to_js(env, reinterpret_cast<uintptr_t>(id));
     napi_call_function(env, listener, listener, 1, &argument, nullptr);
   }
 
   void close() {
-    for (const auto& entry : std::exchange(open_, {})) jobs::cancel(entry.second);
+    for (const auto& entry : open_) jobs::cancel(entry.second);
+    for (const auto& entry : std::exchange(open_, {})) {
+      if (entry.second->borrows) const std::lock_guard wait_for(entry.second->running);
+    }
     const std::lock_guard lock(mutex_);
     channel_ = nullptr;
   }
@@ -86,7 +115,12 @@ class Mailbox {
 namespace {
 
 void BoundJob::run() noexcept {
+  const std::lock_guard lock(running);
   try {
+    jobs::stop_if_cancelled();
+    for (const Snapshot& late : snapshots) {
+      if (late.source != nullptr) parallel_copy(late.array.data, late.source, late.array.bytes());
+    }
     delivery = work();
   } catch (const std::exception&) {
     error = std::current_exception();
@@ -98,7 +132,7 @@ void BoundJob::run() noexcept {
 }
 
 void BoundJob::announce() noexcept {
-  if (!cancelled) mailbox->post(id);
+  if (!cancelled || borrows) mailbox->post(id);
 }
 
 const std::shared_ptr<Mailbox>& mailbox_of(napi_env env) {
@@ -108,16 +142,20 @@ const std::shared_ptr<Mailbox>& mailbox_of(napi_env env) {
 }
 
 void listen_for_jobs(Call& call) {
-  auto& mailbox = Instance::of(call.env()).mailbox;
-  if (!mailbox) mailbox = std::make_shared<Mailbox>(call.env(), call.value());
+  Instance& instance = Instance::of(call.env());
+  if (instance.mailbox) return;
+  instance.set(Hook::listen, call.value());
+  instance.mailbox = std::make_shared<Mailbox>(call.env());
 }
 
-void cancel_job(Call& call) { jobs::cancel(mailbox_of(call.env())->take(call.size("id"))); }
+bool cancel_job(Call& call) { return mailbox_of(call.env())->cancel(call.size("id")); }
 
 // Takes the job's number and its arguments once more, fills the outputs and returns the result.
 napi_value finish_job(Call& call) {
-  const auto job = mailbox_of(call.env())->take(call.size("id"));
+  const auto job = mailbox_of(call.env())->find(call.size("id"));
   if (!job->done) fail("ERR_STATE", "the job is still running");
+  job->mailbox->take(job->id);
+  if (job->cancelled) return nullptr;
   if (job->error) std::rethrow_exception(job->error);
   std::vector<napi_value> arguments(call.remaining());
   for (napi_value& argument : arguments) argument = call.value();
@@ -140,12 +178,13 @@ const Export kExports[] = {immediate<listen_for_jobs>("listenForJobs"),
 
 }  // namespace
 
-napi_value start_job(napi_env env, std::vector<Snapshot> snapshots,
-                     std::function<Delivery()> work) {
+napi_value start_job(napi_env env, Baggage baggage, std::function<Delivery()> work) {
   blas::prepare_for_job();
   auto job = std::make_shared<BoundJob>();
   job->mailbox = mailbox_of(env);
-  job->snapshots = std::move(snapshots);
+  job->snapshots = std::move(baggage.snapshots);
+  job->borrows = baggage.borrows;
+  job->cost = baggage.cost >= 0 ? baggage.cost : std::pow(baggage.bytes / sizeof(double), 1.5);
   job->work = std::move(work);
   job->mailbox->submit(job);
   return to_js(env, job->id);

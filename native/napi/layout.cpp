@@ -64,12 +64,14 @@ auto rank_update(Call& call) {
 }
 
 auto packed_times(Call& call) {
+  call.tolerate_races();
   const size_t n = call.size("order");
   const double alpha = call.number("alpha");
   const auto packed = call.in<double>("the matrix", packed_length(n));
   const auto x = call.in<double>("b", n);
   const double beta = call.number("beta");
   const auto y = call.out<double>("out", n, beta == 0 ? Access::out : Access::inout);
+  call.expect_one_pass();
   return [=] {
     Scratch<double, 256> product(n);
     Buffer<double> spare;

@@ -43,12 +43,8 @@ Napi::Object load(Napi::Env env, Napi::Object exports) {
 }
 
 void initialize(Call& call) {
-  for (napi_ref& hook : Instance::of(call.env()).hooks) {
-    napi_ref next = nullptr;
-    if (napi_create_reference(call.env(), call.value(), 1, &next) != napi_ok)
-      fail("ERR_INVALID_TYPE", "a hook must be a function");
-    if (napi_ref old = std::exchange(hook, next)) napi_delete_reference(call.env(), old);
-  }
+  for (const Hook hook : {Hook::make_error, Hook::allocate})
+    Instance::of(call.env()).set(hook, call.value());
   set_memory_limit(call.number("memory"));
   simd::initialize();
   handler::initialize();
@@ -88,6 +84,14 @@ Export::Export(const char* name, napi_callback run, napi_callback start) {
 }
 
 Instance& Instance::of(napi_env env) { return *Napi::Env(env).GetInstanceData<Instance>(); }
+
+void Instance::set(Hook hook, napi_value function) {
+  napi_ref next = nullptr;
+  if (napi_create_reference(env, function, 0, &next) != napi_ok)
+    fail("ERR_INVALID_TYPE", "a hook must be a function");
+  if (napi_ref old = std::exchange(hooks.at(static_cast<size_t>(hook)), next))
+    napi_delete_reference(env, old);
+}
 
 napi_value Instance::call(Hook hook, std::initializer_list<napi_value> arguments) const {
   napi_value function = nullptr;

@@ -26,7 +26,7 @@ struct Export {
 using Delivery = std::function<napi_value(napi_env)>;
 
 // Queues `work`, and returns the job's number.
-napi_value start_job(napi_env env, std::vector<Snapshot> snapshots, std::function<Delivery()> work);
+napi_value start_job(napi_env env, Baggage baggage, std::function<Delivery()> work);
 
 namespace detail {
 
@@ -52,12 +52,12 @@ napi_value run_now(napi_env env, napi_callback_info info) try {
 
 template <auto Bind>
 napi_value run_later(napi_env env, napi_callback_info info) try {
-  std::vector<Snapshot> snapshots;
-  Call call(env, info, &snapshots);
+  Baggage baggage;
+  Call call(env, info, &baggage);
   auto work = [bound = Bind(call)]() mutable -> Delivery {
     return [result = result_of(bound)](napi_env owner) { return to_js(owner, result); };
   };
-  return start_job(env, std::move(snapshots), std::move(work));
+  return start_job(env, std::move(baggage), std::move(work));
 } catch (const std::exception&) {
   throw_to_js(env);
   return nullptr;

@@ -6,39 +6,7 @@
 
 namespace corvec::napi {
 
-struct Wrapped {
-  void release(napi_env env) {
-    if (!object) return;
-    object.reset();
-    list->erase(place);
-    napi_delete_reference(env, weak);
-    int64_t total = 0;
-    napi_adjust_external_memory(env, -bytes, &total);
-  }
-
-  std::shared_ptr<void> object;
-  const std::type_info& type;
-  int64_t bytes;
-  std::shared_ptr<std::list<Wrapped*>> list;
-  std::list<Wrapped*>::iterator place{};
-  napi_ref weak = nullptr;
-};
-
 namespace {
-
-// Finalizers wait for the event loop, so a long synchronous loop would pile up dead objects.
-void release_collected(napi_env env, std::list<Wrapped*>& objects) {
-  for (size_t left = std::min<size_t>(objects.size(), 16); left > 0; --left) {
-    Wrapped* oldest = objects.front();
-    objects.splice(objects.end(), objects, objects.begin());
-    napi_value value = nullptr;
-    if (napi_get_reference_value(env, oldest->weak, &value) == napi_ok && value == nullptr)
-      oldest->release(env);
-  }
-}
-
-// The address tells this copy of the addon from others, whose layouts may differ.
-const napi_type_tag kObjectTag{0x636f727665632d6f, reinterpret_cast<uintptr_t>(&kObjectTag)};
 
 void throw_coded(napi_env env, const char* code, const char* message) noexcept {
   bool is_pending = false;
@@ -87,40 +55,6 @@ napi_value copy_to_js(napi_env env, const void* data, size_t size, Type type) {
   if (array.type != type || array.size != size) fail("ERR_INTERNAL", "the result was misallocated");
   parallel_copy(array.data, data, array.bytes());
   return value;
-}
-
-napi_value wrap_object(napi_env env, std::shared_ptr<void> object, const std::type_info& type,
-                       size_t bytes) {
-  const auto& objects = Instance::of(env).objects;
-  release_collected(env, *objects);
-  auto wrapped =
-      std::make_unique<Wrapped>(Wrapped{nullptr, type, static_cast<int64_t>(bytes), objects});
-  const auto finalize = [](napi_env owner, void* data, void* /*hint*/) {
-    std::unique_ptr<Wrapped>(static_cast<Wrapped*>(data))->release(owner);
-  };
-  napi_value value = nullptr;
-  check(napi_create_external(env, wrapped.get(), finalize, nullptr, &value));
-  Wrapped* owned = wrapped.release();
-  check(napi_create_reference(env, value, 0, &owned->weak));
-  owned->place = objects->insert(objects->end(), owned);
-  owned->object = std::move(object);
-  int64_t total = 0;
-  napi_adjust_external_memory(env, owned->bytes, &total);
-  check(napi_type_tag_object(env, value, &kObjectTag));
-  return value;
-}
-
-std::shared_ptr<void> unwrap_object(napi_env env, napi_value value, const char* name,
-                                    const std::type_info& type) {
-  void* data = nullptr;
-  bool is_ours = false;
-  if (napi_get_value_external(env, value, &data) == napi_ok) {
-    napi_check_object_type_tag(env, value, &kObjectTag, &is_ours);
-  }
-  if (!is_ours || static_cast<Wrapped*>(data)->type != type) {
-    fail("ERR_INVALID_TYPE", name, " is not the native object that this operation takes");
-  }
-  return static_cast<Wrapped*>(data)->object;
 }
 
 }  // namespace corvec::napi

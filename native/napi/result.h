@@ -8,6 +8,7 @@
 #include <typeinfo>
 #include <vector>
 
+#include "napi/objects.h"
 #include "runtime/array.h"
 
 // Turns what an operation's work returns into a JavaScript value.
@@ -20,10 +21,6 @@ void check(napi_status status);
 void throw_to_js(napi_env env) noexcept;
 
 napi_value copy_to_js(napi_env env, const void* data, size_t size, Type type);
-napi_value wrap_object(napi_env env, std::shared_ptr<void> object, const std::type_info& type,
-                       size_t bytes);
-std::shared_ptr<void> unwrap_object(napi_env env, napi_value value, const char* name,
-                                    const std::type_info& type);
 
 inline napi_value to_js(napi_env /*env*/, napi_value value) { return value; }
 napi_value to_js(napi_env env, const std::string& text);
@@ -48,8 +45,8 @@ napi_value to_js(napi_env env, const std::vector<T, A>& array) {
 // Native state becomes an opaque value that the garbage collector frees; T::bytes() is its weight.
 template <class T>
 napi_value to_js(napi_env env, const std::shared_ptr<T>& object) {
-  return wrap_object(env, std::const_pointer_cast<std::remove_const_t<T>>(object), typeid(T),
-                     object->bytes());
+  return wrap_object(
+      env, {std::const_pointer_cast<std::remove_const_t<T>>(object), &typeid(T), object->bytes()});
 }
 
 // A tuple becomes an array.

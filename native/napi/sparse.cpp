@@ -107,6 +107,7 @@ auto sum_rows(Call& call) {
 
 // C = beta·C + alpha·A·B, where B and C may each be stored transposed.
 auto times_dense(Call& call) {
+  call.tolerate_races();
   const Sparse a(call);
   const size_t width = call.size("width");
   const double alpha = call.number("alpha");
@@ -115,6 +116,7 @@ auto times_dense(Call& call) {
   const double beta = call.number("beta");
   const auto c = call.out<double>("out", a.rows * width, beta == 0 ? Access::out : Access::inout);
   const bool flip_c = call.flag("transposeOut") && width > 1;
+  call.expect((8.0 + width) * a.stored->view(false).nonzeros() + c.size());
   return [=] {
     Buffer<double> upright_b(flip_b ? b.size() : 0), upright_c(flip_c ? c.size() : 0);
     if (flip_b) matrix::transpose(width, a.cols, b.data(), upright_b.data());

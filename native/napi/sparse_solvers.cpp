@@ -30,6 +30,7 @@ auto solve(Call& call) {
   const auto factor = call.object<const sparse::Factor>("the factor");
   const Dense b(call, "b", factor->order);
   const auto x = call.out<double>("x", b.data.size());
+  call.expect(10.0 * factor->nonzeros * b.cols);
   return [=] {
     std::copy_n(b.finite(), x.size(), x.data());
     factor->solve_columns(b.cols, x.data());

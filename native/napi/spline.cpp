@@ -40,6 +40,7 @@ auto evaluate(Call& call) {
                                    call.choice("outside", interpolate::Outside::nan)};
   const size_t derivative = call.size("derivative", 3);
   const auto x = call.in<double>("x");
+  call.expect(100.0 * x.size());
   return [=, out = call.out<double>("out", x.size(), Access::out_or_input)] {
     interpolate::evaluate(spline, derivative, x, out.data());
   };

@@ -23,6 +23,7 @@ auto fill_random(Call& call) {
 }
 
 auto measure(Call& call) {
+  call.tolerate_races();
   const auto mean = call.in<double>("mean");
   const size_t d = mean.size();
   const stats::Whitening whitening{d, call.size("rank", d), mean.data(),
@@ -30,6 +31,7 @@ auto measure(Call& call) {
   const stats::Measure measure{call.number("offset"), call.number("factor"),
                                call.choice("finish", stats::Measure::Finish::exp)};
   const auto out = call.out<double>("out");
+  call.expect((8.0 + out.size()) * d * d);
   return [=, x = call.in<double>("x", out.size() * d)] {
     stats::measure_rows(whitening, out.size(), x.data(), measure, out.data());
   };

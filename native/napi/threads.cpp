@@ -17,6 +17,12 @@ void init(Call& call) { pool::resize(read_count(call)); }
 
 void limit(Call& call) { handler::limit_per_call(read_count(call)); }
 
+void limit_queue(Call& call) {
+  jobs::limit_queue(static_cast<uint32_t>(call.size("count", UINT32_MAX)));
+}
+
+void admit(Call& /*call*/) { jobs::admit(); }
+
 uint32_t count(Call& /*call*/) { return pool::size(); }
 
 uint32_t quota(Call& call) { return threads::cgroup_quota(call.text("root")); }
@@ -61,6 +67,8 @@ void set_handler(Call& call) {
 
 const Export kExports[] = {immediate<init>("threadsInit"),
                            immediate<limit>("threadsLimit"),
+                           immediate<limit_queue>("threadsLimitQueue"),
+                           immediate<admit>("admitJob"),
                            immediate<count>("threadsCount"),
                            immediate<quota>("threadsQuota"),
                            immediate<close>("threadsClose"),

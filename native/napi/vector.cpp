@@ -31,6 +31,7 @@ std::vector<Input> read_inputs(Call& call, size_t length, std::span<const int32_
     if (is_line && !inputs[k].is_scalar) inputs[k].spread = spread;
     inputs[k].cols = cols;
   }
+  call.expect_one_pass();
   return inputs;
 }
 
@@ -50,6 +51,7 @@ auto map(Call& call) {
 }
 
 auto evaluate(Call& call) {
+  call.tolerate_races();
   const auto program = call.in<int32_t>("program");
   const auto layout = call.optional<int32_t>("layout");
   const AnyArray out = call.any("out", Access::out_or_input);
@@ -58,6 +60,7 @@ auto evaluate(Call& call) {
 }
 
 auto evaluate_and_reduce(Call& call) {
+  call.tolerate_races();
   const auto program = call.in<int32_t>("program");
   const auto layout = call.optional<int32_t>("layout");
   const auto reduction = call.choice("reduction", vector::Reduction::norm);

@@ -1,0 +1,83 @@
+#include "napi/objects.h"
+
+#include <algorithm>
+
+#include "napi/instance.h"
+#include "napi/result.h"
+#include "runtime/error.h"
+
+namespace corvec::napi {
+
+struct Wrapped {
+  void release(napi_env env) {
+    if (!held.object) return;
+    held.object.reset();
+    list->erase(place);
+    napi_delete_reference(env, weak);
+    int64_t total = 0;
+    napi_adjust_external_memory(env, -static_cast<int64_t>(held.bytes), &total);
+  }
+
+  Held held;
+  std::shared_ptr<std::list<Wrapped*>> list;
+  std::list<Wrapped*>::iterator place{};
+  napi_ref weak = nullptr;
+};
+
+namespace {
+
+// Finalizers wait for the event loop, so a long synchronous loop would pile up dead objects. Each
+// new object pays for a look at others in proportion to its size, so a round over all that are
+// alive lets about this many bytes gather for each.
+constexpr size_t kBytesPerLook = 512;
+
+void release_collected(napi_env env, std::list<Wrapped*>& objects, size_t bytes) {
+  napi_handle_scope scope = nullptr;
+  check(napi_open_handle_scope(env, &scope));
+  for (size_t left = std::min(objects.size(), 16 + bytes / kBytesPerLook); left > 0; --left) {
+    Wrapped* oldest = objects.front();
+    objects.splice(objects.end(), objects, objects.begin());
+    napi_value value = nullptr;
+    if (napi_get_reference_value(env, oldest->weak, &value) == napi_ok && value == nullptr)
+      oldest->release(env);
+  }
+  napi_close_handle_scope(env, scope);
+}
+
+// The address tells this copy of the addon from others, whose layouts may differ.
+const napi_type_tag kObjectTag{0x636f727665632d6f, reinterpret_cast<uintptr_t>(&kObjectTag)};
+
+}  // namespace
+
+napi_value wrap_object(napi_env env, Held held) {
+  const auto& objects = Instance::of(env).objects;
+  release_collected(env, *objects, held.bytes);
+  auto wrapped = std::make_unique<Wrapped>(Wrapped{{}, objects});
+  const auto finalize = [](napi_env owner, void* data, void* /*hint*/) {
+    std::unique_ptr<Wrapped>(static_cast<Wrapped*>(data))->release(owner);
+  };
+  napi_value value = nullptr;
+  check(napi_create_external(env, wrapped.get(), finalize, nullptr, &value));
+  Wrapped* owned = wrapped.release();
+  check(napi_create_reference(env, value, 0, &owned->weak));
+  owned->place = objects->insert(objects->end(), owned);
+  owned->held = std::move(held);
+  int64_t total = 0;
+  napi_adjust_external_memory(env, static_cast<int64_t>(owned->held.bytes), &total);
+  check(napi_type_tag_object(env, value, &kObjectTag));
+  return value;
+}
+
+Held unwrap_object(napi_env env, napi_value value, const char* name, const std::type_info* type) {
+  void* data = nullptr;
+  bool is_ours = false;
+  if (napi_get_value_external(env, value, &data) == napi_ok) {
+    napi_check_object_type_tag(env, value, &kObjectTag, &is_ours);
+  }
+  if (!is_ours || (type != nullptr && *static_cast<Wrapped*>(data)->held.type != *type)) {
+    fail("ERR_INVALID_TYPE", name, " is not the native object that this operation takes");
+  }
+  return static_cast<Wrapped*>(data)->held;
+}
+
+}  // namespace corvec::napi
