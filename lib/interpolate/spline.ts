@@ -4,7 +4,7 @@ import { checkInteger, checkOptions } from '../runtime/check.js';
 import { FIELDS, showContents } from '../runtime/contents.js';
 import { fail } from '../runtime/errors.js';
 import { encoded, plainSnapshot, type Snapshot } from '../runtime/snapshot.js';
-import { type AsyncOptions, call, run, runAsync, type Steps } from '../runtime/steps.js';
+import { type AsyncOptions, lend, run, runAsync, type Steps } from '../runtime/steps.js';
 import { strict } from '../runtime/surplus.js';
 import { asFloat64, output } from '../runtime/vectors.js';
 import * as vec from '../vector/functions.js';
@@ -243,7 +243,8 @@ export class CubicSpline {
     const points = asFloat64(x, 'x');
     const result = output(out, isFloat32(x) ? 'float32' : 'float64', points.length);
     const exact = isFloat32(result) ? points : result;
-    yield* call(
+    yield* lend(
+      [this.#knots, this.#table, integrals],
       native.splineEvaluate,
       this.#knots,
       this.#table,

@@ -18,7 +18,7 @@ export type { Grid, MatrixOptions, NumberFormat, VectorOptions } from './formats
 export type { Complex, NumberType } from './formats/number-types.js';
 export type { RecallOptions, StoredType, StoreOptions } from './formats/raw.js';
 export type { SDPA } from './formats/sdpa.js';
-export type { Restorable } from './restore.js';
+export type { Restorable, SharedFactor } from './restore.js';
 export type { Table, TableFormat, TableOptions } from './table/table.js';
 export type { Reader, TextOptions } from './transport/cursor.js';
 export type { PrecisionOptions } from './transport/sinks.js';

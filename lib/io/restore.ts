@@ -1,11 +1,16 @@
 import { CubicSpline } from '../interpolate/spline.js';
+import { Cholesky, PivotedCholesky } from '../matrix/factors/cholesky.js';
+import { IndefiniteFactor } from '../matrix/factors/indefinite.js';
+import { LU } from '../matrix/factors/lu.js';
 import { Matrix } from '../matrix/matrix.js';
-import { SymmetricMatrix } from '../matrix/symmetric.js';
-import type { FloatArray } from '../runtime/arrays.js';
+import { SymmetricMatrix, WRAP } from '../matrix/symmetric.js';
+import { elementType, type FloatArray, isFloat64 } from '../runtime/arrays.js';
 import { describe, fail, failType } from '../runtime/errors.js';
+import { redeem, shareFields } from '../runtime/shared.js';
 import { openSnapshot, plainSnapshot, type Snapshot } from '../runtime/snapshot.js';
+import { SparseFactor } from '../sparse/factor.js';
 import type { SparseMatrix } from '../sparse/sparse.js';
-import { sparseFromFields } from '../sparse/sparse.js';
+import { sparseFromFields, toSparse } from '../sparse/sparse.js';
 import { MultivariateNormal } from '../stats/normal.js';
 import { Random } from '../stats/random.js';
 
@@ -20,7 +25,27 @@ type Fields = Record<string, any>;
 const present = (data: FloatArray | undefined) =>
   data ?? fail('ERR_TRUNCATED', 'the snapshot has no data');
 
-const MAKERS: Record<string, (fields: Fields) => Restorable> = {
+/** What a factor's `share()` becomes in a Worker. */
+export type SharedFactor = LU | Cholesky | PivotedCholesky | IndefiniteFactor | SparseFactor;
+
+function denseFactor({ kind, factors }: Fields): SharedFactor {
+  if (
+    !isFloat64(factors?.triangles) ||
+    (kind !== 'cholesky' && elementType(factors.permutation) !== 'int32')
+  )
+    fail('ERR_TRUNCATED', 'a shared factor survives postMessage, but not JSON');
+  const shared = shareFields(factors);
+  if (kind === 'lu') return new LU(shared, WRAP.dense);
+  if (kind === 'indefinite') return new IndefiniteFactor(shared, WRAP);
+  return kind === 'cholesky' ? new Cholesky(shared, WRAP) : new PivotedCholesky(shared, WRAP);
+}
+
+const MAKERS: Record<string, (fields: Fields) => Restorable | SharedFactor> = {
+  SharedFactor: denseFactor,
+  SharedSparseFactor: ({ ticket, order, method, nonzeros, sign, log }) =>
+    new SparseFactor({ factor: redeem(ticket), order, method, nonzeros, sign, log }),
+  SharedSparseMatrix: ({ ticket, rows, cols, nonzeros, isTransposed }) =>
+    toSparse({ stored: redeem(ticket), rows, cols, nonzeros, isTransposed }),
   Matrix: ({ rows, cols, data }) => new Matrix(rows, cols, present(data)),
   SymmetricMatrix: ({ order, data }) => new SymmetricMatrix(order, present(data)),
   SparseMatrix: sparseFromFields,
@@ -57,7 +82,8 @@ function snapshotIn(source: unknown): unknown {
 
 /**
  * Makes an object again from its snapshot, from the JSON text of that, or from its structured
- * clone. Given a class, it refuses any other, and the result has that type.
+ * clone. Given a class, or `'factor'` for a shared factor, it refuses any other, and the result has
+ * that type.
  *
  * @example
  * io.restore(JSON.stringify(SparseMatrix.identity(3))) instanceof SparseMatrix; // true
@@ -67,6 +93,7 @@ export function restore(
   source: Snapshot | string | object,
   kind: typeof Matrix,
 ): Matrix<FloatArray>;
+export function restore(source: object, kind: 'factor'): SharedFactor;
 export function restore<Result extends Restorable>(
   source: Snapshot | string | object,
   kind: { prototype: Result; name: string },
@@ -74,7 +101,10 @@ export function restore<Result extends Restorable>(
 export function restore<Result extends Restorable = Restorable>(
   source: Snapshot | string | object,
 ): Result;
-export function restore(source: unknown, kind?: { name: string }): Restorable {
+export function restore(
+  source: unknown,
+  kind?: { name: string } | 'factor',
+): Restorable | SharedFactor {
   const fields = openSnapshot<Fields>(snapshotIn(source));
   if (!Object.hasOwn(MAKERS, fields.corvec))
     fail(
@@ -84,6 +114,10 @@ export function restore(source: unknown, kind?: { name: string }): Restorable {
   const result = MAKERS[fields.corvec](fields);
   // In `texts.map(io.restore)`, an index stands in the place of the class.
   if (kind === undefined || typeof kind === 'number') return result;
+  if (kind === 'factor')
+    return fields.corvec.endsWith('Factor')
+      ? result
+      : fail('ERR_PARSE', `expected a shared factor, but got ${describe(fields.corvec)}`);
   if (typeof kind !== 'function' || !Object.hasOwn(kind, 'prototype'))
     failType('kind', 'a class, such as Matrix', kind);
   if (result instanceof kind) return result;

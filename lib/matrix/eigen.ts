@@ -8,7 +8,7 @@ import {
   checkOptions,
 } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
-import { type AsyncOptions, call, type Steps } from '../runtime/steps.js';
+import { type AsyncOptions, call, lend, type Steps } from '../runtime/steps.js';
 import { asFloat64 } from '../runtime/vectors.js';
 import type { Dense, Packed } from './kinds.js';
 import { native } from './native.js';
@@ -154,7 +154,8 @@ export function* selectSteps(reduction: Reduction, query: Query): Steps<Spectrum
   const { order, reflectors, band, scale } = reduction;
   const { first, end, hasVectors, isDescending } = resolve(reduction, query);
   const pairs = emptyPairs(order, end - first, hasVectors);
-  yield* call(
+  yield* lend(
+    [reflectors],
     native.selectEigenpairs,
     order,
     reflectors,

@@ -206,6 +206,19 @@ export abstract class Entries<Data extends FloatArray> {
   }
 
   /**
+   * This matrix in shared memory, which async calls read in place and Workers use without a copy.
+   * One that is in shared memory already is not copied. Writing to the result during a job may change
+   * that job's numbers.
+   *
+   * @example
+   * const a = Matrix.from([[1, 2]]).share();
+   * await a.matmulAsync([1, 1]); // Float64Array [3]
+   */
+  share(): this {
+    return this.wrap(vec.share(this.data));
+  }
+
+  /**
    * Multiplies row i by factors[i].
    *
    * @example

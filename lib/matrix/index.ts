@@ -17,6 +17,14 @@ export type {
   SpreadLineOptions,
 } from './lines.js';
 export { Matrix } from './matrix.js';
+export {
+  type DistanceOptions,
+  type NearestOptions,
+  nearest,
+  nearestAsync,
+  pairwiseDistances,
+  pairwiseDistancesAsync,
+} from './neighbors.js';
 export type { MatrixLike, MatrixOperand } from './operands.js';
 export type { QROptions, RankOptions } from './orthogonal.js';
 export type { MatmulOptions } from './product.js';

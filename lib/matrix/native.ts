@@ -5,6 +5,14 @@ type F64 = Float64Array;
 type Packed = [order: number, packed: F64];
 type Dense = [rows: number, cols: number, a: F64];
 type Lines = [rows: number, cols: number, a: FloatArray, byRow: boolean];
+type Compared = [
+  metric: number,
+  dimension: number,
+  rows: number,
+  count: number,
+  points: FloatArray,
+  queries: FloatArray,
+];
 type Update = [alpha: number, beta: number, out: F64];
 type Sides = [width: number, b: F64, x: F64];
 type Wanted = [first: number, descending: boolean, values: F64, vectors: F64 | undefined];
@@ -30,6 +38,8 @@ export const native = bindings<{
   multiplyFloat64(m: number, n: number, k: number, a: F64, b: F64, out: F64): void;
   invertFloat64(order: number, a: F64, out: F64): void;
   multiplyTransposedFloat64(m: number, n: number, k: number, a: F64, b: F64, out: F64): void;
+  nearest: Operation<[...Compared, k: number, indices: Int32Array, values: FloatArray]>;
+  pairwiseDistances: Operation<[...Compared, out: F64]>;
   copyBlock: Operation<
     [
       rows: number,

@@ -1,7 +1,7 @@
 import { type FloatArray, isFloat32, isFloat64, uninitialized } from '../runtime/arrays.js';
 import { checkBoolean, checkNumber, checkOptions } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
-import { type AsyncOptions, call, type Steps } from '../runtime/steps.js';
+import { type AsyncOptions, call, lend, type Steps } from '../runtime/steps.js';
 import { asFloat64, asFloats, output } from '../runtime/vectors.js';
 import {
   DENSE_TIMES,
@@ -88,14 +88,29 @@ export function* multiplySteps(a: Dense<FloatArray>, b: Solved, product: Product
   const isVector = !('rows' in b);
   const other = isVector ? { rows: b.length, cols: 1, data: b } : b;
   const type = isFloat32(a.data) && isFloat32(other.data) ? 'float32' : 'float64';
-  const asType = type === 'float32' ? asFloats : asFloat64;
   const { alpha, beta, out, transposeA } = product;
   const transposeB = !isVector && product.transposeB;
-  const [left, right] = [asType(a.data, 'the matrix', a.rows * a.cols), asType(other.data, 'b')];
+  const [left, right] = [
+    asFloats(a.data, 'the matrix', a.rows * a.cols),
+    asFloats(other.data, 'b'),
+  ];
   const { m, n, k } = productSizes(a, other, transposeA, transposeB);
   const result = isVector ? output(out, type, m) : outputDense(out, type, m, n);
   const data = 'rows' in result ? result.data : result;
-  yield* call(native.multiply, m, n, k, alpha, left, transposeA, right, transposeB, beta, data);
+  yield* lend(
+    [out === undefined ? data : undefined],
+    native.multiply,
+    m,
+    n,
+    k,
+    alpha,
+    left,
+    transposeA,
+    right,
+    transposeB,
+    beta,
+    data,
+  );
   return result;
 }
 

@@ -82,7 +82,7 @@ export function asSymmetric(value: unknown, name: string): SymmetricMatrix {
   return toSymmetric(asPacked(value, name));
 }
 
-const WRAP: Wrap = { dense: toMatrix, symmetric: toSymmetric };
+export const WRAP: Wrap = { dense: toMatrix, symmetric: toSymmetric };
 
 const toIndefinite = (factors: IndefiniteFactors) => new IndefiniteFactor(factors, WRAP);
 

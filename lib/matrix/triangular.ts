@@ -2,7 +2,7 @@
 import { type FloatArray, isFloat64, uninitialized } from '../runtime/arrays.js';
 import { checkBoolean, checkNonNegative, checkOptions } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
-import { type AsyncOptions, call, type Steps } from '../runtime/steps.js';
+import { type AsyncOptions, call, lend, type Steps } from '../runtime/steps.js';
 import { checkSquare, type Dense, type Packed } from './kinds.js';
 import { matrixNorm } from './lines.js';
 import { native, PART } from './native.js';
@@ -80,7 +80,8 @@ export function stageSteps(
 ): Steps<void> {
   const { order, triangles, permutation, band, rank = order } = factors;
   const codes = stages.map((stage) => STAGES.indexOf(stage));
-  return call(
+  return lend(
+    [triangles, band, x],
     native.applyFactors,
     order,
     triangles,

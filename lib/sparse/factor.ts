@@ -1,6 +1,7 @@
 import { toMatrix } from '../matrix/matrix.js';
 import { type RightSide, type Solution, solution } from '../matrix/sides.js';
 import { CONTENTS, UNCLONEABLE } from '../runtime/contents.js';
+import { allowCloning, ticketFor } from '../runtime/shared.js';
 import { type AsyncOptions, run, runAsyncPlain } from '../runtime/steps.js';
 import { strict } from '../runtime/surplus.js';
 import { ramp } from '../vector/create.js';
@@ -46,6 +47,21 @@ export class SparseFactor {
    */
   solveAsync<B extends RightSide>(b: B, options?: AsyncOptions): Promise<Solution<B>> {
     return runAsyncPlain(solution(substituteSteps(this.#factored, b), toMatrix), options);
+  }
+
+  /**
+   * The same factors, which `postMessage` carries to a Worker without a copy. `io.restore` there makes
+   * them whole again.
+   *
+   * @example
+   * const message = structuredClone(SparseMatrix.diagonal([2]).lu().share());
+   * io.restore(message, 'factor').solve([1]); // Float64Array [0.5]
+   */
+  share(): SparseFactor {
+    const { factor, ...fields } = this.#factored;
+    return allowCloning(new SparseFactor(this.#factored), () =>
+      ticketFor('SharedSparseFactor', factor, fields),
+    );
   }
 
   /**

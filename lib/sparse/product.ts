@@ -3,7 +3,7 @@ import { asDense, inFloat64, isMatrixLike, outputDense } from '../matrix/operand
 import { checkProduct, type MatmulOptions, type Product, productSizes } from '../matrix/product.js';
 import type { Solved } from '../matrix/sides.js';
 import type { FloatArray } from '../runtime/arrays.js';
-import { call, type Steps } from '../runtime/steps.js';
+import { call, lend, type Steps } from '../runtime/steps.js';
 import { asFloat64, output } from '../runtime/vectors.js';
 import { native } from './native.js';
 import { built, plainOf, type Sparse, viewOf } from './plain.js';
@@ -65,7 +65,18 @@ export function* sparseTimesSteps(a: Sparse, value: unknown, product: Product): 
   if (isMatrixLike(value)) return yield* timesDenseSteps(a, asDense(value, 'b'), product);
   const x = asFloat64(value, 'b', transposeA ? a.rows : a.cols);
   const y = output(out, 'float64', transposeA ? a.cols : a.rows);
-  yield* call(native.sparseTimesDense, ...view, 1, alpha, x, false, beta, y, false);
+  yield* lend(
+    [out === undefined ? y : undefined],
+    native.sparseTimesDense,
+    ...view,
+    1,
+    alpha,
+    x,
+    false,
+    beta,
+    y,
+    false,
+  );
   return y;
 }
 

@@ -1,7 +1,7 @@
 // The steps of the sparse direct solvers.
 import { checkSquare } from '../matrix/kinds.js';
 import { type Solved, sidesOf } from '../matrix/sides.js';
-import { call, type Steps } from '../runtime/steps.js';
+import { call, lend, type Steps } from '../runtime/steps.js';
 import { type Factored, native } from './native.js';
 import { type Sparse, viewOf } from './plain.js';
 
@@ -28,7 +28,7 @@ export function* factorSteps(a: Sparse, wanted: (typeof METHODS)[number]): Steps
 
 export function* substituteSteps({ order, factor }: FactoredMatrix, value: unknown): Steps<Solved> {
   const { width, b, x, result } = sidesOf(value, order);
-  yield* call(native.sparseSolve, factor, width, b, x);
+  yield* lend([x], native.sparseSolve, factor, width, b, x);
   return result;
 }
 
@@ -37,6 +37,6 @@ export function* solveSteps(a: Sparse, value: unknown): Steps<Solved> {
   // The caller may change b while the matrix is being factored.
   const own = b.slice();
   const { factor } = yield* factorSteps(a, 'automatic');
-  yield* call(native.sparseSolve, factor, width, own, x);
+  yield* lend([own, x], native.sparseSolve, factor, width, own, x);
   return result;
 }

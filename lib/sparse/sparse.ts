@@ -15,6 +15,7 @@ import {
 } from '../runtime/check.js';
 import { FIELDS, showContents } from '../runtime/contents.js';
 import { allIndices } from '../runtime/indices.js';
+import { ticketFor } from '../runtime/shared.js';
 import { encoded, plainSnapshot, type Snapshot } from '../runtime/snapshot.js';
 import {
   type AsyncOptions,
@@ -456,6 +457,19 @@ export class SparseMatrix {
    */
   toJSON(): Snapshot {
     return encoded(this[FIELDS]());
+  }
+
+  /**
+   * The same matrix, which `postMessage` carries to a Worker without a copy. `io.restore` there makes
+   * it whole again. Async calls never copy a sparse matrix.
+   *
+   * @example
+   * io.restore(structuredClone(SparseMatrix.identity(3).share()), SparseMatrix).nonzeros; // 3
+   */
+  share(): SparseMatrix {
+    const { stored, ...fields } = this.#plain;
+    const get = () => ticketFor('SharedSparseMatrix', stored, fields);
+    return Object.defineProperty(toSparse(this.#plain), 'snapshot', { get });
   }
 
   /**

@@ -14,7 +14,7 @@ import { bindings, type Operation } from '../runtime/native.js';
 import { encoded, plainSnapshot, type Snapshot } from '../runtime/snapshot.js';
 import {
   type AsyncOptions,
-  call,
+  lend,
   run,
   runAsync,
   runAsyncPlain,
@@ -414,7 +414,8 @@ export class MultivariateNormal {
     const out = uninitialized('float64', rows?.rows ?? 1);
     const [offset, factor] =
       measure === 'pdf' || measure === 'logPdf' ? [this.#logPeak(), -0.5] : [0, 1];
-    yield* call(
+    yield* lend(
+      [this.#whitening.map.data, out],
       native.normalMeasure,
       this.#mean,
       this.rank,
@@ -431,7 +432,8 @@ export class MultivariateNormal {
   *#sampleSteps(count: number, random: unknown = new Random()): Steps<Matrix> {
     if (!(random instanceof Random)) failType('random', 'a Random', random);
     const result = toMatrix(emptyDense(checkSize(count, 'count'), this.dimension));
-    yield* call(
+    yield* lend(
+      [this.#whitening.root.data, result.data],
       native.normalSample,
       this.#mean,
       this.rank,

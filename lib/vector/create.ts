@@ -1,3 +1,4 @@
+import type { FloatResult } from '../runtime/arrays.js';
 import {
   type AnyVector,
   type ArrayOfType,
@@ -16,7 +17,8 @@ import {
   checkOptions,
   checkSize,
 } from '../runtime/check.js';
-import { asTypedArray, output } from '../runtime/vectors.js';
+import { shareArray } from '../runtime/shared.js';
+import { asFloats, asTypedArray, output } from '../runtime/vectors.js';
 import { native } from './native.js';
 
 /** Options of `vec.convert`. */
@@ -113,4 +115,16 @@ export function convert<Type extends ElementType>(
   const result = output(out, type, source.length);
   native.convert(source, result, checkBoolean(saturate, 'saturate'));
   return result;
+}
+
+/**
+ * Puts a vector in shared memory, which async calls read in place and Workers use without a copy.
+ * A float array that is in shared memory already is not copied. Writing to the result during a job
+ * may change that job's numbers.
+ *
+ * @example
+ * vec.share([1, 2]).buffer instanceof SharedArrayBuffer; // true
+ */
+export function share<X extends AnyVector>(x: X): FloatResult<X> {
+  return shareArray(asFloats(x, 'x')) as FloatResult<X>;
 }

@@ -1,4 +1,4 @@
-export { convert, linspace, ramp, resize } from './create.js';
+export { convert, linspace, ramp, resize, share } from './create.js';
 export * from './elementwise.js';
 export { cross, normalizeInPlace } from './geometry.js';
 export { all, any, count, filter, nonzero, put, take } from './masks.js';

@@ -16,8 +16,13 @@ type Plain = (...args: unknown[]) => unknown;
 
 const MAX_TRANSFER = 2 ** 30;
 
+/** Unlike instanceof, this knows one from another realm, or from a DOM. */
+export function isURL(value: unknown): value is URL {
+  return Object.prototype.toString.call(value) === '[object URL]';
+}
+
 export function checkPath(path: unknown): string {
-  if (path instanceof URL && path.protocol === 'file:') return fileURLToPath(path);
+  if (isURL(path) && path.protocol === 'file:') return fileURLToPath(path.href);
   return typeof path === 'string' ? path : failType('path', 'a string or a file URL', path);
 }
 

@@ -1,4 +1,5 @@
 // Makes the parse…, read… and read…Async functions of a format from its one parser.
+import { isAnyArrayBuffer } from 'node:util/types';
 import { elementType, uninitialized } from '../../runtime/arrays.js';
 import { fail, failType } from '../../runtime/errors.js';
 import { bytesOf } from '../../runtime/snapshot.js';
@@ -6,7 +7,7 @@ import { type AsyncOptions, abortable, run, runAsync, type Steps } from '../../r
 import { checkAttached } from '../../runtime/vectors.js';
 import { Reader } from './cursor.js';
 import { checkByteCount, joinBytes } from './encoding.js';
-import { checkPath, OpenFile, type Path } from './files.js';
+import { checkPath, isURL, OpenFile, type Path } from './files.js';
 
 export type Bytes = Uint8Array | ArrayBuffer;
 
@@ -25,7 +26,7 @@ export interface ByteSource {
 export type Parser<Options, Result> = (reader: Reader, options?: Options) => Steps<Result>;
 
 function asBytes(value: unknown): Buffer | undefined {
-  const view = value instanceof ArrayBuffer ? new Uint8Array(value) : value;
+  const view = isAnyArrayBuffer(value) ? new Uint8Array(value) : value;
   if (elementType(view) !== 'uint8') return undefined;
   checkAttached(view as Uint8Array, 'the bytes');
   checkByteCount((view as Uint8Array).length);
@@ -115,7 +116,7 @@ export function readersOf<Options extends object, Result>(
   function* steps(source: unknown, given: Options | undefined, isAsync: boolean): Steps<Result> {
     const options = settled(given);
     if (source instanceof Reader) return yield* continueSteps(parser, source, options);
-    if (!binary || !(typeof source === 'string' || source instanceof URL))
+    if (!binary || !(typeof source === 'string' || isURL(source)))
       return yield* parser(new Reader(yield* loadSteps(source, isAsync)), options);
     return yield* OpenFile.use(checkPath(source), function* (file) {
       return yield* binary(

@@ -1,6 +1,6 @@
 import { checkBoolean, checkOptions } from '../../runtime/check.js';
 import { CONTENTS } from '../../runtime/contents.js';
-import { type AsyncOptions, call, run, runAsync, type Steps } from '../../runtime/steps.js';
+import { type AsyncOptions, lend, run, runAsync, type Steps } from '../../runtime/steps.js';
 import { strict } from '../../runtime/surplus.js';
 import { checkShape, type Wrap } from '../kinds.js';
 import type { Matrix } from '../matrix.js';
@@ -135,7 +135,8 @@ export class Cholesky extends SymmetricFactorization {
     const x = asPacked(value, 'x');
     checkShape({ rows: x.order, cols: x.order }, 'x', order, order);
     const result = emptyPacked(order);
-    yield* call(
+    yield* lend(
+      [triangles],
       native.choleskyCongruence,
       order,
       x.data,

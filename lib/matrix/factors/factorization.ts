@@ -1,10 +1,19 @@
 import { CONTENTS, UNCLONEABLE } from '../../runtime/contents.js';
+import { allowCloning, shareFields } from '../../runtime/shared.js';
+import { plainSnapshot } from '../../runtime/snapshot.js';
 import { type AsyncOptions, run, runAsyncPlain, type Steps } from '../../runtime/steps.js';
 import { strict } from '../../runtime/surplus.js';
 import type { Wrap } from '../kinds.js';
 import type { Matrix } from '../matrix.js';
 import { type RightSide, type Solution, solution } from '../sides.js';
-import { applySteps, type Factors, requireRegular, type Stage, triangleOf } from '../triangular.js';
+import {
+  applySteps,
+  type Factors,
+  requireRegular,
+  SOLVES,
+  type Stage,
+  triangleOf,
+} from '../triangular.js';
 
 /** What every dense factorisation of a square matrix can do. */
 export abstract class Factorization<Inverse, Kept extends Factors = Factors> {
@@ -64,6 +73,25 @@ export abstract class Factorization<Inverse, Kept extends Factors = Factors> {
   inverseAsync(options?: AsyncOptions): Promise<Inverse> {
     return runAsyncPlain(this.inverseSteps(this.#stages), options);
   }
+
+  /**
+   * These factors in shared memory. `postMessage` carries the result to a Worker without a copy, and
+   * `io.restore` there makes it whole again.
+   *
+   * @example
+   * const message = structuredClone(Matrix.diagonal([2]).lu().share());
+   * io.restore(message, 'factor').solve([1]); // Float64Array [0.5]
+   */
+  share(): this {
+    const factors = shareFields(this[CONTENTS]);
+    const kind = Object.entries(SOLVES).find(([, stages]) => stages === this.#stages)?.[0];
+    return allowCloning(this.withFactors(factors), () =>
+      plainSnapshot('SharedFactor', { kind, factors }),
+    );
+  }
+
+  /** @internal */
+  protected abstract withFactors(factors: Kept): this;
 
   /** @internal */
   protected abstract inverseSteps(stages: readonly Stage[]): Steps<Inverse>;

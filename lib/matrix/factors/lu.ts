@@ -83,6 +83,11 @@ export class LU extends Factorization<Matrix, LUFactors> {
   }
 
   /** @internal */
+  protected withFactors(factors: LUFactors): this {
+    return new LU(factors, this.#wrap) as this;
+  }
+
+  /** @internal */
   protected inverseSteps(): Steps<Matrix> {
     return andThen(operatorSteps(this[CONTENTS], SOLVES.lu), this.#wrap);
   }

@@ -37,6 +37,11 @@ export abstract class SymmetricFactorization<Kept extends Factors = Factors> ext
   }
 
   /** @internal */
+  protected withFactors(factors: Kept): this {
+    return new (this.constructor as new (factors: Kept, wrap: Wrap) => this)(factors, this.wrap);
+  }
+
+  /** @internal */
   protected inverseSteps(stages: readonly Stage[]): Steps<SymmetricMatrix> {
     return andThen(symmetricInverseSteps(this[CONTENTS], stages), this.wrap.symmetric);
   }

@@ -1,4 +1,5 @@
 // A user's oracle as a source.
+import { isNativeError } from 'node:util/types';
 import { checkFinite } from '../../runtime/check.js';
 import { describe, fail, failType } from '../../runtime/errors.js';
 import { callback, type Steps } from '../../runtime/steps.js';
@@ -95,7 +96,7 @@ export class GeneralSource implements Source {
       if (request.signal?.aborted) throw request.signal.reason;
       fail(
         'ERR_ORACLE',
-        `the oracle of ${name} ${problem}: ${cause instanceof Error ? cause.message : describe(cause)}`,
+        `the oracle of ${name} ${problem}: ${isNativeError(cause) || cause instanceof Error ? cause.message : describe(cause)}`,
         { cause },
       );
     }

@@ -2,6 +2,7 @@
 
 import { INSPECT } from '../../matrix/display.js';
 import type { AnyVector } from '../../runtime/arrays.js';
+import { isFloat64 } from '../../runtime/arrays.js';
 import { checkChoice } from '../../runtime/check.js';
 import { uniqueMark } from '../../runtime/contents.js';
 import { fail, failType } from '../../runtime/errors.js';
@@ -125,9 +126,7 @@ export class BundleFunction<Recovered = Float64Array> {
     const path = [node, ...node.ancestors()];
     for (const inner of path.slice(0, path.indexOf(unit)).reverse())
       primal = (primal as Primal[] | undefined)?.[inner.parent?.children.indexOf(inner) ?? 0];
-    return (primal instanceof Float64Array ? primal.slice() : node.source && primal) as
-      | Recovered
-      | undefined;
+    return (isFloat64(primal) ? primal.slice() : node.source && primal) as Recovered | undefined;
   }
 
   /**
@@ -148,10 +147,9 @@ export class BundleFunction<Recovered = Float64Array> {
       fail('ERR_UNSUPPORTED', `${this.name} has no primals that its user made`);
     const model = (node.model as CutModel | undefined)?.mapped((cut) => ({
       ...cut,
-      primal:
-        cut.primal instanceof Float64Array
-          ? copyOf(extend(cut.primal.slice()), 'the result of extend')
-          : undefined,
+      primal: isFloat64(cut.primal)
+        ? copyOf(extend(cut.primal.slice()), 'the result of extend')
+        : undefined,
     }));
     // With new columns, the value at the centre may be higher.
     node.forget();

@@ -1,5 +1,5 @@
 // The tree of functions and sums, with all that each keeps between solves.
-import { zeros } from '../../runtime/arrays.js';
+import { isFloat64, zeros } from '../../runtime/arrays.js';
 import {
   checkChoice,
   checkFinite,
@@ -209,7 +209,7 @@ export class Node {
     return (this.model as CutModel | undefined)?.mapped((cut) => {
       const gradient = movedVector(cut.gradient, places, length);
       if (count <= 0) return { ...cut, gradient };
-      if (!extend || !(cut.primal instanceof Float64Array)) return undefined;
+      if (!extend || !isFloat64(cut.primal)) return undefined;
       gradient.set(
         finiteCopy(extend(cut.primal.slice(), { start, count }), 'the result of extend', count),
         start,

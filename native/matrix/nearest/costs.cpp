@@ -1,0 +1,99 @@
+#include "matrix/nearest/costs.h"
+
+#include <cmath>
+
+#include "runtime/jobs.h"
+#include "runtime/parallel.h"
+#include "vector/reduce.h"
+
+namespace corvec::matrix {
+namespace {
+
+// Below this, 1 − cos has lost digits to cancellation.
+constexpr double kNearlyParallel = 1e-4;
+
+bool is_safe(double squares) { return squares >= 0x1p-900 && std::isfinite(squares); }
+
+template <class T>
+double careful_cost(Metric metric, size_t n, const T* p, const double* q) {
+  Scratch<double, 1024> memory(n);
+  double* x = memory.data();
+  std::copy_n(p, n, x);
+  if (metric == Metric::cosine) normalize(n, x);
+  for (size_t j = 0; j < n; ++j) x[j] -= q[j];
+  const std::span<const double> gap(x, n);
+  return metric == Metric::cosine ? std::min(vector::dot(gap, gap) / 2, 2.0) : vector::norm(gap);
+}
+
+}  // namespace
+
+double normalize(size_t n, double* x) {
+  const std::span<const double> all(x, n);
+  double length = vector::norm(all), scale = 1;
+  if (!is_safe(length * length) && n > 0) {
+    scale = vector::safe_scale(all);
+    for (size_t j = 0; j < n; ++j) x[j] *= scale;
+    length = vector::norm(all);
+  }
+  for (size_t j = 0; j < n; ++j) x[j] /= length;
+  return length / scale;
+}
+
+Buffer<double> prepare_queries(Metric metric, const AnyArray& all, size_t dimension, size_t first,
+                               size_t count) {
+  Buffer<double> queries(count * dimension);
+  all.visit_float([&](auto values) {
+    std::copy_n(values.data() + first * dimension, queries.size(), queries.data());
+  });
+  for (size_t i = 0; i < count && metric == Metric::cosine; ++i)
+    normalize(dimension, queries.data() + i * dimension);
+  return queries;
+}
+
+template <class T>
+void find_costs(Metric metric, Points<T> points, const double* query, double* out) {
+  const auto careful = [&](size_t i) {
+    return careful_cost(metric, points.dimension, points.row(i), query);
+  };
+  if (metric == Metric::dot) {
+    score_kernels<T>().dots(points, query, out);
+    for (size_t i = 0; i < points.count; ++i) out[i] = -out[i];
+  } else if (metric == Metric::euclidean) {
+    score_kernels<T>().gaps(points, query, out);
+    for (size_t i = 0; i < points.count; ++i)
+      out[i] = is_safe(out[i]) ? std::sqrt(out[i]) : careful(i);
+  } else {
+    double pairs[2 * kCostBlock];
+    score_kernels<T>().dots_and_squares(points, query, pairs);
+    for (size_t i = 0; i < points.count; ++i) {
+      const double cost = std::min(1 - pairs[2 * i] / std::sqrt(pairs[2 * i + 1]), 2.0);
+      out[i] = is_safe(pairs[2 * i + 1]) && !(cost < kNearlyParallel) ? cost : careful(i);
+    }
+  }
+}
+
+template <class T>
+void pairwise_costs(Metric metric, Points<T> points, const AnyArray& queries, size_t count,
+                    double* out) {
+  const size_t d = points.dimension, n = points.count;
+  const size_t block = std::clamp<size_t>(4096 / (d + 1), 4, kCostBlock);
+  parallel_ranges(count, 32, [&](size_t first, size_t last) {
+    const Buffer<double> own = prepare_queries(metric, queries, d, first, last - first);
+    parallel_ranges(n, 16 * block, [&](size_t begin, size_t end) {
+      for (size_t j = begin; j < end; j += block) {
+        jobs::stop_if_cancelled();
+        for (size_t i = first; i < last; ++i) {
+          find_costs(metric, points.part(j, std::min(block, end - j)), own.data() + (i - first) * d,
+                     out + i * n + j);
+        }
+      }
+    });
+  });
+}
+
+template void find_costs(Metric, Points<float>, const double*, double*);
+template void find_costs(Metric, Points<double>, const double*, double*);
+template void pairwise_costs(Metric, Points<float>, const AnyArray&, size_t, double*);
+template void pairwise_costs(Metric, Points<double>, const AnyArray&, size_t, double*);
+
+}  // namespace corvec::matrix
