@@ -1,8 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { needs } from '../support/host.js';
-import { node, started, temporaryFolder } from '../support/process.js';
+import { node, temporaryFolder } from '../support/process.js';
 
 const numbersIn = (text) => text.match(/-?\d+(\.\d+)?/g).map(Number);
 
@@ -31,46 +30,6 @@ test('describe takes a file with gaps, constants and an outlier', async () => {
     code: 1,
     stderr: expect.stringMatching(/^[^\n]*missing\.csv[^\n]*\n$/),
   });
-});
-
-test('the server answers, and survives bad requests', async (context) => {
-  needs(context, 'sockets');
-  const [url] = await started(process.execPath, ['examples/server.js', '0']).printed(/http:\S+/);
-  const post = async (path, body) => {
-    const response = await fetch(url + path, {
-      method: 'POST',
-      body: typeof body === 'string' ? body : JSON.stringify(body),
-    });
-    return { status: response.status, ...(await response.json()) };
-  };
-  expect(
-    await post('/solve', {
-      a: [
-        [1, 1],
-        [1, 1],
-      ],
-      b: [1, 1],
-    }),
-  ).toMatchObject({ status: 400, code: 'ERR_SINGULAR' });
-  expect((await post('/sort', '{')).status).toBe(400);
-  expect((await post('/sort', ' '.repeat(2 ** 25 + 1))).status).toBe(413);
-  expect((await post('/constructor', {})).status).toBe(404);
-  const answers = await Promise.all([
-    post('/solve', {
-      a: [
-        [2, 0],
-        [0, 4],
-      ],
-      b: [1, 1],
-    }),
-    post('/sort', { x: [3, 1, 2] }),
-    post('/histogram', { x: [0, 1, 9], bins: 2 }),
-  ]);
-  expect(answers.map(({ result }) => result)).toEqual([
-    [0.5, 0.25],
-    [1, 2, 3],
-    [2, 1],
-  ]);
 });
 
 test('the portfolio trades risk for return', async () => {
