@@ -13,6 +13,8 @@ type Compared = [
   points: FloatArray,
   queries: FloatArray,
 ];
+/** The matrix is empty unless solutions must be refined with it. */
+type Findings = [singularPivot: number, matrix: F64];
 type Update = [alpha: number, beta: number, out: F64];
 type Sides = [width: number, b: F64, x: F64];
 type Wanted = [first: number, descending: boolean, values: F64, vectors: F64 | undefined];
@@ -70,11 +72,11 @@ export const native = bindings<{
   >;
   lu: Operation<
     [order: number, a: F64, factor: F64, permutation: Int32Array],
-    [singularPivot: number, sign: number]
+    [...Findings, sign: number]
   >;
   luCondition: Operation<[order: number, factor: F64, norm: number], number>;
-  cholesky: Operation<[...Packed, tolerance: number, factor: F64]>;
-  choleskyFloat64(order: number, packed: F64, tolerance: number, factor: F64): void;
+  cholesky: Operation<[...Packed, tolerance: number, factor: F64], number>;
+  choleskyFloat64(order: number, packed: F64, tolerance: number, factor: F64): number;
   pivotedCholesky: Operation<
     [...Packed, tolerance: number, factor: F64, permutation: Int32Array],
     number
@@ -82,7 +84,7 @@ export const native = bindings<{
   choleskyCongruence: Operation<[...Packed, factor: F64, inverse: boolean, out: F64]>;
   indefinite: Operation<
     [...Packed, aasen: boolean, factor: F64, permutation: Int32Array, band: F64],
-    number
+    Findings
   >;
   applyFactors: Operation<
     [
@@ -91,6 +93,7 @@ export const native = bindings<{
       permutation: Int32Array | undefined,
       band: F64 | undefined,
       rank: number,
+      matrix: F64 | undefined,
       ...Sides,
       ...stages: number[],
     ]
@@ -111,6 +114,10 @@ export const native = bindings<{
   solveSymmetric: Operation<[...Packed, ...Sides]>;
   qr: Operation<[...Dense, pivot: boolean, full: boolean, q: F64, r: F64, permutation: Int32Array]>;
   svd: Operation<[...Dense, values: F64, ...vectors: F64[]]>;
+  relativeSingularValues: Operation<Dense, F64>;
+  qrSolve: Operation<[...Dense, cols: number, r: F64, permutation: Int32Array, ...Sides]>;
+  svdSolve: Operation<[...Dense, ...Dense, values: F64, ...Sides]>;
+  gradedEigen: Operation<[...Dense, values: F64, vectors: F64]>;
   leastSquares: Operation<[...Dense, tolerance: number, ...Sides]>;
   eigen: Operation<[...Packed, ...Wanted]>;
   eigenFloat64(...args: [...Packed, ...Wanted]): void;

@@ -3,16 +3,13 @@ import { type FloatArray, uninitialized } from '../runtime/arrays.js';
 import { checkBoolean, checkNonNegative, checkOptions } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
 import { type AsyncOptions, call, type Steps } from '../runtime/steps.js';
-import { checkAllFinite } from '../vector/finite.js';
-import { norm } from '../vector/reduce.js';
+import { share } from '../vector/create.js';
 import type { Dense, Shape } from './kinds.js';
 import { scaleLines } from './lines.js';
 import { native } from './native.js';
 import { emptyDense, inFloat64 } from './operands.js';
 import { checkProduct, multiplySteps } from './product.js';
-import { block, transpose } from './rearrange.js';
 import { type Solved, sidesOf } from './sides.js';
-import { stageSteps } from './triangular.js';
 
 /** Says which singular values count as zero. */
 export interface RankOptions {
@@ -34,6 +31,7 @@ function toleranceOf(options: (RankOptions & AsyncOptions) | undefined): number 
 }
 
 function countAbove(values: Float64Array, { rows, cols }: Shape, tolerance?: number): number {
+  if (values[0] === Infinity) fail('ERR_OVERFLOW', 'the largest singular value overflows');
   const least = values[0] * (tolerance ?? Math.max(rows, cols) * Number.EPSILON);
   return values.filter((value) => value > least).length;
 }
@@ -50,13 +48,12 @@ export interface SVDFactors {
   v: Dense;
 }
 
-/** Qᵀ·b, with the still empty result of the solve that it starts. */
-function* projectSteps(q: Dense, value: unknown, unknowns: number) {
-  const { width, b, x, result } = sidesOf(value, q.rows, unknowns);
-  checkAllFinite(b, 'b');
-  const projected = emptyDense(q.cols, width);
-  yield* call(native.multiply, q.cols, width, q.rows, 1, q.data, true, b, false, 0, projected.data);
-  return { projected, width, x, result };
+const copies = new WeakMap<Dense, Dense>();
+
+/** The user can reach a factor's matrices, so its jobs all read one copy, which the first makes. */
+export function forJobs(a: Dense): Dense {
+  if (!copies.has(a)) copies.set(a, { rows: a.rows, cols: a.cols, data: share(a.data) });
+  return copies.get(a) as Dense;
 }
 
 export function* qrSteps(
@@ -86,24 +83,20 @@ export function* qrSteps(
 }
 
 export function* qrSolveSteps({ q, r, permutation }: QRFactors, b: unknown): Steps<Solved> {
-  const n = r.cols;
-  const height = Math.min(r.rows, n);
-  const triangles = transpose(block(r, 0, height, 0, n)).data as Float64Array;
-  for (let k = 0; k < n; k++) {
-    const column = triangles.subarray(k * height, (k + 1) * height);
-    if (k < height && Math.abs(column[k]) > norm(column) * q.rows * Number.EPSILON) continue;
-    fail('ERR_SINGULAR', `the columns are dependent at pivot ${k}; leastSquares handles that`);
-  }
-  const { projected, width, x, result } = yield* projectSteps(q, b, n);
-  const factors = { order: n, triangles, permutation, singularPivot: n };
-  yield* stageSteps(
-    factors,
-    ['solveUpper', 'unpermute'],
-    width,
-    projected.data.subarray(0, n * width),
-    x,
+  const sides = sidesOf(b, q.rows, r.cols);
+  yield* call(
+    native.qrSolve,
+    q.rows,
+    q.cols,
+    q.data,
+    r.cols,
+    r.data,
+    permutation,
+    sides.width,
+    sides.b,
+    sides.x,
   );
-  return result;
+  return sides.result;
 }
 
 export function* singularValueSteps(
@@ -129,6 +122,7 @@ export function rankOf({ u, values, v }: SVDFactors, options?: RankOptions): num
 /** V·Σ⁺. */
 function rightInverse(svd: SVDFactors, options?: RankOptions): Dense {
   const rank = rankOf(svd, options);
+  if (1 / svd.values[rank - 1] === Infinity) fail('ERR_OVERFLOW', 'the result overflows');
   return scaleLines(
     svd.v,
     svd.values.map((value, k) => (k < rank ? 1 / value : 0)),
@@ -145,27 +139,29 @@ export function* pseudoInverseSteps(svd: SVDFactors, options?: RankOptions): Ste
 }
 
 export function* svdSolveSteps(svd: SVDFactors, b: unknown, options?: RankOptions): Steps<Solved> {
-  const v = rightInverse(svd, options);
-  const { projected, width, x, result } = yield* projectSteps(svd.u, b, v.rows);
+  const { u, v } = svd;
+  const values = svd.values.subarray(0, rankOf(svd, options));
+  const sides = sidesOf(b, u.rows, v.rows);
   yield* call(
-    native.multiply,
+    native.svdSolve,
+    u.rows,
+    u.cols,
+    u.data,
     v.rows,
-    width,
     v.cols,
-    1,
     v.data,
-    false,
-    projected.data,
-    false,
-    0,
-    x,
+    values,
+    sides.width,
+    sides.b,
+    sides.x,
   );
-  return result;
+  return sides.result;
 }
 
 export function* rankSteps(a: Dense<FloatArray>, options?: RankOptions): Steps<number> {
   const tolerance = toleranceOf(options);
-  return countAbove(yield* singularValueSteps(a), a, tolerance);
+  const { rows, cols, data } = inFloat64(a);
+  return countAbove(yield* call(native.relativeSingularValues, rows, cols, data), a, tolerance);
 }
 
 export function* leastSquaresSteps(

@@ -35,6 +35,8 @@ export interface Factors {
   rank?: number;
   /** The first pivot that is zero to working precision, or the order. */
   singularPivot: number;
+  /** The matrix itself, where its units or its condition ask for solutions to be refined. */
+  matrix?: Float64Array;
 }
 
 /** Options of `SymmetricMatrix.cholesky`. */
@@ -62,6 +64,10 @@ export const SOLVES = {
 
 const DEFAULT_TOLERANCE = 4 * Number.EPSILON;
 
+const WHOLE_SOLVES = Object.values(SOLVES).map((stages) => stages.join());
+
+const kept = (matrix: Float64Array) => (matrix.length > 0 ? matrix : undefined);
+
 export function requireRegular({ order, singularPivot }: Factors): void {
   if (singularPivot === order) return;
   fail(
@@ -79,15 +85,17 @@ export function stageSteps(
   x: Float64Array,
 ): Steps<void> {
   const { order, triangles, permutation, band, rank = order } = factors;
+  const matrix = WHOLE_SOLVES.includes(stages.join()) ? factors.matrix : undefined;
   const codes = stages.map((stage) => STAGES.indexOf(stage));
   return lend(
-    [triangles, band, x],
+    [triangles, band, matrix, x],
     native.applyFactors,
     order,
     triangles,
     permutation,
     band,
     rank,
+    matrix,
     width,
     b,
     x,
@@ -140,16 +148,22 @@ export function pivotsOf({ order, triangles }: Factors): Float64Array {
   return Float64Array.from({ length: order }, (_, k) => triangles[k * order + k]);
 }
 
-export function* luSteps(matrix: Dense<FloatArray>): Steps<LUFactors> {
-  const a = inFloat64(matrix);
+export function* luSteps(given: Dense<FloatArray>): Steps<LUFactors> {
+  const a = inFloat64(given);
   const order = checkSquare(a);
   const norm = matrixNorm(a, 'one');
   const [triangles, permutation] = [
     uninitialized('float64', order * order),
     uninitialized('int32', order),
   ];
-  const [singularPivot, sign] = yield* call(native.lu, order, a.data, triangles, permutation);
-  return { order, triangles, permutation, singularPivot, sign, norm };
+  const [singularPivot, matrix, sign] = yield* call(
+    native.lu,
+    order,
+    a.data,
+    triangles,
+    permutation,
+  );
+  return { order, triangles, permutation, singularPivot, sign, norm, matrix: kept(matrix) };
 }
 
 /** It overflows or underflows only if the result does. */
@@ -217,25 +231,29 @@ export function* choleskySteps(
   options?: CholeskyOptions & AsyncOptions,
 ): Steps<Factors> {
   const { pivot = false, tolerance } = checkOptions(options, ['pivot', 'tolerance', 'signal']);
-  const least = checkNonNegative(
-    tolerance ?? DEFAULT_TOLERANCE * (checkBoolean(pivot, 'pivot') ? order : 1),
-    'tolerance',
-  );
+  const least = checkNonNegative(tolerance ?? DEFAULT_TOLERANCE, 'tolerance');
   const triangles = uninitialized('float64', order * order);
   if (!checkBoolean(pivot, 'pivot')) {
-    yield* call(native.cholesky, order, data, least, triangles);
-    return { order, triangles, singularPivot: order };
+    const singularPivot = yield* call(native.cholesky, order, data, least, triangles);
+    return { order, triangles, singularPivot };
   }
   const permutation = uninitialized('int32', order);
-  const rank = yield* call(native.pivotedCholesky, order, data, least, triangles, permutation);
+  const rank = yield* call(
+    native.pivotedCholesky,
+    order,
+    data,
+    tolerance ?? -1,
+    triangles,
+    permutation,
+  );
   return { order, triangles, permutation, rank, singularPivot: rank };
 }
 
 /** The call without options, which skips the generator. */
 export function plainCholesky({ order, data }: Packed): Factors {
   const triangles = uninitialized('float64', order * order);
-  native.choleskyFloat64(order, data, DEFAULT_TOLERANCE, triangles);
-  return { order, triangles, singularPivot: order };
+  const singularPivot = native.choleskyFloat64(order, data, DEFAULT_TOLERANCE, triangles);
+  return { order, triangles, singularPivot };
 }
 
 export function* indefiniteSteps(
@@ -245,7 +263,7 @@ export function* indefiniteSteps(
   const triangles = uninitialized('float64', order * order);
   const permutation = uninitialized('int32', order);
   const band = uninitialized('float64', 2 * order);
-  const singularPivot = yield* call(
+  const [singularPivot, matrix] = yield* call(
     native.indefinite,
     order,
     data,
@@ -254,5 +272,5 @@ export function* indefiniteSteps(
     permutation,
     band,
   );
-  return { order, triangles, permutation, band, singularPivot };
+  return { order, triangles, permutation, band, singularPivot, matrix: kept(matrix) };
 }

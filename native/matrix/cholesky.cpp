@@ -86,6 +86,33 @@ size_t factor_cholesky(size_t n, const double* packed, double tolerance, double*
   return failed;
 }
 
+size_t judge_cholesky(size_t n, const double* packed, const double* factor) {
+  Scratch<double, 256> roots(n), x(n);
+  fill_probe(n, x.data());
+  for (size_t k = 0; k < n; ++k) x[k] *= roots[k] = std::sqrt(packed[packed_column(n, k) + k]);
+  // Half a solve gives the probe's quadratic form with the inverse.
+  apply_stage({n, factor}, Stage::solve_lower, 1, x.data());
+  if (blas::dot(n, x.data(), x.data()) < 10 * kHarmlessGrowth + 100.0 * n) return n;
+
+  std::fill_n(x.data(), n, 1.0);
+  size_t weakest = 0;
+  for (size_t j = 0; j < n; ++j) {
+    if (factor[j * n + j] / roots[j] < factor[weakest * (n + 1)] / roots[weakest]) weakest = j;
+    for (size_t i = j + 1; i < n; ++i) {
+      const double size = std::abs(packed[packed_column(n, j) + i]) / roots[i] / roots[j];
+      x[i] += size;
+      x[j] += size;
+    }
+  }
+  const auto solve = [&](bool /*transposed*/, double* y) {
+    std::transform(y, y + n, roots.data(), y, std::multiplies());
+    for (const Stage stage : {Stage::solve_lower, Stage::solve_lower_transposed})
+      apply_stage({n, factor}, stage, 1, y);
+    std::transform(y, y + n, roots.data(), y, std::multiplies());
+  };
+  return estimate_condition(n, solve, size_of_vector(n, x.data())) < kSingular ? n : weakest;
+}
+
 void cholesky_congruence(size_t n, const double* factor, bool inverse, const double* s,
                          double* packed) {
   Buffer<double> full(n * n);

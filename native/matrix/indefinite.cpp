@@ -1,6 +1,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "matrix/balance.h"
 #include "matrix/factors.h"
 #include "matrix/layout.h"
 #include "matrix/pivoting.h"
@@ -10,33 +11,24 @@
 namespace corvec::matrix {
 namespace {
 
-// Eliminates T with row swaps, and compares each pivot with the terms that cancelled on its way.
-size_t find_lost_pivot(size_t n, const double* lower, const double* diagonal, const double* off) {
-  Buffer<double> noise(n, 0.0);
-  for (size_t j = 0; j < n; ++j) {
-    const double weight =
-        std::abs(diagonal[j]) + std::abs(off[j]) + (j > 0 ? std::abs(off[j - 1]) : 0);
-    for (size_t i = j + 1; i < n; ++i) noise[i] += lower[j * n + i] * weight * lower[j * n + i];
-  }
-  double pivot = diagonal[0];
-  double beside = off[0];
-  double error = 0;
-  for (size_t k = 0;; ++k) {
-    error += noise[k];
-    if (std::max(std::abs(pivot), std::abs(off[k])) <= kEpsilon * n * error) return k;
-    if (k + 1 == n) return n;
+// Eliminates T with row swaps, and returns the place and the size of its least pivot.
+Largest weakest_pivot(size_t n, const double* diagonal, const double* off) {
+  Largest weakest{0, INFINITY};
+  double pivot = diagonal[0], beside = off[0];
+  for (size_t k = 0; k < n; ++k) {
+    const double size = std::max(std::abs(pivot), std::abs(off[k]));
+    if (size < weakest.size) weakest = {k, size};
+    if (size == 0 || k + 1 == n) break;
     if (std::abs(pivot) >= std::abs(off[k])) {
-      const double term = off[k] / pivot * beside;
-      pivot = diagonal[k + 1] - term;
+      pivot = diagonal[k + 1] - off[k] / pivot * beside;
       beside = off[k + 1];
-      error = std::abs(term);
     } else {
       const double ratio = pivot / off[k];
       pivot = beside - ratio * diagonal[k + 1];
       beside = -ratio * off[k + 1];
-      error = std::abs(ratio * diagonal[k + 1]);
     }
   }
+  return weakest;
 }
 
 // Bunch and Kaufman's method with rook pivoting. Within a panel, the rest of the matrix is A −
@@ -166,14 +158,8 @@ void eliminate_to_tridiagonal(size_t n, blas::Out a, int32_t* permutation, doubl
   }
 }
 
-}  // namespace
-
-size_t factor_indefinite(size_t n, const double* packed, bool aasen, double* factor,
-                         int32_t* permutation, double* band) {
-  if (n == 0) return 0;
-  const double scale = unit_scale(largest_magnitude({packed, packed_length(n)}));
-  std::fill_n(factor, n * n, 0.0);
-  unpack_lower(n, packed, factor, scale);
+// Factors the lower triangle that `factor` holds. Returns whether no pivot is zero.
+bool eliminate(size_t n, bool aasen, double* factor, int32_t* permutation, double* band) {
   std::fill_n(band, 2 * n, 0.0);
   std::iota(permutation, permutation + n, 0);
   if (aasen) {
@@ -185,13 +171,51 @@ size_t factor_indefinite(size_t n, const double* packed, bool aasen, double* fac
     RookElimination(n, {factor, n}, permutation, band).run();
   }
   for (size_t k = 0; k < n; ++k) factor[k * n + k] = 1;
-  const size_t lost = find_lost_pivot(n, factor, band, band + n);
-  for (size_t k = 0; k < 2 * n; ++k) {
-    band[k] /= scale;
-    if (!std::isfinite(band[k]))
-      fail("ERR_OVERFLOW", "the factors overflow; scale the matrix down");
+  return weakest_pivot(n, band, band + n).size > kTinyPivot;
+}
+
+void unscale(size_t n, const Buffer<int>& exponents, const int32_t* permutation, double* factor,
+             double* band) {
+  const auto of = [&](size_t k) { return exponents[permutation[k]]; };
+  for (size_t j = 0; j < n; ++j) {
+    band[j] = times_power(band[j], -2 * of(j));
+    if (j + 1 < n) band[n + j] = times_power(band[n + j], -of(j) - of(j + 1));
+    for (size_t i = j + 1; i < n; ++i)
+      factor[j * n + i] = times_power(factor[j * n + i], of(j) - of(i));
   }
-  return lost;
+  if (!std::isfinite(size_of_vector(2 * n, band) + size_of_vector(n * n, factor)))
+    fail("ERR_OVERFLOW", "the factors overflow; scale the matrix, or call solve on it");
+}
+
+}  // namespace
+
+Findings factor_indefinite(size_t n, const double* packed, bool aasen, double* factor,
+                           int32_t* permutation, double* band) {
+  if (n == 0) return {0};
+  const auto solve = [&](bool /*transposed*/, double* x) {
+    for (const Stage stage : kIndefiniteSolve)
+      apply_stage({n, factor, permutation, band}, stage, 1, x);
+  };
+  if (const double norm = balanced_norm(n, packed, true); norm > 0) {
+    std::fill_n(factor, n * n, 0.0);
+    unpack_lower(n, packed, factor);
+    const bool works = eliminate(n, aasen, factor, permutation, band);
+    const double condition = works ? estimate_condition(n, solve, norm) : INFINITY;
+    if (condition < kSolvable) return {n, condition > 1};
+  }
+  Buffer<double> full(n * n);
+  unpack(n, packed, full.data());
+  const auto factor_scaled = [&](const Scaling& scaling) {
+    for (size_t j = 0; j < n; ++j) {
+      for (size_t i = 0; i < n; ++i)
+        factor[j * n + i] = i >= j ? scaling(i, j, full[j * n + i]) : 0;
+    }
+    return eliminate(n, aasen, factor, permutation, band);
+  };
+  const Verdict verdict = judge({{n, n, full.data()}, true, factor_scaled, solve});
+  const size_t pivot = verdict.is_singular() ? weakest_pivot(n, band, band + n).place : n;
+  unscale(n, verdict.scaling.row, permutation, factor, band);
+  return {pivot, pivot == n};
 }
 
 }  // namespace corvec::matrix

@@ -2,6 +2,7 @@
 
 #include "matrix/factors.h"
 #include "matrix/layout.h"
+#include "matrix/least_norm.h"
 #include "matrix/orthogonal.h"
 #include "matrix/reflectors.h"
 #include "matrix/svd/svd.h"
@@ -75,7 +76,7 @@ void solve_least_norm(size_t m, size_t n, const double* a, size_t width, const d
   const double b_scale = unit_scale(largest_magnitude(sides));
   blas::scal(sides.size(), b_scale, sides.data());
   svd.left().project(width, {sides.data(), m}, {weights.data(), k});
-  const double least = (tolerance > 0 && tolerance < 1 ? tolerance : kEpsilon / 2) * svd.values[0];
+  const double least = tolerance * svd.values[0];
   for (size_t c = 0; c < width; ++c) {
     for (size_t i = 0; i < k; ++i)
       weights[c * k + i] = svd.values[i] > least ? weights[c * k + i] / svd.values[i] : 0;
@@ -91,11 +92,15 @@ void solve_least_norm(size_t m, size_t n, const double* a, size_t width, const d
 void least_squares(size_t m, size_t n, const double* a, size_t width, const double* b,
                    double tolerance, double* x) {
   if (m == 0 || n == 0 || width == 0) return (void)std::fill_n(x, n * width, 0.0);
-  if (!(tolerance >= 0)) {
+  if (tolerance >= 0) {
+    solve_least_norm(m, n, a, width, b, tolerance, x);
+  } else {
     tolerance = kEpsilon * std::max(m, n);
-    if (m >= n && solve_full_rank(m, n, a, width, b, tolerance, x)) return;
+    const bool is_done = (m >= n && solve_full_rank(m, n, a, width, b, tolerance, x)) ||
+                         solve_in_mixed_units({m, n, a}, width, b, tolerance, x);
+    if (!is_done) solve_least_norm(m, n, a, width, b, tolerance, x);
   }
-  solve_least_norm(m, n, a, width, b, tolerance, x);
+  require_no_overflow({x, n * width});
 }
 
 }  // namespace corvec::matrix

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "matrix/balance.h"
 #include "matrix/factors.h"
 #include "matrix/layout.h"
 #include "matrix/panels.h"
@@ -80,27 +81,9 @@ bool has_tiny_pivot(size_t n, const double* factor) {
   return false;
 }
 
-// A pivot is lost when it is no larger than the rounding errors of the terms that cancelled in it.
-size_t find_lost_pivot(size_t n, const double* factor) {
-  const auto first_among = [=](size_t begin, size_t end) {
-    for (size_t k = begin; k < end; ++k) {
-      const double* column = factor + k * n;
-      const double pivot = std::abs(column[k]);
-      // No entry of L exceeds 1, which settles most pivots without a strided pass.
-      if (n > kSmallOrder && pivot > kEpsilon * n * k * largest_magnitude({column, k})) continue;
-      double noise = 0;
-      for (size_t j = 0; j < k; ++j) noise += std::abs(factor[j * n + k] * column[j]);
-      if (pivot <= kEpsilon * n * noise) return k;
-    }
-    return n;
-  };
-  return parallel_reduce(n, 128, first_among, [](size_t a, size_t b) { return std::min(a, b); });
-}
-
-}  // namespace
-
-LuInfo factor_lu(size_t n, const double* a, double* factor, int32_t* permutation) {
-  Scratch<int32_t, kSmallOrder> swaps(n);
+// Returns the permutation's sign.
+int eliminate(size_t n, const double* a, double* factor, int32_t* permutation) {
+  Scratch<int32_t, 128> swaps(n);
   if (n > kSmallOrder) {
     transpose(n, n, a, factor);
     eliminate_by_panels(n, {factor, n}, swaps.data());
@@ -108,8 +91,7 @@ LuInfo factor_lu(size_t n, const double* a, double* factor, int32_t* permutation
   if (n <= kSmallOrder || !has_finite_diagonal(n, factor) || has_tiny_pivot(n, factor)) {
     transpose(n, n, a, factor);
     eliminate_unblocked(n, factor, swaps.data());
-    if (!has_finite_diagonal(n, factor))
-      fail("ERR_OVERFLOW", "the factors overflow; scale the matrix down");
+    if (!has_finite_diagonal(n, factor)) fail("ERR_OVERFLOW", "the factors overflow");
   }
   int sign = 1;
   std::iota(permutation, permutation + n, 0);
@@ -118,7 +100,61 @@ LuInfo factor_lu(size_t n, const double* a, double* factor, int32_t* permutation
     std::swap(permutation[k], permutation[other]);
     if (other != k) sign = -sign;
   }
-  return {find_lost_pivot(n, factor), sign};
+  return sign;
+}
+
+size_t weakest_pivot(size_t n, const double* factor) {
+  size_t weakest = 0;
+  for (size_t k = 1; k < n; ++k)
+    weakest = std::abs(factor[k * n + k]) < std::abs(factor[weakest * n + weakest]) ? k : weakest;
+  return weakest;
+}
+
+}  // namespace
+
+Findings factor_lu(size_t n, const double* a, double* factor, int32_t* permutation) {
+  Findings found{n};
+  if (n == 0) return found;
+  const Factors f{n, factor, permutation};
+  const Solve solve = [&f](bool transposed, double* x) {
+    if (!transposed) {
+      for (const Stage stage : {Stage::permute, Stage::solve_unit_lower, Stage::solve_upper})
+        apply_stage(f, stage, 1, x);
+      return;
+    }
+    const blas::In turned{f.triangles, f.n, true};
+    blas::trsv({turned, blas::Half::upper}, f.n, x);
+    blas::trsv({turned, blas::Half::lower, blas::Diagonal::unit}, f.n, x);
+    apply_stage(f, Stage::unpermute, 1, x);
+  };
+  if (const double norm = balanced_norm(n, a, false); norm > 0) {
+    found.sign = eliminate(n, a, factor, permutation);
+    const double condition = estimate_condition(n, solve, norm);
+    found.needs_refining = condition > 1;
+    if (condition < kSolvable) return found;
+  }
+  require_finite({a, n * n}, n, "the matrix");
+  const Rows rows{n, n, a};
+  const auto factor_scaled = [&](const Scaling& scaling) {
+    found.sign = eliminate(n, scaled_copy(rows, scaling).data(), factor, permutation);
+    return factor[weakest_pivot(n, factor) * (n + 1)] != 0;
+  };
+  Verdict verdict = judge({rows, false, factor_scaled, solve});
+  const bool is_singular = verdict.is_singular();
+  return {is_singular ? weakest_pivot(n, factor) : n, !is_singular, found.sign,
+          std::move(verdict.scaling)};
+}
+
+void unscale_lu(size_t n, const Scaling& s, const int32_t* permutation, double* factor) {
+  if (s.row.empty()) return;
+  for (size_t j = 0; j < n; ++j) {
+    for (size_t i = 0; i < n; ++i) {
+      const int exponent = (i > j ? s.row[permutation[j]] : -s.col[j]) - s.row[permutation[i]];
+      factor[j * n + i] = times_power(factor[j * n + i], exponent);
+    }
+  }
+  if (vector::find_non_finite(Doubles(factor, n * n)) < n * n)
+    fail("ERR_OVERFLOW", "the factors overflow; scale the matrix, or call solve on it");
 }
 
 double lu_condition(size_t n, const double* factor, double norm) {

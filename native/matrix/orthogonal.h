@@ -2,6 +2,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
+
+#include "matrix/product.h"
 
 // QR, the SVD and least squares, for finite row-major matrices. k is min(m, n).
 namespace corvec::matrix {
@@ -19,5 +22,13 @@ void factor_svd(size_t m, size_t n, const double* a, double* values, double* u, 
 // tolerance times the largest count as zero; a negative tolerance asks for the default.
 void least_squares(size_t m, size_t n, const double* a, size_t width, const double* b,
                    double tolerance, double* x);
+
+// The least-squares solution from the factors of A·P = Q·R. Throws if the columns are dependent.
+void solve_by_qr(size_t m, size_t n, Factor<double> q, const double* r, const int32_t* permutation,
+                 size_t width, const double* b, double* x);
+
+// x = V·diag(values)⁻¹·Uᵀ·b, with as many columns of U and V as there are values.
+void solve_by_svd(size_t m, size_t n, Factor<double> u, std::span<const double> values,
+                  Factor<double> v, size_t width, const double* b, double* x);
 
 }  // namespace corvec::matrix

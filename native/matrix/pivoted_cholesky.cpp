@@ -50,10 +50,8 @@ void require_negligible_rest(size_t n, size_t rank, const double* packed, const 
   }
 }
 
-}  // namespace
-
-size_t factor_pivoted_cholesky(size_t n, const double* packed, double tolerance, double* factor,
-                               int32_t* permutation) {
+size_t factor_as_given(size_t n, const double* packed, double tolerance, double* factor,
+                       int32_t* permutation) {
   unpack_lower(n, packed, factor);
   double largest = 0;
   for (size_t k = 0; k < n; ++k) largest = std::max(largest, factor[k * n + k]);
@@ -64,6 +62,39 @@ size_t factor_pivoted_cholesky(size_t n, const double* packed, double tolerance,
   for (size_t j = 1; j < rank; ++j) std::fill_n(factor + j * n, j, 0.0);
   std::fill(factor + rank * n, factor + n * n, 0.0);
   for (size_t k = rank; k < n; ++k) factor[k * n + k] = 1;
+  return rank;
+}
+
+}  // namespace
+
+size_t factor_pivoted_cholesky(size_t n, const double* packed, double tolerance, double* factor,
+                               int32_t* permutation) {
+  constexpr int kLikeSpread = 4;
+  if (tolerance >= 0) return factor_as_given(n, packed, tolerance, factor, permutation);
+  tolerance = 4 * kEpsilon * n;
+  Buffer<int> halves(n), present;
+  for (size_t k = 0; k < n; ++k) {
+    const double entry = packed[packed_column(n, k) + k];
+    halves[k] = entry > 0 ? exponent_of(entry) >> 1 : 0;
+    if (entry > 0) present.push_back(halves[k]);
+  }
+  if (spread_of(present) <= kLikeSpread)
+    return factor_as_given(n, packed, tolerance, factor, permutation);
+  Buffer<double> unit(packed_length(n));
+  for (size_t j = 0, p = 0; j < n; ++j) {
+    for (size_t i = j; i < n; ++i, ++p) unit[p] = times_power(packed[p], -halves[i] - halves[j]);
+  }
+  size_t rank = 0;
+  try {
+    rank = factor_as_given(n, unit.data(), tolerance, factor, permutation);
+  } catch (const Error&) {
+    // The small entries are then noise beside the large ones, and not in other units.
+    return factor_as_given(n, packed, tolerance, factor, permutation);
+  }
+  for (size_t j = 0; j < rank; ++j) {
+    for (size_t i = j; i < n; ++i)
+      factor[j * n + i] = times_power(factor[j * n + i], halves[permutation[i]]);
+  }
   return rank;
 }
 

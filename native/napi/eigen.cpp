@@ -1,6 +1,7 @@
 #include "matrix/eigen/eigen.h"
 
 #include "matrix/eigen/general.h"
+#include "matrix/eigen/graded.h"
 #include "napi/operands.h"
 
 namespace corvec::napi {
@@ -59,10 +60,19 @@ auto general(Call& call) {
   return [=] { matrix::general_eigen(n, a.finite(), values, vectors); };
 }
 
-const Export kExports[] = {operation<general>("generalEigen"), operation<eigen>("eigen"),
-                           float64_shortcut<eigen>("eigenFloat64"),
-                           operation<reduce>("tridiagonalize"),
-                           operation<select>("selectEigenpairs")};
+auto graded(Call& call) {
+  const Dense root(call, "the root");
+  if (root.rows > root.cols) fail("ERR_DIMENSION", "the root must not have more rows than columns");
+  const auto values = call.out<double>("values", root.rows);
+  return [=, vectors = call.out<double>("vectors", root.data.size())] {
+    matrix::graded_eigen(root.rows, root.cols, root.finite(), values.data(), vectors.data());
+  };
+}
+
+const Export kExports[] = {
+    operation<graded>("gradedEigen"),    operation<general>("generalEigen"),
+    operation<eigen>("eigen"),           float64_shortcut<eigen>("eigenFloat64"),
+    operation<reduce>("tridiagonalize"), operation<select>("selectEigenpairs")};
 
 }  // namespace
 }  // namespace corvec::napi

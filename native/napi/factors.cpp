@@ -1,6 +1,7 @@
 #include "matrix/factors.h"
 
 #include "matrix/orthogonal.h"
+#include "matrix/svd/svd.h"
 #include "napi/operands.h"
 
 namespace corvec::napi {
@@ -25,8 +26,10 @@ auto lu(Call& call) {
   const auto factor = call.out<double>("factor", n * n);
   const auto permutation = call.out<int32_t>("permutation", n);
   return [=] {
-    const auto info = matrix::factor_lu(n, a.finite(), factor.data(), permutation.data());
-    return std::tuple(info.singular_pivot, info.sign);
+    const auto found = matrix::factor_lu(n, a.data.data(), factor.data(), permutation.data());
+    matrix::unscale_lu(n, found.scaling, permutation.data(), factor.data());
+    const auto kept = a.data.first(found.needs_refining ? n * n : 0);
+    return std::tuple(found.singular_pivot, Buffer<double>(kept.begin(), kept.end()), found.sign);
   };
 }
 
@@ -45,6 +48,7 @@ auto cholesky(Call& call) {
     if (pivot < s.n)
       fail("ERR_NOT_POSITIVE_DEFINITE", "the matrix is not positive definite: pivot ", pivot,
            " is not positive");
+    return matrix::judge_cholesky(s.n, s.data.data(), factor.data());
   };
 }
 
@@ -74,17 +78,23 @@ auto indefinite(Call& call) {
   const auto permutation = call.out<int32_t>("permutation", s.n);
   const auto band = call.out<double>("band", 2 * s.n);
   return [=] {
-    return matrix::factor_indefinite(s.n, s.finite(), aasen, factor.data(), permutation.data(),
-                                     band.data());
+    const auto found = matrix::factor_indefinite(s.n, s.finite(), aasen, factor.data(),
+                                                 permutation.data(), band.data());
+    Buffer<double> kept(found.needs_refining ? s.n * s.n : 0);
+    if (found.needs_refining) matrix::unpack(s.n, s.data.data(), kept.data());
+    return std::tuple(found.singular_pivot, std::move(kept));
   };
 }
 
 auto apply_factors(Call& call) {
   call.tolerate_races();
   const size_t n = call.size("order");
-  const matrix::Factors factors{n, call.in<double>("factor", n * n).data(),
+  const matrix::Factors factors{n,
+                                call.in<double>("factor", n * n).data(),
                                 call.optional<int32_t>("permutation", n).data(),
-                                call.optional<double>("band", 2 * n).data(), call.size("rank", n)};
+                                call.optional<double>("band", 2 * n).data(),
+                                call.size("rank", n),
+                                call.optional<double>("the matrix", n * n).data()};
   const Sides sides(call, n);
   call.expect((8.0 + sides.b.cols) * n * n);
   std::vector<matrix::Stage> stages;
@@ -96,7 +106,7 @@ auto solve(Call& call) {
   const size_t n = call.size("order");
   const Dense a(call, "the matrix", n, n);
   return [=, sides = Sides(call, n)] {
-    matrix::solve_general(n, a.finite(), sides.b.cols, sides.start());
+    matrix::solve_general(n, a.data.data(), sides.b.cols, sides.start());
   };
 }
 
@@ -104,14 +114,14 @@ auto invert(Call& call) {
   const size_t n = call.size("order");
   const Dense a(call, "the matrix", n, n);
   return [=, out = call.out<double>("out", n * n, Access::out_or_input)] {
-    matrix::invert(n, a.finite(), out.data());
+    matrix::invert(n, a.data.data(), out.data());
   };
 }
 
 auto solve_symmetric(Call& call) {
   const Packed s(call);
   return [=, sides = Sides(call, s.n)] {
-    matrix::solve_symmetric(s.n, s.finite(), sides.b.cols, sides.start());
+    matrix::solve_symmetric(s.n, s.data.data(), sides.b.cols, sides.start());
   };
 }
 
@@ -136,6 +146,43 @@ auto svd(Call& call) {
   double* u = has_vectors ? call.out<double>("u", a.rows * k).data() : nullptr;
   double* v = has_vectors ? call.out<double>("v", a.cols * k).data() : nullptr;
   return [=] { matrix::factor_svd(a.rows, a.cols, a.finite(), values.data(), u, v); };
+}
+
+// Singular values up to a common factor, so that none overflows.
+auto relative_singular_values(Call& call) {
+  const Dense a(call, "the matrix");
+  return [=] {
+    return a.data.empty() ? Buffer<double>()
+                          : matrix::Svd(a.rows, a.cols, a.finite(), false).values;
+  };
+}
+
+auto qr_solve(Call& call) {
+  call.tolerate_races();
+  const Dense q(call, "q");
+  const Dense r(call, "r", q.cols);
+  if (q.cols < std::min(q.rows, r.cols)) fail("ERR_DIMENSION", "q has too few columns");
+  const auto permutation = call.in<int32_t>("permutation", r.cols);
+  const Dense b(call, "b", q.rows);
+  call.expect((8.0 + b.cols) * q.data.size());
+  return [=, x = call.out<double>("x", r.cols * b.cols)] {
+    matrix::solve_by_qr(q.rows, r.cols, {q.data.data(), q.cols}, r.data.data(), permutation.data(),
+                        b.cols, b.finite(), x.data());
+  };
+}
+
+auto svd_solve(Call& call) {
+  call.tolerate_races();
+  const Dense u(call, "u");
+  const Dense v(call, "v");
+  const auto values = call.in<double>("values");
+  if (values.size() > std::min(u.cols, v.cols)) fail("ERR_DIMENSION", "values is too long");
+  const Dense b(call, "b", u.rows);
+  call.expect((8.0 + b.cols) * (u.data.size() + v.data.size()));
+  return [=, x = call.out<double>("x", v.rows * b.cols)] {
+    matrix::solve_by_svd(u.rows, v.rows, {u.data.data(), u.cols}, values, {v.data.data(), v.cols},
+                         b.cols, b.finite(), x.data());
+  };
 }
 
 auto least_squares(Call& call) {
@@ -163,6 +210,9 @@ const Export kExports[] = {operation<lu>("lu"),
                            operation<solve_symmetric>("solveSymmetric"),
                            operation<qr>("qr"),
                            operation<svd>("svd"),
+                           operation<relative_singular_values>("relativeSingularValues"),
+                           operation<qr_solve>("qrSolve"),
+                           operation<svd_solve>("svdSolve"),
                            operation<least_squares>("leastSquares")};
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "sparse/factor.h"
 
 #include <cmath>
+#include <numbers>
 
 #include "matrix/factors.h"
 #include "matrix/layout.h"
@@ -8,48 +9,55 @@
 #include "runtime/parallel.h"
 #include "sparse/entries.h"
 #include "sparse/ldl.h"
-#include "sparse/product.h"
 
 namespace corvec::sparse {
 namespace {
 
 class SymmetricFactor final : public Factor {
  public:
-  SymmetricFactor(const Csr& a, Method kind) : ldl_(Supernodes(a)) {
-    method = kind;
-    order = a.rows;
+  SymmetricFactor(const Csr& a, Method kind) : Factor(kind, a), ldl_(Supernodes(a)) {
     nonzeros = ldl_.structure().nonzeros;
-    const Buffer<int8_t> signs(kind == Method::cholesky ? order : 0, 1);
-    failed_row = ldl_.factor(
-        a.values, {signs, matrix::kTinyPivot, matrix::kEpsilon * std::min<double>(order, 1e4)});
-    if (failed_row < order) return;
+    const bool is_definite = kind == Method::cholesky;
+    const Buffer<int8_t> signs(is_definite ? order : 0, 1);
+    const auto factor = [&](const matrix::Scaling& scaling) {
+      Buffer<double> scaled(a.nonzeros());
+      size_t p = 0;
+      a.for_each([&](Index i, Index j, double x) { scaled[p++] = scaling(i, j, x); });
+      failed_row = ldl_.factor(scaled, {signs, matrix::kTinyPivot, 4 * matrix::kEpsilon});
+      // Refinement makes up for moderate growth.
+      return failed_row == order && (is_definite || (growth_ = ldl_.growth()) < 1e6);
+    };
+    matrix::Scaling scaling(rows_of(a));
+    for (Index i = 0; i < static_cast<Index>(order); ++i) {
+      const double entry = a.at(i, i);
+      scaling.row[i] = scaling.col[i] = entry != 0 ? -(matrix::exponent_of(entry) >> 1) : 0;
+    }
+    if (!is_definite) scaling = matrix::leveled(rows_of(a), scaling, true);
+    const matrix::System system{rows_of(a), true, factor,
+                                [&](bool, double* x) { solve_scaled(x); }};
+    matrix::Verdict verdict = matrix::judge_as(system, std::move(scaling));
+    is_usable =
+        is_definite ? !verdict.is_singular() : verdict.condition * growth_ < matrix::kSolvable;
+    if (!is_usable) return;
+    double log = 0;
     for (const double pivot : ldl_.pivots()) {
-      log_determinant += std::log(std::abs(pivot));
+      log += std::log(std::abs(pivot));
       if (pivot < 0) sign = -sign;
     }
-    if (kind == Method::cholesky) return;
-    // Refinement makes up for moderate growth.
-    if (!(ldl_.growth() < 1e6 * matrix::largest_magnitude(a.values))) failed_row = 0;
-    matrix_ = a;
+    adopt(std::move(verdict.scaling), log);
   }
 
-  void solve(double* x) const override {
-    Buffer<double> work(order);
-    const Buffer<double> b(x, method == Method::ldl ? x + order : x);
-    ldl_.solve(x, work.data());
-    for (int step = 0; step < 2 && !b.empty(); ++step) {
-      Buffer<double> residual = b;
-      multiply(matrix_, 1, -1, x, 1, residual.data());
-      ldl_.solve(residual.data(), work.data());
-      for (size_t k = 0; k < order; ++k) x[k] += residual[k];
-    }
-  }
-
-  size_t failed_row;
+  size_t failed_row = 0;
+  bool is_usable = false;
 
  private:
+  void solve_scaled(double* x) const override {
+    Buffer<double> work(order);
+    ldl_.solve(x, work.data());
+  }
+
   Ldl ldl_;
-  Csr matrix_;
+  double growth_ = 1;
 };
 
 bool looks_definite(const Csr& a, const Csr& transposed) {
@@ -71,6 +79,22 @@ void require_full_rows(const Csr& a, const char* line, Method method) {
 }
 
 }  // namespace
+
+void Factor::adopt(matrix::Scaling scaling, double scaled_log) {
+  scaling_ = std::move(scaling);
+  double exponent = 0;
+  for (size_t k = 0; k < order; ++k) exponent += scaling_.row[k] + scaling_.col[k];
+  log_determinant = scaled_log - exponent * std::numbers::ln2;
+}
+
+void Factor::solve(double* x) const {
+  const auto scaled = [&](size_t /*width*/, double* y) {
+    matrix::solve_scaled(
+        scaling_, [&](size_t, double* z) { solve_scaled(z); }, 1, y);
+  };
+  method == Method::cholesky ? scaled(1, x)
+                             : matrix::solve_and_refine(rows_of(matrix_), scaled, 1, x);
+}
 
 void Factor::solve_columns(size_t width, double* x) const {
   if (width == 1) return solve(x);
@@ -98,13 +122,17 @@ std::shared_ptr<const Factor> factorize(const Stored& matrix, bool transposed, M
   if (is_symmetric || a.rows == 0) {
     auto factor = std::make_shared<SymmetricFactor>(
         a, method == Method::automatic ? Method::cholesky : method);
-    if (factor->failed_row == a.rows) return factor;
+    if (factor->is_usable || a.rows == 0) return factor;
+    if (factor->failed_row == a.rows && method != Method::ldl) {
+      fail(method == Method::cholesky ? "ERR_NOT_POSITIVE_DEFINITE" : "ERR_SINGULAR",
+           "the matrix is singular to working precision");
+    }
     if (method == Method::cholesky) {
       fail("ERR_NOT_POSITIVE_DEFINITE", "the matrix is not positive definite: the pivot of row ",
            factor->failed_row, " is not positive");
     }
   }
-  return factor_lu(columns);
+  return factor_lu(a, columns);
 }
 
 }  // namespace corvec::sparse

@@ -119,6 +119,7 @@ await runSample(`const [x, f] = [vec.ramp(200), new Float32Array(200)];
   Matrix.identity(2).solve(x.subarray(0, 2));
   Matrix.identity(2).matmul(Matrix.identity(2), { transposeB: true, out: new Matrix(2, 2) });
   try { threads.openmp(); } catch {}
+  new MultivariateNormal([0, 0], [[1, 0], [0, 1e-9]]).principalAxes();
   const p = SparseMatrix.identity(2);
   p.matmul(p); p.matmul(p, { out: new Matrix(2, 2) });
   io.recall(new Uint8Array(20), { type: 'float80' });

@@ -2,7 +2,7 @@ import { type AsyncOptions, run, runAsyncPlain } from '../../runtime/steps.js';
 import { strict } from '../../runtime/surplus.js';
 import type { Wrap } from '../kinds.js';
 import type { Matrix } from '../matrix.js';
-import { type QRFactors, qrSolveSteps } from '../orthogonal.js';
+import { forJobs, type QRFactors, qrSolveSteps } from '../orthogonal.js';
 import { type RightSide, type Solution, solution } from '../sides.js';
 
 /** A·P = Q·R, from `Matrix.qr`. */
@@ -37,8 +37,9 @@ export class QR {
    * @example
    * await Matrix.from([[2]]).qr().solveAsync([1]); // Float64Array [0.5]
    */
-  solveAsync<B extends RightSide>(b: B, options?: AsyncOptions): Promise<Solution<B>> {
-    return runAsyncPlain(solution(qrSolveSteps(this, b), this.#wrap), options);
+  async solveAsync<B extends RightSide>(b: B, options?: AsyncOptions): Promise<Solution<B>> {
+    const factors = { q: forJobs(this.q), r: forJobs(this.r), permutation: this.permutation };
+    return runAsyncPlain(solution(qrSolveSteps(factors, b), this.#wrap), options);
   }
 }
 

@@ -3,6 +3,7 @@ import { strict } from '../../runtime/surplus.js';
 import type { Wrap } from '../kinds.js';
 import type { Matrix } from '../matrix.js';
 import {
+  forJobs,
   pseudoInverseSteps,
   type RankOptions,
   rankOf,
@@ -66,11 +67,12 @@ export class SVD {
    * @example
    * await Matrix.from([[2]]).svd().solveAsync([1]); // Float64Array [0.5]
    */
-  solveAsync<B extends RightSide>(
+  async solveAsync<B extends RightSide>(
     b: B,
     options?: RankOptions & AsyncOptions,
   ): Promise<Solution<B>> {
-    return runAsync(solution(svdSolveSteps(this, b, options), this.#wrap), options);
+    const factors = { u: forJobs(this.u), values: this.values, v: forJobs(this.v) };
+    return runAsync(solution(svdSolveSteps(factors, b, options), this.#wrap), options);
   }
 
   /**

@@ -1,0 +1,278 @@
+// Units change a solution only as the mathematics says, and a singular matrix has none.
+import { Matrix, SparseMatrix, SymmetricMatrix, vec } from 'corvec';
+import { describe, expect, test } from 'vitest';
+import { attempt, over, range, scaled, solversFor, source, table, times } from './support.js';
+
+const mirrored = (rows) => rows.map((row, i) => row.map((x, j) => (j <= i ? x : rows[j][i])));
+const gram = (rows, signs) =>
+  Matrix.from(rows)
+    .scaleCols(signs ?? rows[0].map(() => 1))
+    .matmul(rows, { transposeB: true })
+    .toArray();
+
+/** Well-conditioned matrices, by what a solver may assume of them. */
+const FAMILIES = {
+  dense: ['general', (n, { real }) => table(n, n, (i, j) => real() + ((i + 1) % n === j ? n : 0))],
+  scattered: [
+    'general',
+    (n, { real }) => table(n, n, (i, j) => (i === j ? 5 + n / 8 : real() > 0.8 ? real() : 0)),
+  ],
+  triangular: [
+    'general',
+    (n, { real }) => table(n, n, (i, j) => (i === j ? 1 : j < i ? real() / n : 0)),
+  ],
+  saddle: [
+    'symmetric',
+    (n, { real }) => {
+      const k = Math.ceil(n / 2);
+      return mirrored(table(n, n, (i, j) => (j >= k ? 0 : real() / n + (i % k === j ? 2 : 0))));
+    },
+  ],
+  chain: ['definite', (n) => table(n, n, (i, j) => (i === j ? 2.5 : -(Math.abs(i - j) === 1)))],
+  definite: [
+    'definite',
+    (n, { real }) => mirrored(table(n, n, (i, j) => real() + (i === j ? n + 1 : 0))),
+  ],
+};
+
+/** The solvers that do not return x, in its own units, to this tolerance. */
+function failures(kind, a, x, tolerance, units = x.map(() => 1), b = times(a, x)) {
+  return solversFor(kind).flatMap(([name, solve]) => {
+    const got = attempt(() => vec.max(vec.abs(vec.sub(over(solve(a, b), units), over(x, units)))));
+    return got <= tolerance ? [] : [`${name} at order ${a.length}: ${got}`];
+  });
+}
+
+test.each(Object.entries(FAMILIES))('a %s system is solved in any units', (_name, [kind, make]) => {
+  const random = source(1);
+  const wrong = [1, 2, 3, 5, 8, 16, 17, 33, 70, 170].flatMap((n) =>
+    [0, 6, 15, 60, 200].flatMap((most) => {
+      const [a, x] = [make(n, random), range(n).map(() => 2 + random.real())];
+      const check = (as, down, across) =>
+        failures(
+          as,
+          scaled(a, down, across),
+          over(x, across),
+          1e-10,
+          across.map((unit) => 1 / unit),
+          times(a, x).map((value, i) => value * down[i]),
+        );
+      const [down, across] = [random.units(n, most), random.units(n, most)];
+      return [
+        ...check('general', down, across),
+        ...(kind === 'general' ? [] : check(kind, down, down)),
+      ];
+    }),
+  );
+  expect(wrong).toEqual([]);
+});
+
+test('factors in mixed units are still those of the matrix', () => {
+  const random = source(2);
+  const [down, across] = [random.units(20), random.units(20)];
+  const plain = FAMILIES.saddle[1](20, random);
+  const back = (m, rows, cols) => m.scaleRows(vec.div(1, rows)).scaleCols(vec.div(1, cols)).data;
+  const lu = Matrix.from(scaled(plain, down, across)).lu();
+  expect(back(lu.lower().matmul(lu.upper()), vec.take(down, lu.permutation), across)).toBeNear(
+    Matrix.from(plain).selectRows(lu.permutation).data,
+    1e-13,
+  );
+  const log = Matrix.from(plain).lu().logDeterminant().log + vec.sum(vec.log([...down, ...across]));
+  expect(
+    [lu, SparseMatrix.from(scaled(plain, down, across)).lu()].map((f) => f.logDeterminant().log),
+  ).toBeNear([log, log], 1e-10);
+  expect(
+    back(Matrix.from(scaled(plain, down, across)).inverse(), vec.div(1, across), vec.div(1, down)),
+  ).toBeNear(Matrix.from(plain).inverse().data, 1e-12);
+  for (const method of ['ldl', 'aasen']) {
+    const f = SymmetricMatrix.from(scaled(plain, down, down))[method]();
+    const units = vec.take(down, f.permutation);
+    expect(
+      back(f.lower().matmul(f.middle()).matmul(f.lower(), { transposeB: true }), units, units),
+    ).toBeNear(Matrix.from(plain).submatrix(f.permutation, f.permutation).data, 1e-12);
+  }
+});
+
+test('systems that only look singular are solved', () => {
+  const hilbert = range(10).flatMap((k) => {
+    // Times a common multiple of its denominators, so that the system is exact.
+    const a = table(k + 1, k + 1, (i, j) => 232792560 / (i + j + 1));
+    return failures(
+      'definite',
+      a,
+      a.map(() => 1),
+      1e-2,
+    );
+  });
+  const doubling = table(200, 200, (i, j) => (i === j) - 2 * (i === j + 1));
+  const powers = range(200).map((i) => 2 ** i);
+  const minusOnes = table(90, 90, (i, j) => (i === j) - (j < i));
+  const growing = range(90).map((i) => 2 ** Math.max(i - 1, 0));
+  const saddle = [
+    [2e-20, 1e-20, 1],
+    [1e-20, 3e-20, 1],
+    [1, 1, 0],
+  ];
+  expect([
+    ...hilbert,
+    ...failures('general', doubling, powers, 1e-12, powers),
+    ...failures(
+      'general',
+      minusOnes,
+      growing,
+      1e-12,
+      growing,
+      range(90).map((i) => +(i === 0)),
+    ),
+    ...failures('symmetric', saddle, [1, 2, 1e-20], 1e-12, [1, 1, 1e-20]),
+    ...failures(
+      'definite',
+      [
+        [2e-300, 1e-300],
+        [1e-300, 2e-300],
+      ],
+      [1, 2],
+      1e-14,
+    ),
+  ]).toEqual([]);
+});
+
+describe('singular matrices', () => {
+  const ORDERS = [...range(69).map((k) => k + 2), 130, 200];
+  const accepted = (kind, a, b) =>
+    solversFor(kind)
+      .filter(([, solve]) => !/SINGULAR|NOT_POSITIVE/.test(attempt(() => solve(a, b))))
+      .map(([name]) => `${name} at order ${a.length}`);
+
+  test('of integers are refused, and get their true rank', () => {
+    const { integer, real, units } = source(3);
+    const wrong = ORDERS.flatMap((n) => {
+      const rank = n - 1 - (n % 3 === 0 ? integer(0, n >> 2) : 0);
+      const factor = () =>
+        table(n, rank, (i, j) => integer(-3, 3) + (i === j ? 4 * Math.ceil(Math.sqrt(n)) : 0));
+      const product = Matrix.from(factor()).matmul(factor(), { transposeB: true }).toArray();
+      const [definite, indefinite] = [
+        gram(factor()),
+        gram(
+          factor(),
+          range(rank).map((k) => (-1) ** k),
+        ),
+      ];
+      const [down, across] = [units(n, n % 2 ? 200 : 0), units(n, n % 2 ? 200 : 0)];
+      const b = down.map((unit) => unit * real());
+      expect([
+        Matrix.from(product).rank(),
+        Matrix.from(product).svd().rank(),
+        SymmetricMatrix.from(scaled(definite, down, down)).cholesky({ pivot: true }).rank,
+      ]).toEqual([rank, rank, rank]);
+      expect(() => Matrix.from(product).scaleCols(across).qr().solve(b)).toFailWith('ERR_SINGULAR');
+      return [
+        ...accepted('general', scaled(product, down, across), b),
+        ...accepted('symmetric', scaled(indefinite, down, down), b),
+        ...accepted('definite', scaled(definite, down, down), b),
+      ];
+    });
+    expect(wrong).toEqual([]);
+  });
+
+  test('of free springs are refused', () => {
+    const { integer, real } = source(4);
+    const wrong = range(400).flatMap((round) => {
+      const n = 3 + (round % 9);
+      const weights = mirrored(
+        table(n, n, (i, j) =>
+          i === j + 1 || (i > j && real() > 0)
+            ? 10 ** integer(0, 4) * (round % 2 ? 1.5 + real() : 1)
+            : 0,
+        ),
+      );
+      const a = weights.map((row, i) => row.map((w, j) => (i === j ? vec.sum(row) : -w)));
+      return accepted(
+        'definite',
+        a,
+        range(n).map((i) => +(i === 0)),
+      );
+    });
+    expect(wrong).toEqual([]);
+  });
+});
+
+describe('least squares', () => {
+  test('gives the shortest solution at every order', () => {
+    const { real } = source(5);
+    for (const n of range(67).map((k) => k + 4)) {
+      const { q } = Matrix.from(table(n, n, real)).qr();
+      const spectral = (values) =>
+        q.scaleCols(range(n).map((i) => values[i % 4])).matmul(q, { transposeB: true });
+      const b = range(n).map(real);
+      expect(spectral([0, 1, 1, 2]).leastSquares(b)).toBeNear(
+        spectral([0, 1, 1, 0.5]).matmul(b),
+        1e-12,
+      );
+    }
+  });
+
+  test('keeps its fit when a column is redundant beside timestamps', () => {
+    const time = (i) => 1.7e12 + 1000 * i;
+    const y = range(50).map((i) => 3 + i / 2);
+    for (const extra of [() => 0, () => 1, time, (i) => time(i) - 1.7e12]) {
+      const a = Matrix.from(range(50).map((i) => [1, time(i), extra(i)]));
+      expect(a.matmul(a.leastSquares(y))).toBeNear(y, 1e-5);
+    }
+    const x = Matrix.from(range(50).map((i) => [1, time(i), 1])).leastSquares(y);
+    expect([x[0] / x[2], x[1] * 2000]).toBeNear([1, 1], 1e-5);
+  });
+
+  test('follows the units of columns, and of the rows of a consistent system', () => {
+    const { real, units } = source(6);
+    for (const [m, n] of [
+      [3, 2],
+      [9, 9],
+      [40, 7],
+      [30, 28],
+    ]) {
+      const [a, x, b] = [table(m, n, real), range(n).map(real), range(m).map(real)];
+      const [down, across, ones] = [units(m), units(n), range(m).map(() => 1)];
+      const wide = Matrix.from(scaled(a, ones, across));
+      for (const got of [
+        wide.leastSquares(b),
+        wide.qr().solve(b),
+        wide.qr({ pivot: true }).solve(b),
+      ])
+        expect(vec.mul(got, across)).toBeNear(Matrix.from(a).leastSquares(b), 1e-10);
+      expect(
+        vec.mul(
+          Matrix.from(scaled(a, down, across)).leastSquares(vec.mul(times(a, x), down)),
+          across,
+        ),
+      ).toBeNear(x, 1e-10);
+      const turned = Matrix.from(a).transpose();
+      expect(turned.scaleRows(across).leastSquares(vec.mul(x, across))).toBeNear(
+        turned.svd().solve(x),
+        1e-10,
+      );
+      const doubled = Matrix.concatCols([wide, wide.sliceCols(0, 1)]);
+      expect(doubled.matmul(doubled.leastSquares(b))).toBeNear(
+        wide.matmul(wide.leastSquares(b)),
+        1e-10,
+      );
+    }
+  });
+
+  test('takes a tolerance of 0 at its word', () => {
+    expect(Matrix.diagonal([1, 1e-20]).leastSquares([1, 1e-20], { tolerance: 0 })).toBeNear(
+      [1, 1],
+      1e-15,
+    );
+  });
+
+  test.each([1e-310, 1e-300, 1e300])('and the SVD work at %d', (size) => {
+    const a = Matrix.from([
+      [2, 1],
+      [1, 2],
+    ]).scale(size);
+    for (const x of [a.svd().solve([3 * size, 3 * size]), a.leastSquares([3 * size, 3 * size])])
+      expect(x).toBeNear([1, 1], 1e-12);
+    expect([a.rank(), new Matrix(2, 2).add(1e308).rank()]).toEqual([2, 1]);
+  });
+});
