@@ -5,9 +5,9 @@
 
 #include "matrix/layout.h"
 #include "runtime/blas/routines.h"
+#include "runtime/error.h"
 #include "sparse/entries.h"
-#include "sparse/lanczos.h"
-#include "sparse/ldl.h"
+#include "sparse/graded.h"
 #include "sparse/product.h"
 
 namespace corvec::sparse {
@@ -59,61 +59,64 @@ Eigenpairs project(const Csr& a, Eigenpairs pairs) {
   return pairs;
 }
 
-// The outer eigenvalues of sign·A are far apart in (shift·I − sign·A)⁻¹. That the factorisation
-// finds this matrix positive definite proves that no eigenvalue lies beyond the shift.
 std::optional<Eigenpairs> shift_and_invert(const Csr& a, const EigenRequest& wanted,
                                            const Lanczos& trial) {
-  const size_t n = a.rows;
-  Triplets entries;
-  a.for_each([&](Index i, Index j, double x) {
-    if (i > j) entries.add(i, j, -wanted.sign * x);
-  });
-  for (size_t i = 0; i < n; ++i) entries.add(i, i, 1);
-  Csr shifted = entries.assemble(n, n);
-  const double affordable = 1e10 + 5000.0 * (a.nonzeros() + 30 * n);
-  Supernodes structure(shifted, affordable);
-  if (structure.flops > affordable) return std::nullopt;
-  Ldl ldl(std::move(structure));
-  const Buffer<int8_t> signs(n, 1);
-  const auto factor = [&](double shift) {
-    for (Index i = 0; i < static_cast<Index>(n); ++i)
-      shifted.values[shifted.starts[i + 1] - 1] = shift - wanted.sign * a.at(i, i);
-    return ldl.factor(shifted.values, {signs}) == n;
-  };
-  size_t steps = trial.steps;
-  const auto solve = [&] {
-    Lanczos run(n,
-                {wanted.count, 1, wanted.tolerance / 100, wanted.max_steps - steps, wanted.start});
-    Buffer<double> work(n);
-    run.run([&](const double* x, double* y) { ldl.solve(std::copy_n(x, n, y) - n, work.data()); });
-    steps = run.steps += steps;
-    return results_of(run);
-  };
+  auto inverse = ShiftedInverse::of(a, wanted.sign);
+  if (!inverse) return std::nullopt;
   for (const double shift : shifts_to_try(a, wanted.sign, trial)) {
-    if (!factor(shift)) continue;
-    Eigenpairs pairs = solve();
+    if (!inverse->factor(shift)) continue;
+    Eigenpairs pairs = inverse->largest(wanted, trial.steps);
     // A shift much nearer to one eigenvalue than to the others costs those their digits.
     const double farthest = 1 / pairs.values.front();
-    if (farthest * pairs.values.back() > 1e4 && factor(shift + farthest / 100)) pairs = solve();
+    if (farthest * pairs.values.back() > 1e4 && inverse->factor(shift + farthest / 100))
+      pairs = inverse->largest(wanted, pairs.steps);
     return project(a, std::move(pairs));
   }
   return std::nullopt;
 }
 
-}  // namespace
-
-Eigenpairs extreme_eigenpairs(const Csr& a, const EigenRequest& wanted) {
+// Without `persists`, it gives up where Lanczos is slow.
+std::optional<Eigenpairs> by_products(const Csr& a, const EigenRequest& wanted, bool persists) {
   if (a.rows <= 128 || wanted.count * 5 > a.rows) return solve_densely(a, wanted);
   const auto times_a = [&](const double* x, double* y) { multiply(a, 1, 1, x, 0, y); };
   Lanczos run(a.rows, wanted);
   run.extend(std::min(wanted.max_steps, trial_steps(wanted.count)));
   run.run(times_a);
   if (!run.converged && run.steps < wanted.max_steps) {
-    if (auto pairs = shift_and_invert(a, wanted, run)) return std::move(*pairs);
+    if (!persists) return std::nullopt;
+    if (auto pairs = shift_and_invert(a, wanted, run)) return pairs;
     run.extend(wanted.max_steps);
     run.run(times_a);
   }
   return results_of(run);
+}
+
+// Products leave errors of eps·most. Where rows are of like size, no method would leave much less.
+Eigenpairs in_any_units(const Csr& a, const EigenRequest& wanted) {
+  const RowSizes sizes(a);
+  const auto is_clear = [&](const Eigenpairs& pairs, double share) {
+    return std::ranges::all_of(pairs.values, [&](double value) {
+      return std::max(std::abs(value), sizes.least) >= share * sizes.most;
+    });
+  };
+  const bool is_graded = sizes.least < 1e-5 * sizes.most;
+  auto pairs = by_products(a, wanted, !is_graded);
+  if (pairs && is_clear(*pairs, 1e-5)) return std::move(*pairs);
+  if (auto exact = graded_eigenpairs(a, wanted, sizes)) return std::move(*exact);
+  if (!pairs) pairs = by_products(a, wanted, true);
+  if (pairs && is_clear(*pairs, 1e-10)) return std::move(*pairs);
+  fail("ERR_NO_CONVERGENCE", "the eigenvalues are lost in the rounding errors of rows that are ",
+       sizes.most / sizes.least, " times as large as others; remove those, or ask for fewer");
+}
+
+}  // namespace
+
+Eigenpairs extreme_eigenpairs(const Csr& a, const EigenRequest& wanted) {
+  const double factor = matrix::unit_scale(matrix::largest_magnitude(a.values));
+  if (factor > 1e-100 && factor < 1e100) return in_any_units(a, wanted);
+  Eigenpairs pairs = in_any_units(scale(a, factor, 1, {}, {}, false), wanted);
+  for (double& value : pairs.values) value /= factor;
+  return pairs;
 }
 
 }  // namespace corvec::sparse

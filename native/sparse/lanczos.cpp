@@ -1,5 +1,6 @@
 #include "sparse/lanczos.h"
 
+#include <cfloat>
 #include <cmath>
 #include <numeric>
 
@@ -45,7 +46,7 @@ double Lanczos::orthogonalize(size_t k) {
   Buffer<double> dots(blocks.count() * k);
   double length = vector::norm(Doubles(w, order));
   if (!std::isfinite(length)) fail("ERR_NOT_FINITE", "a product with the matrix is not finite");
-  for (int pass = 0; pass < 4 && length > 1e-300; ++pass) {
+  for (int pass = 0; pass < 4 && length > DBL_MIN; ++pass) {
     parallel_for(blocks.count(), [&](size_t b) {
       const size_t begin = blocks.begin(b);
       blas::gemv(k, blocks.end(b) - begin, 1, {basis_.data() + begin, order, true}, w + begin, 0,
@@ -61,7 +62,7 @@ double Lanczos::orthogonalize(size_t k) {
       });
       length = vector::norm(Doubles(w, order));
     }
-    if (length < 0.7 * before) continue;
+    if (length < 0.7 * before || length < DBL_MIN) continue;
     blas::scal(order, 1 / length, w);
     return length;
   }
