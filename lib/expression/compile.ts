@@ -96,8 +96,8 @@ function* evaluateSteps(program: Program, values: Values, out: unknown): Steps<O
   if (length === 0 && (reduction === 'min' || reduction === 'max')) {
     fail('ERR_EMPTY', `${reduction} needs vectors that are not empty`);
   }
-  const kind = REDUCTIONS.indexOf(reduction === 'mean' ? 'sum' : reduction);
-  const total = yield* call(
+  const kind = REDUCTIONS.indexOf(reduction);
+  return yield* call(
     native.evaluateAndReduce,
     code,
     layout,
@@ -106,7 +106,6 @@ function* evaluateSteps(program: Program, values: Values, out: unknown): Steps<O
     length,
     ...inputs,
   );
-  return reduction === 'mean' ? total / length : total;
 }
 
 /**

@@ -8,6 +8,7 @@ import { type AsyncOptions, lend, run, runAsync, type Steps } from '../runtime/s
 import { strict } from '../runtime/surplus.js';
 import { asFloat64, output } from '../runtime/vectors.js';
 import * as vec from '../vector/functions.js';
+import { Areas } from './areas.js';
 import { fitSteps, native, OUTSIDE, type Pieces, type SplineOptions } from './fit.js';
 
 /** Options of `CubicSpline.evaluate`. */
@@ -36,6 +37,7 @@ export class CubicSpline {
   readonly #knots: Float64Array;
   readonly #table: Float64Array;
   #integrals: Float64Array | undefined;
+  #areas: Areas | undefined;
   #recent = 0;
 
   constructor(x: AnyVector, y: AnyVector, options?: SplineOptions) {
@@ -152,28 +154,16 @@ export class CubicSpline {
     b: B,
   ): A | B extends number ? number : Float64Array;
   integral(a: Points, b: Points): number | Float64Array {
-    if (typeof a !== 'number' || typeof b !== 'number') {
-      const upTo = (x: Points, name: string) =>
-        this.runningIntegral(typeof x === 'number' ? x : asFloat64(x, name));
-      return vec.sub(upTo(b, 'b'), upTo(a, 'a'));
+    if (typeof a === 'number' && typeof b === 'number') return this.#area(a, b);
+    const [from, to] = [a, b].map((x, k) => (typeof x === 'number' ? x : asFloat64(x, 'ab'[k])));
+    const [before, upTo] = [this.runningIntegral(from), this.runningIntegral(to)];
+    const result = vec.sub(upTo, before) as Float64Array;
+    const at = (x: number | Float64Array, k: number) => (typeof x === 'number' ? x : x[k]);
+    for (let k = 0; k < result.length; k++) {
+      const hasCancelled = Math.abs(result[k]) < 1e-3 * Math.abs(at(before, k));
+      if (hasCancelled) result[k] = this.#area(at(from, k), at(to, k));
     }
-    const [integrals, knots, c] = [this.#knotIntegrals(), this.#knots, this.#table];
-    const last = knots.length - 1;
-    const [from, to] = [a, b].map((x) => {
-      const place = this.#inside(x);
-      const k = this.#pieceOf(place);
-      const [t, p] = [place - knots[k], 4 * k];
-      const turns = place === x ? 0 : Math.round((x - place) / (knots[last] - knots[0]));
-      return {
-        turns,
-        whole: integrals[k],
-        part: t * (c[p] + t * (c[p + 1] / 2 + t * (c[p + 2] / 3 + (t * c[p + 3]) / 4))),
-      };
-    });
-    // Like terms first, so that a short interval far from the first knot keeps its digits.
-    return (
-      (to.turns - from.turns) * integrals[last] + (to.whole - from.whole) + (to.part - from.part)
-    );
+    return result;
   }
 
   /**
@@ -198,6 +188,19 @@ export class CubicSpline {
   /** @internal */
   [INSPECT](): string {
     return `CubicSpline with ${this.#knots.length} knots on [${this.#knots[0]}, ${this.#knots.at(-1)}]`;
+  }
+
+  #area(a: number, b: number): number {
+    this.#areas ??= new Areas(this.#knots, this.#table);
+    const between = (x: number, y: number) =>
+      (this.#areas as Areas).between(x, this.#pieceOf(x), y, this.#pieceOf(y));
+    const [from, to] = [this.#inside(a), this.#inside(b)];
+    if (from === a && to === b) return between(a, b);
+    const [low, high] = [this.#knots[0], this.#knots[this.#knots.length - 1]];
+    const turns = Math.round((b - to - (a - from)) / (high - low));
+    if (turns === 0) return between(from, to);
+    if (turns < 0) return -this.#area(b, a);
+    return between(from, high) + (turns - 1) * between(low, high) + between(low, to);
   }
 
   #knotIntegrals(): Float64Array {

@@ -11,7 +11,7 @@ import { openSnapshot, plainSnapshot, type Snapshot } from '../runtime/snapshot.
 import { SparseFactor } from '../sparse/factor.js';
 import type { SparseMatrix } from '../sparse/sparse.js';
 import { sparseFromFields, toSparse } from '../sparse/sparse.js';
-import { MultivariateNormal } from '../stats/normal.js';
+import { type MultivariateNormal, normalFromFields } from '../stats/normal.js';
 import { Random } from '../stats/random.js';
 
 /** What `io.restore` can give. */
@@ -50,8 +50,8 @@ const MAKERS: Record<string, (fields: Fields) => Restorable | SharedFactor> = {
   SymmetricMatrix: ({ order, data }) => new SymmetricMatrix(order, present(data)),
   SparseMatrix: sparseFromFields,
   CubicSpline: ({ x, y, options }) => new CubicSpline(x, y, options),
-  MultivariateNormal: ({ mean, covariance }) =>
-    new MultivariateNormal(mean, new SymmetricMatrix(mean?.length, present(covariance))),
+  MultivariateNormal: ({ mean, covariance, slack }) =>
+    normalFromFields(mean, new SymmetricMatrix(mean?.length, present(covariance)), slack),
   Random: ({ seed, stream, position }) =>
     new Random(/^\d{1,20}$/.test(seed) ? BigInt(seed) : NaN, { stream, position }),
 };

@@ -4,6 +4,7 @@ import { CONSTRUCTORS, checkAllocation, elementType, type TypedArray } from './a
 import { fail } from './errors.js';
 import { bindings, type NativeObject } from './native.js';
 import { plainSnapshot, type Snapshot } from './snapshot.js';
+import { checkAttached } from './vectors.js';
 
 const native = bindings<{
   preparePages(array: TypedArray): void;
@@ -45,6 +46,7 @@ function sharedCopy<Data extends TypedArray>(array: Data): Data {
 
 /** The array itself if it is in shared memory, and otherwise a copy that is. */
 export function shareArray<Data extends TypedArray>(array: Data): Data {
+  checkAttached(array, 'the data');
   const shared = isSharedArrayBuffer(array.buffer) ? array : sharedCopy(array);
   const { buffer, byteOffset, byteLength } = shared;
   const sharing = sharings.get(buffer) ?? { ranges: new Map(), weight: native.weigh(shared) };

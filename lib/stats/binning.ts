@@ -99,12 +99,19 @@ export function checkBinCount(bins: unknown = 10): number {
   return checkSize(bins, 'bins', 1, MAX_BINS);
 }
 
-export function equalBins(count: number, range: AnyVector): Binning {
+export function equalBins(count: number, range: AnyVector, isGiven: boolean): Binning {
   const [low, high] = checkAllFinite(asFloat64(range, 'range', 2), 'range');
   if (low > high) fail('ERR_NOT_SORTED', `range must be ascending, but is [${low}, ${high}]`);
-  const margin = low === high ? 0.5 : 0;
-  const edges = linspace(low - margin, high + margin, count + 1);
-  if (findDisorder(edges) < 0) return fromEdges(edges);
+  // A range that is too narrow for its bins widens as an empty one does, or to a few doubles a bin.
+  const wide = Math.max(0.5, 4 * count * Number.EPSILON * Math.max(-low, high));
+  for (const margin of isGiven && low < high ? [0] : [0, 0.5, wide]) {
+    const [first, last] = [
+      Math.max(low - margin, -Number.MAX_VALUE),
+      Math.min(high + margin, Number.MAX_VALUE),
+    ];
+    const edges = linspace(first, last, count + 1);
+    if (findDisorder(edges) < 0) return fromEdges(edges);
+  }
   fail('ERR_INVALID_VALUE', `the range [${low}, ${high}] holds too few doubles for ${count} bins`);
 }
 

@@ -23,22 +23,34 @@ const native = bindings<{
       data: Float64Array,
       finite: boolean,
       mean: Float64Array,
+      scales: Float64Array,
       packed: Float64Array,
     ]
   >;
 }>();
+
+/** The means, and the covariance of the columns times their scales, which keep it within range. */
+function* scatterSteps(
+  value: unknown,
+  options: (VarianceOptions & AsyncOptions) | undefined,
+  needsFinite: boolean,
+): Steps<{ mean: Float64Array; scales: Float64Array; scaled: SymmetricMatrix }> {
+  const ddof = checkNonNegative(checkOptions(options, ['ddof', 'signal']).ddof ?? 1, 'ddof');
+  const { rows, cols, data } = asDense64(value, 'data');
+  if (rows <= ddof) fail('ERR_EMPTY', `data must have more than ${ddof} rows, but has ${rows}`);
+  const [mean, scales] = [uninitialized('float64', cols), uninitialized('float64', cols)];
+  const sums = new SymmetricMatrix(cols);
+  yield* call(native.scatter, rows, cols, data, needsFinite, mean, scales, sums.data);
+  return { mean, scales, scaled: sums.div(rows - ddof, sums) };
+}
 
 export function* momentSteps(
   value: unknown,
   options: (VarianceOptions & AsyncOptions) | undefined,
   needsFinite: boolean,
 ): Steps<[Float64Array, SymmetricMatrix]> {
-  const ddof = checkNonNegative(checkOptions(options, ['ddof', 'signal']).ddof ?? 1, 'ddof');
-  const { rows, cols, data } = asDense64(value, 'data');
-  if (rows <= ddof) fail('ERR_EMPTY', `data must have more than ${ddof} rows, but has ${rows}`);
-  const [mean, sums] = [uninitialized('float64', cols), new SymmetricMatrix(cols)];
-  yield* call(native.scatter, rows, cols, data, needsFinite, mean, sums.data);
-  return [mean, sums.div(rows - ddof, sums)];
+  const { mean, scales, scaled } = yield* scatterSteps(value, options, needsFinite);
+  return [mean, scales.every((scale) => scale === 1) ? scaled : standardized(scaled, scales)];
 }
 
 /** Divides each entry by the two scales that it joins. */
@@ -66,10 +78,12 @@ function* correlationSteps(
 ): Steps<SymmetricMatrix> {
   const { method = 'pearson' } = optionsOf(options, ['method', 'signal']);
   const isRanked = checkChoice(method, 'method', ['pearson', 'spearman']) === 'spearman';
-  const s = yield* covarianceSteps(
+  const { scaled: s } = yield* scatterSteps(
     isRanked
       ? toMatrix(yield* transformSteps(asDense64(data, 'data'), 'rank', { by: 'column' }))
       : data,
+    undefined,
+    false,
   );
   const result = standardized(s, s.diagonal().map(Math.sqrt));
   result.data.set(result.data.map((value) => Math.min(Math.max(value, -1), 1)));

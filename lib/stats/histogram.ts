@@ -8,6 +8,7 @@ import {
 import { checkChoice, checkOptions } from '../runtime/check.js';
 import { failType } from '../runtime/errors.js';
 import { bindings, type Operation } from '../runtime/native.js';
+import { isShared } from '../runtime/shared.js';
 import { type AsyncOptions, call, run, runAsync, type Steps } from '../runtime/steps.js';
 import { strict } from '../runtime/surplus.js';
 import { asNumbers, asTypedArray } from '../runtime/vectors.js';
@@ -39,7 +40,7 @@ const native = bindings<{
       slots: Float64Array,
     ]
   >;
-  finiteRange(x: TypedArray): [number, number];
+  finiteRange: Operation<[x: TypedArray], [number, number]>;
 }>();
 
 const KEYS = [
@@ -106,8 +107,9 @@ export class Histogram {
   }
 }
 
-function dataRange(data: TypedArray): [number, number] {
-  const range = native.finiteRange(data);
+/** Only data that stay put can wait for a second job. */
+function* rangeSteps(data: TypedArray, canWait: boolean): Steps<[number, number]> {
+  const range = canWait ? yield* call(native.finiteRange, data) : native.finiteRange(data);
   return range[0] <= range[1] ? range : [0, 1];
 }
 
@@ -128,7 +130,13 @@ function* histogramSteps<Options>(
     x instanceof Matrix ? asTypedArray(x.data, 'x', x.rows * x.cols) : asTypedArray(x, 'x');
   const [count, length] = seriesOf(x, data, by);
   const weighting = weights === undefined ? undefined : asNumbers(weights, 'weights', length);
-  const binning = listedBins(checked) ?? equalBins(checkBinCount(bins), range ?? dataRange(data));
+  const binning =
+    listedBins(checked) ??
+    equalBins(
+      checkBinCount(bins),
+      range ?? (yield* rangeSteps(data, weights === undefined && isShared(data))),
+      range !== undefined,
+    );
 
   const width = binning.limits.length + 2;
   const slots = uninitialized('float64', count * width);

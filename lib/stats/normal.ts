@@ -3,6 +3,7 @@ import type { Eigenpairs } from '../matrix/eigenpairs.js';
 import { type AnyMatrix, checkShape } from '../matrix/kinds.js';
 import type { Matrix } from '../matrix/matrix.js';
 import { toMatrix } from '../matrix/matrix.js';
+import { native as matrices } from '../matrix/native.js';
 import { asDense64, emptyDense, isMatrixLike, type MatrixLike } from '../matrix/operands.js';
 import { asSymmetric, type SymmetricLike, SymmetricMatrix } from '../matrix/symmetric.js';
 import { type AnyVector, uninitialized, zeros } from '../runtime/arrays.js';
@@ -67,10 +68,21 @@ function checkParameters(mean: unknown, covariance: unknown): [F64, SymmetricMat
   return [center, s];
 }
 
-function* createSteps(mean: unknown, covariance: unknown): Steps<MultivariateNormal> {
+function* createSteps(mean: unknown, covariance: unknown, slack?: F64): Steps<MultivariateNormal> {
   const parameters = checkParameters(mean, covariance);
-  prepared = yield* whiteningSteps(...parameters);
+  prepared = yield* whiteningSteps(...parameters, slack);
   return new MultivariateNormal(...parameters);
+}
+
+/** From the fields of a snapshot. */
+export function normalFromFields(
+  mean: unknown,
+  covariance: SymmetricMatrix,
+  slack: unknown,
+): MultivariateNormal {
+  const errors =
+    slack === undefined ? slack : checkAllFinite(copyOf(slack, 'slack', covariance.order), 'slack');
+  return run(createSteps(mean, covariance, errors));
 }
 
 function* fitSteps(data: unknown, options?: VarianceOptions): Steps<MultivariateNormal> {
@@ -208,7 +220,13 @@ export class MultivariateNormal {
    * new MultivariateNormal([0, 0], [[1, 0], [0, 9]]).principalAxes().values; // Float64Array [9, 1]
    */
   principalAxes(): Eigenpairs {
-    return this.#covariance.eigen({ largest: this.rank, order: 'descending' });
+    const pairs = this.#covariance.eigen({ largest: this.rank, order: 'descending' });
+    // In mixed units, the errors of the long axes would swamp the short ones.
+    if (pairs.values[this.rank - 1] < 1e-6 * pairs.values[0]) {
+      const { rows, cols, data } = this.#whitening.root;
+      matrices.gradedEigen(rows, cols, data, pairs.values, pairs.vectors.data);
+    }
+    return pairs;
   }
 
   /**
@@ -335,9 +353,13 @@ export class MultivariateNormal {
   marginal(selection: Selection): MultivariateNormal {
     const indices = selected(selection, this.dimension);
     if (indices.length === 0) fail('ERR_EMPTY', 'choose at least one coordinate');
-    return new MultivariateNormal(
-      Float64Array.from(indices, (i) => this.#mean[i]),
-      this.#covariance.principalSubmatrix(indices),
+    const [mean, { slack }] = [vec.take(this.#mean, indices), this.#whitening];
+    return run(
+      createSteps(
+        mean,
+        this.#covariance.principalSubmatrix(indices),
+        slack && vec.take(slack, indices),
+      ),
     );
   }
 
@@ -354,7 +376,8 @@ export class MultivariateNormal {
     const free = otherIndices(known, this.dimension);
     if (free.length === 0) fail('ERR_EMPTY', 'leave at least one coordinate free');
     const given = this.marginal(known);
-    if (given.mahalanobis(observed) === Infinity)
+    const distance = given.mahalanobis(observed);
+    if (distance === Infinity)
       fail('ERR_OUT_OF_DOMAIN', 'values lie outside the support of the distribution');
 
     // Projecting the root keeps the result semidefinite, which subtracting covariances would not.
@@ -370,9 +393,23 @@ export class MultivariateNormal {
     const shift = gain.matmul(whiten.matmul(vec.sub(observed, given.#mean), { transposeA: true }), {
       transposeA: true,
     });
-    return new MultivariateNormal(
-      shift.map((value, k) => value + this.#mean[free[k]]),
-      SymmetricMatrix.rankUpdate(rest.scaleCols(isLeft), { transpose: true }),
+    // A determined value is only as exact as the terms that were added up for it.
+    const terms = whiten
+      .matmul(gain)
+      .abs()
+      .matmul(vec.add(vec.abs(observed), vec.abs(given.#mean)), { transposeA: true });
+    const slack = terms.map(
+      (size, k) =>
+        8 * Number.EPSILON * (size + Math.abs(this.#mean[free[k]])) +
+        1e-10 * (1 + distance) * Math.sqrt(this.#covariance.get(free[k], free[k])) +
+        (this.#whitening.slack?.[free[k]] ?? 0),
+    );
+    return run(
+      createSteps(
+        shift.map((value, k) => value + this.#mean[free[k]]),
+        SymmetricMatrix.rankUpdate(rest.scaleCols(isLeft), { transpose: true }),
+        slack,
+      ),
     );
   }
 
@@ -391,6 +428,7 @@ export class MultivariateNormal {
     return plainSnapshot('MultivariateNormal', {
       mean: this.#mean.slice(),
       covariance: this.#covariance.data.slice(),
+      ...(this.#whitening.slack && { slack: this.#whitening.slack.slice() }),
     });
   }
 

@@ -54,10 +54,11 @@ auto scatter(Call& call) {
   if (data.rows == 0) fail("ERR_EMPTY", "data must have a row");
   const bool needs_finite = call.flag("finite");
   const auto mean = call.out<double>("mean", data.cols);
+  const auto scales = call.out<double>("scales", data.cols);
   const auto packed = call.out<double>("out", matrix::packed_length(data.cols));
   return [=] {
     stats::scatter(data.rows, data.cols, needs_finite ? data.finite() : data.data.data(),
-                   mean.data(), packed.data());
+                   mean.data(), scales.data(), packed.data());
   };
 }
 

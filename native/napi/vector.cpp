@@ -63,7 +63,7 @@ auto evaluate_and_reduce(Call& call) {
   call.tolerate_races();
   const auto program = call.in<int32_t>("program");
   const auto layout = call.optional<int32_t>("layout");
-  const auto reduction = call.choice("reduction", vector::Reduction::norm);
+  const auto reduction = call.choice("reduction", vector::Reduction::mean);
   const Type type = call.flag("single") ? Type::f32 : Type::f64;
   const size_t n = call.size("length");
   return [=, inputs = read_inputs(call, n, layout)] {

@@ -12,6 +12,7 @@
 #include "runtime/parallel.h"
 #include "vector/convert.h"
 #include "vector/reduce.h"
+#include "vector/reduce_kernels.h"
 
 namespace corvec::vector {
 namespace {
@@ -203,8 +204,29 @@ double reduce_block(Reduction reduction, std::span<const T> block) {
 }
 
 template <class T>
+double mean_of_results(const Program& program, std::span<const Input> inputs, size_t size,
+                       double scale) {
+  const auto lines = convert_lines<T>(inputs);
+  const auto add_range = [&](size_t begin, size_t end) {
+    Machine<T> machine(program, inputs, lines, end - begin);
+    Compensated total;
+    for (size_t i = begin; i < end; i += kBlock) {
+      const size_t n = std::min(kBlock, end - i);
+      total = total + reduce_kernels<T>().scaled_sum(machine.run(i, n), n, scale);
+    }
+    return total;
+  };
+  return parallel_reduce(size, program.grain, add_range, std::plus()).value() /
+         static_cast<double>(size) / scale;
+}
+
+template <class T>
 double reduce_results(const Program& program, std::span<const Input> inputs, size_t size,
                       Reduction reduction) {
+  if (reduction == Reduction::mean) {
+    const double mean = mean_of_results<T>(program, inputs, size, 1);
+    return std::isfinite(mean) ? mean : mean_of_results<T>(program, inputs, size, 0x1p-32);
+  }
   const auto combine = [&](double a, double b) {
     const double pair[] = {a, b};
     return reduction == Reduction::sum ? a + b : reduce_block<double>(reduction, pair);

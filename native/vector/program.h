@@ -31,7 +31,7 @@ inline constexpr size_t kStepSize = 5;
 inline constexpr size_t kMaxInputs = 256;
 inline constexpr size_t kMaxRegisters = 64;
 
-enum class Reduction { sum, min, max, norm };
+enum class Reduction { sum, min, max, norm, mean };
 
 // Stores the result of the last step. Refuses a malformed program before it writes anything.
 void evaluate(std::span<const int32_t> program, std::span<const Input> inputs, const AnyArray& out);

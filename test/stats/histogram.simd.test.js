@@ -95,7 +95,10 @@ test('the default range spans the finite values', () => {
   expect(histogram([]).edges).toEqual(vec.linspace(0, 1, 11));
   expect(histogram([-1.7e308, 1.7e308], { bins: 2 }).counts).toEqual(Float64Array.of(1, 1));
   expect(vec.sum(histogram([0, 1e-317]).counts)).toBe(2);
-  expect(() => histogram([2 ** 53])).toFailWith('ERR_INVALID_VALUE', 'too few doubles');
+  expect(() => histogram([1], { range: [2 ** 53, 2 ** 53 + 2] })).toFailWith(
+    'ERR_INVALID_VALUE',
+    'too few doubles',
+  );
 });
 
 test('a value goes to the nearest centre, and a tie to the lower one', () => {
