@@ -9,7 +9,7 @@ export const PYTHON = `${PEERS}.venv/bin/python`;
 export function installPeers(): void {
   installNpmPackages(PEERS);
   const modules = readFileSync(`${PEERS}requirements.txt`, 'utf8').trim().split('\n');
-  const probe = `import importlib.util as u; assert all(map(u.find_spec, ${JSON.stringify(modules)}))`;
+  const probe = `import importlib.metadata as m; list(map(m.version, ${JSON.stringify(modules)}))`;
   if (existsSync(PYTHON) && output(PYTHON, ['-c', probe]) !== undefined) return;
   if (output('python3', ['-c', 'import ensurepip']) === undefined)
     installSystemPackages(['python3-venv']);

@@ -7,6 +7,7 @@ const ORDER = [
   'vector',
   'threads',
   'scaling',
+  'server',
   'install',
   'dense',
   'everyday',

@@ -150,12 +150,12 @@ describe('async calls', () => {
 
   test('leave the queue when aborted, and out stays untouched', async () => {
     const [name, out, jobs] = await run(`threads.init(1);
-      const [a, controller, out] = [Matrix.identity(1200), new AbortController(), new Float64Array(2)];
+      const [a, controller, out] = [Matrix.identity(1200).share(), new AbortController(), new Matrix(1200, 1200)];
       const first = a.matmulAsync(a);
-      const second = vec.sortAsync([2, 1], out, { signal: controller.signal }).catch((error) => error.name);
+      const second = a.matmulAsync(a, { out, signal: controller.signal }).catch((error) => error.name);
       controller.abort();
       await first; await vec.sortAsync([2, 1]);
-      return [await second, [...out], threads.stats().asyncJobs];`);
+      return [await second, [out.min(), out.max()], threads.stats().asyncJobs];`);
     expect([name, out, jobs]).toEqual(['AbortError', [0, 0], 2]);
   });
 

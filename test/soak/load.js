@@ -8,12 +8,12 @@ import {
   histogramAsync,
   io,
   Matrix,
+  nearestAsync,
   oracles,
   Random,
   SparseMatrix,
   SymmetricMatrix,
   solveQPAsync,
-  threads,
   vec,
 } from 'corvec';
 
@@ -24,7 +24,15 @@ const [x, b] = [vec.ramp(2e5), random.normal(200)];
 const near = (got, wanted) =>
   assert(Math.abs(got - wanted) <= 1e-5 * (1 + Math.abs(wanted)), `${got} against ${wanted}`);
 
+// Small objects that stay alive must not keep large dead ones from being found.
+const crowd = Array.from({ length: 5000 }, () => SparseMatrix.identity(2));
+const large = SparseMatrix.identity(1e5);
+
 const TASKS = [
+  () => near(large.scale(crowd[0].trace()).trace(), 2e5),
+  () => near(io.restore(structuredClone(large.scale(3).share())).trace(), 3e5),
+  async (options) => near((await nearestAsync(a.share(), a.row(7), options)).indices[0], 7),
+  async (options) => near(s.matmul(await s.cholesky().solveAsync(b, options))[3], b[3]),
   () => near(vec.sum(x), 1e5 * (2e5 - 1)),
   () => near(a.matmul(a, { transposeB: true }).trace(), a.norm() ** 2),
   () => near(io.parseVector(io.formatVector(b))[7], b[7]),
@@ -62,7 +70,6 @@ async function churn(until) {
     const worker = new Worker(new URL(import.meta.url), { execArgv: [] });
     await sleep(random.uniform() * 1500);
     await worker.terminate();
-    if (random.uniform() < 0.2) threads.close();
   }
 }
 
@@ -71,7 +78,6 @@ const samples = [];
 for (let round = 0; round < 10; round++) {
   const until = performance.now() + 100 * Number(process.argv[2]);
   await Promise.all([work, work, work, churn, churn].map((load) => load(until)));
-  threads.close();
   for (let k = 0; k < 3; k++) await sleep(100, globalThis.gc());
   samples.push({
     megabytes: process.memoryUsage.rss() / 1e6,

@@ -18,3 +18,7 @@ test(`${seconds} s of mixed load leave results right, and memory and threads fla
   expect(most(late, 'megabytes')).toBeLessThan(1.2 * most(early, 'megabytes'));
   expect(samples.at(-1).aborted).toBeGreaterThan(10);
 });
+
+test('a hundred contexts that load corvec, as under Jest, are all collected', async () => {
+  expect(await node(['--expose-gc', 'test/runtime/contexts.cjs', '100'])).toBe('0 of 100 alive\n');
+});
