@@ -7,6 +7,9 @@ export const title = 'Everyday operations on tables';
 export const notes = `
 The table is 10⁵×100. Broadcasts go into a reused result on both sides; the other results are fresh.
 A step of the Kalman filter predicts and corrects a state of 4 numbers with a full 4×4 measurement.
+
+Means wait for memory, of which a second core gets less than twice as much. Selecting and concatenating
+spend most of their time in the kernel, which clears the result's pages.
 `;
 
 // biome-ignore lint/suspicious/noExplicitAny: CI does not install the peers, so they have no types

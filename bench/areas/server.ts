@@ -12,7 +12,9 @@ export const title = 'Servers';
 export const notes = `
 The data are 100,000×384 normal Float32 numbers, in shared memory. The event loop's time for a call is
 the median of its busy time from the call to the result. The example server and its clients share the
-two cores, and its loop delay is sampled every millisecond and includes that millisecond.
+two cores, and its loop delay is sampled every millisecond and includes that millisecond. With both
+cores searching, the loop and the clients wait for the system to give them one. A call's time on the loop
+does not grow with the data; the search has emptied the caches by the time it ends.
 `;
 
 const [ROWS, COLS] = [1e5, 384];

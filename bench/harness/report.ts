@@ -10,6 +10,7 @@ const ORDER = [
   'server',
   'install',
   'dense',
+  'checks',
   'everyday',
   'sparse',
   'stats',

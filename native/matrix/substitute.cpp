@@ -182,18 +182,16 @@ void invert(size_t n, const double* a, double* out) {
 
 void solve_symmetric(size_t n, const double* packed, size_t width, double* x) {
   Scratch<double, kSmallOrder * kSmallOrder> factor(n * n);
-  const double norm = balanced_norm(n, packed, true);
-  if (norm == 0) require_finite_packed({packed, packed_length(n)}, n);
+  require_finite_packed({packed, packed_length(n)}, n);
   // Near the ends of the range, products of entries would lose digits.
   bool is_moderate = true;
-  for (size_t k = 0; k < n && norm == 0; ++k)
-    is_moderate &= packed[packed_column(n, k) + k] > 1e-280;
+  for (size_t k = 0; k < n; ++k) is_moderate &= packed[packed_column(n, k) + k] > 1e-280;
   if (is_moderate && factor_cholesky(n, packed, 0, factor.data()) == n) {
     require_regular(judge_cholesky(n, packed, factor.data()), n);
     const Stage stages[] = {Stage::solve_lower, Stage::solve_lower_transposed};
     return apply({n, factor.data()}, stages, width, x);
   }
-  if (norm > 0) {
+  if (balanced_norm(n, packed, true) > 0) {
     Buffer<int32_t> permutation(n);
     Buffer<double> band(2 * n);
     const Findings found =
