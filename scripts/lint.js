@@ -19,7 +19,7 @@ const { values, positionals: paths } = parseArgs({
   allowPositionals: true,
 });
 
-installSystemPackages(['git', 'clang-format', 'clang-tidy']);
+installSystemPackages(['git', 'clang-format', 'clang-tidy', 'libomp-dev']);
 installNpmPackages();
 
 const listed =

@@ -13,7 +13,7 @@ import { type Solved, sidesOf } from './sides.js';
 
 /** Says which singular values count as zero. */
 export interface RankOptions {
-  /** Those up to this share of the largest. The default is max(rows, cols)·2⁻⁵². */
+  /** Those up to this share of the largest. The default is max(rows, cols)·2⁻⁵², which `leastSquares` applies after scaling. */
   tolerance?: number;
 }
 

@@ -45,7 +45,7 @@ export interface CholeskyOptions {
   pivot?: boolean;
   /**
    * A pivot counts as zero up to this share of its own diagonal entry (by default 4·2⁻⁵²) or, with
-   * `pivot`, of the largest diagonal entry (by default 4n·2⁻⁵²).
+   * `pivot`, of the largest diagonal entry (by default 4n·2⁻⁵², after scaling to a like diagonal).
    */
   tolerance?: number;
 }
