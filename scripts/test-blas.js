@@ -7,7 +7,13 @@ import { runTool } from './shell.js';
 const named = process.argv.slice(2);
 const libraries =
   named.length > 0 ? named : [fetchOpenBlas(targetsNamed([process.arch])[0]).library];
-const tests = ['test/matrix', 'test/runtime/blas', 'test/runtime/threads', 'test/optimize/qp'];
+const tests = [
+  'test/matrix',
+  'test/runtime/blas',
+  'test/runtime/threads',
+  'test/optimize/qp',
+  'test/units',
+];
 for (const CORVEC_BLAS of libraries)
   runTool('vitest', ['run', '--project', 'unit', ...tests], {
     env: { ...process.env, CORVEC_BLAS },

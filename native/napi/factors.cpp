@@ -135,6 +135,7 @@ auto qr(Call& call) {
   return [=] {
     matrix::factor_qr(a.rows, a.cols, a.finite(), pivot, width, q.data(), r.data(),
                       permutation.data());
+    matrix::require_no_overflow(r);
   };
 }
 

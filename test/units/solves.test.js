@@ -259,6 +259,10 @@ describe('least squares', () => {
     }
   });
 
+  test('refuses factors that overflow', () => {
+    expect(() => new Matrix(4, 1).add(1e308).qr()).toFailWith('ERR_OVERFLOW');
+  });
+
   test('takes a tolerance of 0 at its word', () => {
     expect(Matrix.diagonal([1, 1e-20]).leastSquares([1, 1e-20], { tolerance: 0 })).toBeNear(
       [1, 1],
