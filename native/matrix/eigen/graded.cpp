@@ -26,8 +26,9 @@ bool sweep(size_t rows, size_t cols, double* a) {
       const double xx = blas::dot(cols, x, x), yy = blas::dot(cols, y, y),
                    xy = blas::dot(cols, x, y);
       if (!(std::abs(xy) > (4 + cols) * kEpsilon * std::sqrt(xx) * std::sqrt(yy))) continue;
-      const double half_gap = (xx - yy) / 2;
-      const double tangent = xy / (half_gap + std::copysign(std::hypot(half_gap, xy), half_gap));
+      const double half_gap = (xx - yy) / (2 * (xx + yy)), coupling = xy / (xx + yy);
+      const double root = std::sqrt(half_gap * half_gap + coupling * coupling);
+      const double tangent = coupling / (half_gap + std::copysign(root, half_gap));
       const double cosine = 1 / std::sqrt(1 + tangent * tangent);
       blas::rot(cols, x, y, cosine, cosine * tangent);
       is_done = false;
