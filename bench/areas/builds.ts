@@ -9,6 +9,10 @@ export const notes = `
 The rows of the other areas, on the binary of \`npm run release\`, on the source build with the same
 OpenBLAS, and on release 0.1.0. Each runs in a process of its own, and they take turns. The table has
 each area's geometric mean, and every row that is more than 5% slower.
+
+The shipped binary is compiled by clang and the others by GCC. At n = 8, the checks
+of options and of the condition number cost up to a microsecond that 0.1.0 did not pay. On a shared
+machine, one row can differ by more than 5% from run to run.
 `;
 
 const FIRST_RELEASE = '4c31756';

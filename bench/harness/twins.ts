@@ -50,7 +50,7 @@ export async function* raceBuilds(
     for (const { numbers, tolerance = 0 } of offers.slice(1))
       checkAgreement(name, offers[0].numbers, numbers, Math.max(tolerance, 1e-12));
     let times = offers.map(({ firstSeconds }) => firstSeconds);
-    for (let turn = 0; turn === 0 || (turn < 4 && 0.95 * times[0] > Math.min(...times)); turn++) {
+    for (let turn = 0; turn === 0 || (turn < 2 && 0.95 * times[0] > Math.min(...times)); turn++) {
       times = await race(
         twins.map((ask, k) => ({ ...offers[k], firstSeconds: times[k], time: ask<number> })),
       );

@@ -63,11 +63,17 @@ function drawComponents({ names, shares, loadings, points }) {
   const longest = [...loadings.entries()].sort(
     ([, p], [, q]) => Math.hypot(...q) - Math.hypot(...p),
   );
+  /** @type {number[][]} */
+  const labels = [];
   for (const [j, [a, b]] of longest.slice(0, LARGEST_LOADINGS)) {
     const [tipX, tipY] = [x(0.8 * reach * a), y(0.8 * reach * b)];
     pen.stroke(new Path2D(`M${x(0)},${y(0)} L${tipX},${tipY}`));
     pen.textAlign = a < 0 ? 'right' : 'left';
-    pen.fillText(names[j], tipX, tipY);
+    let labelY = tipY;
+    while (labels.some(([u, v]) => Math.abs(u - tipX) < 80 && Math.abs(v - labelY) < 13))
+      labelY -= 13;
+    labels.push([tipX, labelY]);
+    pen.fillText(names[j], tipX, labelY);
   }
 }
 
