@@ -13,7 +13,12 @@ const NOTE = 'Generated from the doc comments by `npm run docs`.';
  * @param {string} heading
  */
 function entry({ signature, text, example }, heading) {
-  return [heading, `\`${signature}\``, text, example && `\`\`\`js\n${example}\n\`\`\``]
+  return [
+    heading,
+    `\`${signature.replace(/,\s*\.\.\.surplus: \[\]/, '')}\``,
+    text,
+    example && `\`\`\`js\n${example}\n\`\`\``,
+  ]
     .filter(Boolean)
     .join('\n\n');
 }
@@ -21,7 +26,8 @@ function entry({ signature, text, example }, heading) {
 /** @param {Item} item */
 function typeEntry(item) {
   const fields = item.members.map(
-    ({ signature, text }) => `- \`${signature}\`${text && `: ${text}`}`,
+    ({ signature, text }) =>
+      `- \`${signature.replace(/,\s*\.\.\.surplus: \[\]/, '')}\`${text && `: ${text}`}`,
   );
   return [entry(item, `## ${item.name}`), fields.join('\n')].filter(Boolean).join('\n\n');
 }

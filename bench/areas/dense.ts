@@ -121,11 +121,7 @@ async function atOrder(suite: Suite, n: number): Promise<void> {
     run: () => a.qr().r,
     output: (r) => r.abs(),
     tolerance: 1e-9,
-    peers: both(
-      "np.linalg.qr(a, 'r')",
-      "linalg.qr(a, mode='r', check_finite=False)[0]",
-      'abs(result)',
-    ),
+    peers: both('np.linalg.qr(a)[1]', 'linalg.qr(a, check_finite=False)[1]', 'abs(result)'),
   }));
   await suite.compare(`SVD, n = ${n}`, () => ({
     inputs,

@@ -22,6 +22,14 @@ export function refuseOptions(name: string, value: unknown): void {
     );
 }
 
+const unguarded = new WeakSet<object>();
+
+/** Marks a function that calls `refuseOptions` itself, because it is too quick to afford a guard. */
+export function checksItself<Quick extends object>(quick: Quick): Quick {
+  unguarded.add(quick);
+  return quick;
+}
+
 /** `length` stops at the first parameter with a default, so the rest are counted in the source. */
 function parameterCount(original: Callable): number {
   const source = Function.prototype.toString.call(original);
@@ -43,7 +51,7 @@ function guarded(name: string, original: Callable): Callable {
     for (let k = count; k < args.length; k++) refuseOptions(name, args[k]);
   };
   const checked = function (this: unknown, ...args: unknown[]) {
-    if (args.length > length) check([...args]);
+    if (args.length > length && args.length > (count ?? 0)) check([...args]);
     return original.apply(this, args);
   };
   // An async call rejects instead of throwing.
@@ -69,7 +77,7 @@ export function strict<Owner extends object>(owner: Owner): Owner {
     : [owner]) {
     for (const name of Object.getOwnPropertyNames(holder)) {
       const { value } = Object.getOwnPropertyDescriptor(holder, name) as PropertyDescriptor;
-      if (typeof value === 'function' && name !== 'constructor')
+      if (typeof value === 'function' && name !== 'constructor' && !unguarded.has(value))
         holder[name] = guarded(name, value);
     }
   }

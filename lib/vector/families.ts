@@ -7,6 +7,7 @@ import {
   uninitialized,
 } from '../runtime/arrays.js';
 import { markAsMask } from '../runtime/indices.js';
+import { checksItself, refuseOptions } from '../runtime/surplus.js';
 import { output } from '../runtime/vectors.js';
 import { asMask, type Mask } from './masks.js';
 import { native, opCode } from './native.js';
@@ -42,17 +43,19 @@ function isPlain(x: unknown, out: unknown): x is Float64Array {
 
 export function unary(name: string): UnaryFunction {
   const code = opCode(name);
-  return function apply(x: unknown, out?: Float64Array) {
+  return checksItself(function apply(x: unknown, out?: Float64Array, ...surplus: []) {
+    if (surplus.length > 0) refuseOptions(name, surplus.at(-1));
     if (!isPlain(x, out)) return map(code, [x], X, out);
     const result = out ?? uninitialized('float64', x.length);
     native.mapFloat64(code, result, x);
     return result;
-  } as UnaryFunction;
+  }) as UnaryFunction;
 }
 
 export function binary(name: string, loop?: ShortLoop, names = X_AND_Y): BinaryFunction {
   const code = opCode(name);
-  return function apply(x: unknown, y: unknown, out?: Float64Array) {
+  return checksItself(function apply(x: unknown, y: unknown, out?: Float64Array, ...surplus: []) {
+    if (surplus.length > 0) refuseOptions(name, surplus.at(-1));
     if (!isPlain(x, out) || !(typeof y === 'number' || fits(y, x.length)))
       return map(code, [x, y], names, out);
     const result = out ?? uninitialized('float64', x.length);
@@ -68,7 +71,7 @@ export function binary(name: string, loop?: ShortLoop, names = X_AND_Y): BinaryF
       loop(x, y, result);
     }
     return result;
-  } as BinaryFunction;
+  }) as BinaryFunction;
 }
 
 function mapToMask(code: number, values: unknown[], names: string[], out: unknown): Uint8Array {

@@ -1,6 +1,7 @@
 import { type AnyVector, type FloatArray, isFloat32, isFloat64 } from '../runtime/arrays.js';
 import { checkBoolean, checkNonNegative, type OrIndex, optionsOf } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
+import { checksItself, refuseOptions } from '../runtime/surplus.js';
 import { asFloat64, asFloats } from '../runtime/vectors.js';
 import { isNaN as findNaN, logicalNot, logicalOr } from './elementwise.js';
 import { gather, positionsIn } from './masks.js';
@@ -123,7 +124,8 @@ function dotOfDoubles(x: Float64Array, y: Float64Array): number {
  * @example
  * vec.sum([1, 2, 3]); // 6
  */
-export function sum(x: AnyVector, options?: OrIndex<SkipOptions>): number {
+export function sum(x: AnyVector, options?: OrIndex<SkipOptions>, ...surplus: []): number {
+  if (surplus.length > 0) refuseOptions('sum', surplus.at(-1));
   const values = options === undefined && isFloat64(x) && x.length !== 0 ? x : taken(x, options);
   if (!isFloat64(values)) return native.sum(values);
   return values.length > short.SHORT ? native.sumFloat64(values) : short.sum(values);
@@ -135,7 +137,8 @@ export function sum(x: AnyVector, options?: OrIndex<SkipOptions>): number {
  * @example
  * vec.dot([1, 2], [3, 4]); // 11
  */
-export function dot(x: AnyVector, y: AnyVector, options?: SkipOptions): number {
+export function dot(x: AnyVector, y: AnyVector, options?: SkipOptions, ...surplus: []): number {
+  if (surplus.length > 0) refuseOptions('dot', surplus.at(-1));
   if (skips(options)) {
     const first = asFloats(x, 'x');
     const second = asFloats(y, 'y', first.length);
@@ -243,3 +246,6 @@ export function normSquared(x: AnyVector, options?: OrIndex<SkipOptions>): numbe
   const values = taken(x, options);
   return dot(values, values);
 }
+
+checksItself(sum);
+checksItself(dot);
