@@ -1,4 +1,3 @@
-#include <cfloat>
 #include <cmath>
 #include <numeric>
 
@@ -76,7 +75,8 @@ bool has_finite_diagonal(size_t n, const double* factor) {
 // OpenBLAS multiplies by a pivot's reciprocal, and some versions silently skip a subnormal one.
 bool has_tiny_pivot(size_t n, const double* factor) {
   for (size_t k = 0; k < n; ++k) {
-    if (factor[k * n + k] != 0 && std::abs(factor[k * n + k]) < DBL_MIN) return true;
+    if (factor[k * n + k] != 0 && std::abs(factor[k * n + k]) < std::numeric_limits<double>::min())
+      return true;
   }
   return false;
 }

@@ -1,6 +1,5 @@
 #include "sparse/lanczos.h"
 
-#include <cfloat>
 #include <cmath>
 #include <numeric>
 
@@ -46,7 +45,7 @@ double Lanczos::orthogonalize(size_t k) {
   Buffer<double> dots(blocks.count() * k);
   double length = vector::norm(Doubles(w, order));
   if (!std::isfinite(length)) fail("ERR_NOT_FINITE", "a product with the matrix is not finite");
-  for (int pass = 0; pass < 4 && length > DBL_MIN; ++pass) {
+  for (int pass = 0; pass < 4 && length > std::numeric_limits<double>::min(); ++pass) {
     parallel_for(blocks.count(), [&](size_t b) {
       const size_t begin = blocks.begin(b);
       blas::gemv(k, blocks.end(b) - begin, 1, {basis_.data() + begin, order, true}, w + begin, 0,
@@ -62,7 +61,7 @@ double Lanczos::orthogonalize(size_t k) {
       });
       length = vector::norm(Doubles(w, order));
     }
-    if (length < 0.7 * before || length < DBL_MIN) continue;
+    if (length < 0.7 * before || length < std::numeric_limits<double>::min()) continue;
     blas::scal(order, 1 / length, w);
     return length;
   }
