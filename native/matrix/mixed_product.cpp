@@ -9,12 +9,6 @@
 namespace corvec::matrix {
 namespace {
 
-// The part of a factor from (i, j) on.
-template <class T>
-Factor<T> from(Factor<T> a, size_t i, size_t j) {
-  return {a.data + (a.transposed ? j * a.stride + i : i * a.stride + j), a.stride, a.transposed};
-}
-
 Factor<double> widened(Factor<float> a, size_t rows, size_t cols, double* room) {
   if (a.transposed) std::swap(rows, cols);
   for (size_t i = 0; i < rows; ++i) std::copy_n(a.data + i * a.stride, cols, room + i * cols);
@@ -55,13 +49,14 @@ void rows_times(size_t rows, size_t k, double alpha, const float* a, const doubl
 
 }  // namespace
 
+// The factors are row-major, so at() takes the column first.
 void multiply(size_t m, size_t n, size_t k, double alpha, Factor<float> a, Factor<double> b,
               double beta, double* c, size_t c_stride) {
   if (n == 1 && c_stride == 1 && !a.transposed && a.stride == k && (b.transposed || b.stride == 1))
     return rows_times(m, k, alpha, a.data, b.data, beta, c);
   in_blocks(m, k, n, [&](size_t i, size_t rows, size_t p, size_t depth, double* room) {
-    multiply<double>(rows, n, depth, alpha, widened(from(a, i, p), rows, depth, room),
-                     from(b, p, 0), p == 0 ? beta : 1, c + i * c_stride, c_stride);
+    multiply<double>(rows, n, depth, alpha, widened(a.at(p, i), rows, depth, room), b.at(0, p),
+                     p == 0 ? beta : 1, c + i * c_stride, c_stride);
   });
 }
 
@@ -70,8 +65,8 @@ void multiply(size_t m, size_t n, size_t k, double alpha, Factor<double> a, Fact
   if (m == 1 && b.transposed && b.stride == k && (!a.transposed || a.stride == 1))
     return rows_times(n, k, alpha, b.data, a.data, beta, c);
   in_blocks(n, k, m, [&](size_t j, size_t cols, size_t p, size_t depth, double* room) {
-    multiply<double>(m, cols, depth, alpha, from(a, 0, p),
-                     widened(from(b, p, j), depth, cols, room), p == 0 ? beta : 1, c + j, c_stride);
+    multiply<double>(m, cols, depth, alpha, a.at(p, 0), widened(b.at(j, p), depth, cols, room),
+                     p == 0 ? beta : 1, c + j, c_stride);
   });
 }
 
