@@ -7,7 +7,10 @@ import { Matrix } from 'corvec';
 import { PEERS, PYTHON } from './peers.js';
 import type { Contestant } from './timing.js';
 
-/** A Python expression to time. `np`, `scipy` and the case's inputs are in scope. */
+/**
+ * A Python expression to time. `np`, `scipy`, `ctypes` and the case's inputs are in scope. So are
+ * `mkl()`, which gives MKL as a ctypes library, and `ptr(array)`, which gives an argument for it.
+ */
 export interface PythonWork {
   python: string;
   /** Statements that run once, untimed. */
