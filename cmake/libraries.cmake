@@ -44,6 +44,11 @@ else()
   use_library(HWY_LIBRARY NAMES hwy)
 endif()
 
+use_headers(METIS_INCLUDE metis.h)
+use_library(METIS_LIBRARY NAMES metis)
+
+use_headers(BOOST_MATH_INCLUDE boost/math/special_functions/gamma.hpp)
+
 if(WIN32)
   enable_language(C)
   set(DEFINITIONS ${modules}/node-api-headers/def/node_api.def)

@@ -51,7 +51,7 @@ export function unpackPackages(folder, packages, suite) {
   const options = privateApt(work, suite ? { type: 'deb', suite } : undefined);
   // The run-time packages have the ABI version in their names, which differs between releases.
   const needed = output('apt-cache', [...options, 'depends', ...packages]) ?? '';
-  const runtime = needed.match(/(?<=Depends: )libhwy\S+/g) ?? [];
+  const runtime = needed.match(/(?<=Depends: )lib(hwy|metis|boost)\S+/g) ?? [];
   if (output('apt-get', [...options, 'download', ...packages, ...runtime], work) === undefined) {
     stop(
       `the packages could not be downloaded; run this as root, then try again: apt-get install ${packages.join(' ')}`,

@@ -24,12 +24,13 @@ function addSharedLibraries() {
     : `${unpackPackages(SYSROOT, PACKAGES)}/usr/bin/patchelf`;
   const addon = `${target}/corvec.node`;
   const cache = readFileSync(`${root}build/CMakeCache.txt`, 'utf8');
-  const libraries = /^HWY_LIBRARY:\w+=(.*)\//m.exec(cache)?.[1];
-  const names = output(patchelf, ['--print-needed', addon])?.match(/^libhwy.*/gm) ?? [];
+  const folderOf = (/** @type {string} */ name) =>
+    new RegExp(`_LIBRARY:\\w+=(.*)/${name.split('.')[0]}\\.so`).exec(cache)?.[1];
+  const names = output(patchelf, ['--print-needed', addon])?.match(/^lib(hwy|metis).*/gm) ?? [];
   const renamed = (/** @type {string} */ name) => name.replace('lib', 'libcorvec-');
   run('strip', ['--strip-unneeded', addon]);
   for (const name of names) {
-    copyFileSync(`${libraries}/${name}`, `${target}/${renamed(name)}`);
+    copyFileSync(`${folderOf(name)}/${name}`, `${target}/${renamed(name)}`);
     run(patchelf, ['--set-soname', renamed(name), `${target}/${renamed(name)}`]);
   }
   for (const file of [addon, ...names.map((name) => `${target}/${renamed(name)}`)]) {

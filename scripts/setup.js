@@ -2,8 +2,20 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { output, root, run, say, stop } from './shell.js';
 
+/** Boost's versions exclude each other, so one that is installed stays. */
+function boostPackage() {
+  const owner = output('dpkg', ['--search', '/usr/include/boost/version.hpp']);
+  const isDebian12 =
+    existsSync('/etc/debian_version') &&
+    readFileSync('/etc/debian_version', 'utf8').startsWith('12');
+  // Debian 12's default is older than the version of the release build.
+  return owner?.split(':')[0] ?? (isDebian12 ? 'libboost1.81-dev' : 'libboost-dev');
+}
+
+export const BOOST_PACKAGE = boostPackage();
+
 /** The Debian packages that the addon builds against. */
-export const LIBRARY_PACKAGES = ['libhwy-dev', 'libeigen3-dev'];
+export const LIBRARY_PACKAGES = ['libhwy-dev', 'libeigen3-dev', 'libmetis-dev', BOOST_PACKAGE];
 export const BUILD_PACKAGES = [
   'g++',
   'cmake',
