@@ -12,7 +12,7 @@ import type { SparseLike } from '../../sparse/plain.js';
 import { SparseMatrix } from '../../sparse/sparse.js';
 import { joined } from '../limits.js';
 import type { ConicOracle } from '../oracles/conic.js';
-import { sparseOf } from '../qp/problem.js';
+import { sparseOf } from '../qp/cones.js';
 import { Affine, gather } from './affine.js';
 import {
   checkConstraints,

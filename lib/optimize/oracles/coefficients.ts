@@ -10,7 +10,7 @@ import type { View } from '../../sparse/native.js';
 import type { SparseLike } from '../../sparse/plain.js';
 import { SparseMatrix } from '../../sparse/sparse.js';
 import { checkAllFinite } from '../../vector/finite.js';
-import { sparseOf } from '../qp/problem.js';
+import { sparseOf } from '../qp/cones.js';
 
 /** A symmetric matrix: sparse, dense, factor·G·Gᵀ, or factor·(U·Vᵀ + V·Uᵀ). */
 export type Coefficient =

@@ -5,7 +5,7 @@ import { checkOptions } from '../../runtime/check.js';
 import { fail, failType } from '../../runtime/errors.js';
 import type { SparseLike } from '../../sparse/plain.js';
 import { Affine, finiteCopy } from '../bundle/affine.js';
-import { sparseOf } from '../qp/problem.js';
+import { sparseOf } from '../qp/cones.js';
 import { BoxSource } from './box.js';
 import { type Coefficient, checkCoefficients } from './coefficients.js';
 import { ConicOracle } from './conic.js';

@@ -1,4 +1,6 @@
 import * as vec from '../../vector/functions.js';
+import { affineSizes } from './native-form.js';
+import type { Checked } from './problem.js';
 
 /** In the order of `Status` in native/optimize/qp/interior_point.h, whose first means that it can go on. */
 export const STATUSES = [
@@ -31,11 +33,14 @@ export interface QPProgress {
  */
 export type QPCertificate =
   | { ray: Float64Array }
-  | Record<'rowLower' | 'rowUpper' | 'lower' | 'upper' | 'cones', Float64Array>;
+  | (Record<'rowLower' | 'rowUpper' | 'lower' | 'upper' | 'cones', Float64Array> & {
+      affine: Float64Array[];
+    });
 
 /**
- * At an optimum, Q·x + c + Aᵀ·rowDuals + boundDuals − coneDuals = 0: a multiplier is positive at an
- * upper limit and negative at a lower one. After a limit or trouble it is the best point found.
+ * At an optimum, Q·x + c + Aᵀ·rowDuals + boundDuals − coneDuals − Σ Aₖᵀ·affineDuals[k] = 0, with Q
+ * and c negated for a maximum: a multiplier is positive at an upper limit and negative at a lower
+ * one. After a limit or trouble it is the best point found.
  */
 export interface QPResult extends QPProgress {
   status: QPStatus;
@@ -43,8 +48,10 @@ export interface QPResult extends QPProgress {
   x: Float64Array;
   rowDuals: Float64Array;
   boundDuals: Float64Array;
-  /** As long as x, and zero outside the cones. */
+  /** As long as x, and zero outside the slices. */
   coneDuals: Float64Array;
+  /** One for each cone on an affine expression, in their order. */
+  affineDuals: Float64Array[];
   certificate?: QPCertificate;
   factorizations: number;
   /** How the KKT system was factored. */
@@ -60,21 +67,38 @@ export type Point = [
   cones: Float64Array,
 ];
 
-export function solutionOf(status: QPStatus, [x, lower, upper, cones]: Point) {
-  const n = x.length;
+/** The engine's point in the terms of the problem. */
+export function solutionOf(problem: Checked, status: QPStatus, point: Point) {
+  const [all, lower, upper, duals] = point;
+  const n = problem.c.length;
+  const ofRows = (values: Float64Array) => values.slice(all.length, all.length + problem.A.rows);
+  let end = n;
+  const affine = affineSizes(problem).map((size) => {
+    end += size;
+    return duals.slice(end - size, end);
+  });
+  const [x, cones] = end === n ? [all, duals] : [all.slice(0, n), duals.slice(0, n)];
   const net = vec.sub(upper, lower);
-  const solution = { x, rowDuals: net.slice(n), boundDuals: net.slice(0, n), coneDuals: cones };
+  const solution = {
+    x,
+    rowDuals: ofRows(net),
+    boundDuals: net.slice(0, n),
+    coneDuals: cones,
+    affineDuals: affine,
+  };
   if (status !== 'infeasible' && status !== 'unbounded') return solution;
-  const objective = status === 'infeasible' ? Infinity : -Infinity;
+  const objective =
+    (status === 'infeasible') !== (problem.maximize ?? false) ? Infinity : -Infinity;
   const certificate: QPCertificate =
     status === 'unbounded'
       ? { ray: vec.div(x, vec.norm(x)) }
       : {
-          rowLower: lower.slice(n),
-          rowUpper: upper.slice(n),
+          rowLower: ofRows(lower),
+          rowUpper: ofRows(upper),
           lower: lower.slice(0, n),
           upper: upper.slice(0, n),
           cones,
+          affine,
         };
   return { ...solution, x: x.map(() => NaN), objective, dualObjective: objective, certificate };
 }

@@ -18,7 +18,7 @@ import {
   type Steps,
 } from '../../runtime/steps.js';
 import type { View } from '../../sparse/native.js';
-import { joined } from '../limits.js';
+import { nativeForm } from './native-form.js';
 import { type Checked, checkProblem, type QPProblem } from './problem.js';
 import { type Point, type QPProgress, type QPResult, STATUSES, solutionOf } from './result.js';
 
@@ -30,9 +30,9 @@ export interface QPOptions {
   maxIterations?: number;
   /** In seconds. It is checked after each iteration. */
   timeLimit?: number;
-  /** Stops at a feasible point whose objective is this low or lower. */
+  /** Stops at a feasible point whose objective is this low or lower. For a maximum, once the dual objective is. */
   lowerBound?: number;
-  /** Stops once the dual objective proves that the optimum is this high or higher. */
+  /** Stops once the dual objective proves that the optimum is this high or higher. For a maximum, once a feasible point does. */
   upperBound?: number;
   /** How to factor the KKT system; `'auto'` by default. */
   storage?: 'auto' | 'dense' | 'sparse';
@@ -136,16 +136,9 @@ export function* solveSteps(
   const started = performance.now();
   const settings = checkSettings(options);
   const onStep = options?.onStep;
-  const { Q, c, offset, A } = problem;
-  const cones = Int32Array.from(
-    problem.cones.flatMap((cone) =>
-      cone.type === 'soc' ? [0, cone.start, cone.size] : [1, cone.start, cone.order],
-    ),
-  );
-  const [lower, upper] = [
-    joined(problem.lower, problem.rowLower),
-    joined(problem.upper, problem.rowUpper),
-  ];
+  const { Q, c, offset, A, lower, upper, cones } = nativeForm(problem);
+  const signed = (value: number) => (problem.maximize ? 0 - value : value);
+  if (problem.maximize) [settings[3], settings[4]] = [-settings[4], -settings[3]];
   const engine = yield* call(
     native.qpCreate,
     c,
@@ -172,14 +165,21 @@ export function* solveSteps(
       factorizations,
       isDense,
     ] = yield* call(native.qpRun, engine, onStep ? 1 : MAX_LENGTH);
-    const progress = { iterations, objective, dualObjective, primalResidual, dualResidual, gap };
+    const progress = {
+      iterations,
+      objective: signed(objective),
+      dualObjective: signed(dualObjective),
+      primalResidual,
+      dualResidual,
+      gap,
+    };
     const goesOn = onStep && (yield* callback(() => onStep({ ...progress }), 'onStep')) !== false;
     if (code === 0 && goesOn) continue;
     const [status, point] = [STATUSES[code], native.qpSolution(engine)];
     const result: QPResult = {
       status,
       ...progress,
-      ...solutionOf(status, point),
+      ...solutionOf(problem, status, point),
       factorizations,
       storage: isDense ? 'dense' : 'sparse',
       seconds: (performance.now() - started) / 1000,
@@ -193,11 +193,12 @@ function* onceSteps(problem: QPProblem, options?: QPOptions): Steps<QPResult> {
 }
 
 /**
- * Minimises a convex quadratic cost under linear, second-order and semidefinite constraints, by an
- * interior-point method. Check `status`.
+ * Solves a linear or convex quadratic program, with linear, second-order and semidefinite
+ * constraints, by an interior-point method. Check `status`.
  *
  * @example
  * solveQP({ Q: [[2, 0], [0, 2]], A: [[1, 1]], rowLower: [2] }).x; // Float64Array [1, 1]
+ * solveQP({ c: [3, 2], maximize: true, A: [[1, 1]], rowUpper: 4, lower: 0, upper: 3 }).objective; // 11
  */
 export function solveQP(problem: QPProblem, options?: QPOptions): QPResult {
   return run(onceSteps(problem, options));

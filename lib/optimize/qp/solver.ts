@@ -8,6 +8,8 @@ import { copyOf } from '../../runtime/vectors.js';
 import { sparseFromFields } from '../../sparse/sparse.js';
 import { resize } from '../../vector/create.js';
 import { checkAllFinite } from '../../vector/finite.js';
+import type { AffineCone } from './cones.js';
+import { nativeSizes } from './native-form.js';
 import {
   type Checked,
   CONSTRAINT_KEYS,
@@ -71,12 +73,15 @@ export class QPSolver {
    */
   static restore(source: Snapshot | string): QPSolver {
     const { problem, options, point, statistics } = openSnapshot<Saved>(source, 'QPSolver');
+    const cones = Array.isArray(problem?.cones)
+      ? problem.cones.map((cone) => (cone?.A ? { ...cone, A: sparseFromFields(cone.A) } : cone))
+      : (problem?.cones as AffineCone[]);
     const solver = new QPSolver(
-      { ...problem, Q: sparseFromFields(problem?.Q), A: sparseFromFields(problem?.A) },
+      { ...problem, Q: sparseFromFields(problem?.Q), A: sparseFromFields(problem?.A), cones },
       options,
     );
-    const { c, A } = solver.#problem;
-    const lengths = [0, A.rows, A.rows, 0].map((rows) => rows + c.length);
+    const [variables, limits] = nativeSizes(solver.#problem);
+    const lengths = [variables, limits, limits, variables];
     if (point)
       solver.#reuse.point = lengths.map((length, k) =>
         checkAllFinite(copyOf(point[k], 'point', length), 'point'),
@@ -191,19 +196,23 @@ export class QPSolver {
     );
     const problem = checkProblem({ ...old, rowLower, rowUpper, ...changes });
     const { engine, point, isConvex } = this.#reuse;
-    const limits = problem.c.length + problem.A.rows;
+    const [variables, limits] = nativeSizes(problem);
     const start: Point | undefined = point && [
-      point[0],
+      resize(point[0], variables),
       resize(point[1], limits),
       resize(point[2], limits),
-      point[3],
+      resize(point[3], variables),
     ];
     this.#isBusy = true;
     try {
       const [result, reuse] = yield* solveSteps(
         problem,
         { ...this.#options, ...defined(options ?? {}) },
-        { engine, point: start, isConvex: isConvex && changes.Q === undefined },
+        {
+          engine,
+          point: start,
+          isConvex: isConvex && changes.Q === undefined && problem.maximize === old.maximize,
+        },
       );
       this.#problem = problem;
       this.#reuse = {

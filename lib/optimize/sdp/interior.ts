@@ -7,7 +7,8 @@ import type { Steps } from '../../runtime/steps.js';
 import { SparseMatrix } from '../../sparse/sparse.js';
 import * as vec from '../../vector/functions.js';
 import { DENSE_ORDER, type PrimalMatrix } from '../oracles/primal-matrix.js';
-import { type Cone, checkProblem } from '../qp/problem.js';
+import type { Cone } from '../qp/cones.js';
+import { checkProblem } from '../qp/problem.js';
 import { solveSteps } from '../qp/solve.js';
 import {
   blocksByRow,
