@@ -1,4 +1,5 @@
 export { display } from './display.js';
+export * from './mps-functions.js';
 export * from './read-functions.js';
 export { restore, snapshot } from './restore.js';
 export * from './write-functions.js';

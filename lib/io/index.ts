@@ -13,6 +13,8 @@ export const io: typeof functions = strict({ ...functions });
 export type { DisplayOptions } from './display.js';
 export type { OctaveFormat } from './formats/legacy-text.js';
 export type { MatrixMarket, MatrixMarketFormat } from './formats/matrix-market.js';
+export type { MPS, MPSOptions } from './formats/mps.js';
+export type { MPSFormat, NamedProblem } from './formats/mps-writer.js';
 export type { Npy, NpyOptions } from './formats/npy.js';
 export type { Grid, MatrixOptions, NumberFormat, VectorOptions } from './formats/number-lists.js';
 export type { Complex, NumberType } from './formats/number-types.js';
