@@ -203,6 +203,15 @@ export const erf = unary('erf');
 export const erfc = unary('erfc');
 
 /**
+ * log|Γ(x)| for each element, within 2 ULP even next to its zeros. Zero and the negative integers
+ * give Infinity.
+ *
+ * @example
+ * vec.lgamma([1, 5, -0.5]); // Float64Array [0, 3.178…, 1.2655…]
+ */
+export const lgamma = unary('lgamma');
+
+/**
  * x + y for each element.
  *
  * @example

@@ -26,6 +26,7 @@ export const FUNCTIONS = [
   'cosh',
   'erfc',
   'hypot',
+  'lgamma',
 ] as const;
 type Name = (typeof FUNCTIONS)[number];
 type FloatClass = Float64ArrayConstructor | Float32ArrayConstructor;

@@ -19,9 +19,10 @@ using Real = long double;
 
 int main(int /*count*/, char** arguments) {
   const std::map<std::string, Real (*)(Real, Real)> functions = {
-      UNARY(exp),  UNARY(expm1), UNARY(log),  UNARY(log1p),  UNARY(sin),  UNARY(cos),   UNARY(tan),
-      UNARY(tanh), UNARY(erf),   BINARY(pow), BINARY(atan2), UNARY(log2), UNARY(log10), UNARY(asin),
-      UNARY(acos), UNARY(atan),  UNARY(sinh), UNARY(cosh),   UNARY(erfc), BINARY(hypot)};
+      UNARY(exp),   UNARY(expm1),  UNARY(log),   UNARY(log1p), UNARY(sin),    UNARY(cos),
+      UNARY(tan),   UNARY(tanh),   UNARY(erf),   BINARY(pow),  BINARY(atan2), UNARY(log2),
+      UNARY(log10), UNARY(asin),   UNARY(acos),  UNARY(atan),  UNARY(sinh),   UNARY(cosh),
+      UNARY(erfc),  BINARY(hypot), UNARY(lgamma)};
   const auto function = functions.at(arguments[1]);
   for (double in[2]; std::fread(in, sizeof in, 1, stdin) == 1;) {
     const Real exact = function(in[0], in[1]);

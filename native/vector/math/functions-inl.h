@@ -10,6 +10,7 @@
 #include "vector/math-inl.h"
 #include "vector/math/coefficients.h"
 #include "vector/math/far_angle.h"
+#include "vector/math/gamma_coefficients.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace corvec::vector::HWY_NAMESPACE::math {
@@ -22,6 +23,7 @@ using namespace coefficients;
 #include "vector/math/logarithm-inl.h"
 #include "vector/math/trigonometric-inl.h"
 #include "vector/math/special-inl.h"
+#include "vector/math/gamma-inl.h"
 
 using Unary = F64 (*)(F64);
 using Binary = F64 (*)(F64, F64);
@@ -31,6 +33,7 @@ HWY_INLINE F32 acos(F32 x) { return in_double<Unary{acos}>(x); }
 HWY_INLINE F32 atan(F32 x) { return in_double<Unary{atan}>(x); }
 HWY_INLINE F32 erf(F32 x) { return in_double<Unary{erf}>(x); }
 HWY_INLINE F32 erfc(F32 x) { return in_double<Unary{erfc}>(x); }
+HWY_INLINE F32 lgamma(F32 x) { return in_double<Unary{lgamma}>(x); }
 HWY_INLINE F32 atan2(F32 y, F32 x) { return in_double<Binary{atan2}>(y, x); }
 HWY_INLINE F32 hypot(F32 x, F32 y) { return in_double<Binary{hypot}>(x, y); }
 // clang-format on
