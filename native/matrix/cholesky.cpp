@@ -64,7 +64,7 @@ size_t cholesky_by_blocks(size_t n, blas::Out a) {
     blas::gemm(n - columns.end, columns.size(), panel.size(), -1, a.at(columns.end, panel.begin),
                rows.t(), 1, a.at(columns.end, columns.begin));
   };
-  factor_by_panels({n, n, n < 1000 ? size_t{48} : (n < 3000 ? 128 : 192), true}, factor, update);
+  factor_by_panels({n, n, panel_width(n), true}, factor, update);
   return failed;
 }
 

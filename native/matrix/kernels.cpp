@@ -11,6 +11,8 @@
 
 #include <hwy/highway.h>
 
+#include "runtime/blas/transpose-inl.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace corvec::matrix::HWY_NAMESPACE {
 
@@ -53,6 +55,33 @@ HWY_INLINE void multiply_tile(D tag, const Product& p, const double* a, const do
   }
 }
 
+#if HWY_TARGET <= HWY_AVX3
+// The same for less than a vector.
+template <size_t kRows>
+HWY_INLINE void multiply_edge(size_t n, const Product& p, const double* a, const double* b,
+                              double* c) {
+  const auto mask = hn::FirstN(d, n);
+  hn::Vec<decltype(d)> sums[kRows];
+  for (auto& sum : sums) sum = hn::Zero(d);
+  for (size_t step = 0; step < p.k; ++step, a += p.a_col, b += p.b_stride) {
+    const auto row = hn::MaskedLoad(mask, d, b);
+#pragma GCC unroll 4
+    for (size_t t = 0; t < kRows; ++t)
+      sums[t] = hn::MulAdd(hn::Set(d, a[t * p.a_row]), row, sums[t]);
+  }
+  // A load must wait for a masked store that it overlaps, so all loads come first.
+#pragma GCC unroll 4
+  for (size_t t = 0; t < kRows; ++t) {
+    sums[t] = hn::Mul(hn::Set(d, p.alpha), sums[t]);
+    if (p.beta != 0)
+      sums[t] =
+          hn::MulAdd(hn::Set(d, p.beta), hn::MaskedLoad(mask, d, c + t * p.c_stride), sums[t]);
+  }
+#pragma GCC unroll 4
+  for (size_t t = 0; t < kRows; ++t) hn::BlendedStore(sums[t], mask, d, c + t * p.c_stride);
+}
+#endif
+
 template <size_t kRows>
 HWY_INLINE void multiply_rows(size_t n, const Product p, const double* a, const double* b,
                               double* c) {
@@ -62,11 +91,15 @@ HWY_INLINE void multiply_rows(size_t n, const Product p, const double* a, const 
   }
   for (; j + 2 * kLanes <= n; j += 2 * kLanes) multiply_tile<kRows, 2>(d, p, a, b + j, c + j);
   for (; j + kLanes <= n; j += kLanes) multiply_tile<kRows, 1>(d, p, a, b + j, c + j);
+#if HWY_TARGET <= HWY_AVX3
+  if (j < n) multiply_edge<kRows>(n - j, p, a, b + j, c + j);
+#else
   constexpr hn::CappedTag<double, 2> pair;
   for (; j + hn::MaxLanes(pair) <= n; j += hn::MaxLanes(pair)) {
     multiply_tile<kRows, 1>(pair, p, a, b + j, c + j);
   }
   if (j < n) multiply_tile<kRows, 1>(hn::CappedTag<double, 1>(), p, a, b + j, c + j);
+#endif
 }
 
 void multiply(size_t m, size_t n, size_t k, double alpha, const double* a, size_t a_row,
@@ -75,7 +108,8 @@ void multiply(size_t m, size_t n, size_t k, double alpha, const double* a, size_
   const Product p{k, alpha, a_row, a_col, b_stride, beta, c_stride};
   size_t i = 0;
   for (; i + 4 <= m; i += 4) multiply_rows<4>(n, p, a + i * a_row, b, c + i * c_stride);
-  for (; i < m; ++i) multiply_rows<1>(n, p, a + i * a_row, b, c + i * c_stride);
+  for (; i + 2 <= m; i += 2) multiply_rows<2>(n, p, a + i * a_row, b, c + i * c_stride);
+  if (i < m) multiply_rows<1>(n, p, a + i * a_row, b, c + i * c_stride);
 }
 
 // Each entry is loaded once, and serves both its row and its column.
@@ -165,32 +199,6 @@ void reflect_and_combine(const Reflected& columns, double* y, double* row, doubl
   }
 }
 
-void transpose(size_t rows, size_t cols, const double* from, size_t from_stride, double* to,
-               size_t to_stride) {
-  size_t i = 0;
-#if HWY_TARGET != HWY_SCALAR
-  constexpr hn::FixedTag<double, 2> pair;
-  for (; i + 8 <= rows; i += 8) {
-    const double* source = from + i * from_stride;
-    for (size_t j = 0; j + 2 <= cols; j += 2) {
-#pragma GCC unroll 4
-      for (size_t t = 0; t < 8; t += 2) {
-        const auto upper = hn::LoadU(pair, source + t * from_stride + j);
-        const auto lower = hn::LoadU(pair, source + (t + 1) * from_stride + j);
-        hn::StoreU(hn::InterleaveLower(pair, upper, lower), pair, to + j * to_stride + i + t);
-        hn::StoreU(hn::InterleaveUpper(pair, upper, lower), pair, to + (j + 1) * to_stride + i + t);
-      }
-    }
-    for (size_t t = 0; t < 8 && cols % 2 != 0; ++t) {
-      to[(cols - 1) * to_stride + i + t] = source[t * from_stride + cols - 1];
-    }
-  }
-#endif
-  for (; i < rows; ++i) {
-    for (size_t j = 0; j < cols; ++j) to[j * to_stride + i] = from[i * from_stride + j];
-  }
-}
-
 double largest(size_t n, const double* x) {
   hn::Vec<decltype(d)> most[2] = {hn::Zero(d), hn::Zero(d)};
   size_t i = 0;
@@ -206,7 +214,8 @@ double largest(size_t n, const double* x) {
 }
 
 Kernels kernel_table() {
-  return {multiply, add_symmetric_product, reflect_and_combine, transpose, largest};
+  return {multiply, add_symmetric_product, reflect_and_combine,
+          blas::HWY_NAMESPACE::transpose_block, largest};
 }
 
 }  // namespace corvec::matrix::HWY_NAMESPACE

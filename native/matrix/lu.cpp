@@ -2,9 +2,9 @@
 #include <numeric>
 
 #include "matrix/balance.h"
+#include "matrix/elimination.h"
 #include "matrix/factors.h"
 #include "matrix/layout.h"
-#include "matrix/panels.h"
 #include "runtime/blas/fortran.h"
 #include "vector/reduce.h"
 
@@ -17,7 +17,7 @@ void eliminate_unblocked(size_t n, double* a, int32_t* swaps) {
     size_t best = k;
     for (size_t i = k + 1; i < n; ++i)
       best = std::abs(column[i]) > std::abs(column[best]) ? i : best;
-    swaps[k] = static_cast<int32_t>(best + 1);
+    swaps[k] = static_cast<int32_t>(best);
     const double pivot = column[best];
     if (pivot == 0) continue;
     for (size_t j = 0; j < n; ++j) std::swap(a[j * n + k], a[j * n + best]);
@@ -29,42 +29,6 @@ void eliminate_unblocked(size_t n, double* a, int32_t* swaps) {
   }
 }
 
-// Swaps row k with row swaps[k] − 1, for each k among `pivots`.
-void swap_rows(Columns pivots, const int32_t* swaps, size_t cols, blas::Out a) {
-  for (size_t j = 0; j < cols; ++j) {
-    double* column = a.column(j);
-    // The rows are scattered, so the hardware cannot guess them.
-    const double* next = a.column(std::min(j + 1, cols - 1));
-    for (size_t k = pivots.begin; k < pivots.end; ++k) {
-      __builtin_prefetch(next + swaps[k] - 1, 1);
-      std::swap(column[k], column[swaps[k] - 1]);
-    }
-  }
-}
-
-void eliminate_by_panels(size_t n, blas::Out a, int32_t* swaps) {
-  const size_t width = n <= 160 ? n : (n < 1000 ? 48 : (n < 3000 ? 128 : 192));
-  const auto factor = [&](Columns panel) {
-    // A zero pivot is found later, with those that are nearly so.
-    (void)lapack::dgetrf(n - panel.begin, panel.size(), &a(panel.begin, panel.begin), a.stride,
-                         swaps + panel.begin);
-    for (size_t k = panel.begin; k < panel.end; ++k) swaps[k] += static_cast<int32_t>(panel.begin);
-    return true;
-  };
-  factor_by_panels({n, n, width}, factor, [&](Columns panel, Columns columns) {
-    swap_rows(panel, swaps, columns.size(), a.at(0, columns.begin));
-    const blas::Out top = a.at(panel.begin, columns.begin);
-    const blas::Triangle lower{a.at(panel.begin, panel.begin), blas::Half::lower,
-                               blas::Diagonal::unit};
-    blas::trsm(blas::Side::left, lower, panel.size(), columns.size(), top);
-    blas::gemm(n - panel.end, columns.size(), panel.size(), -1, a.at(panel.end, panel.begin), top,
-               1, a.at(panel.end, columns.begin));
-  });
-  parallel_for((n - 1) / width, [&](size_t panel) {
-    swap_rows({(panel + 1) * width, n}, swaps, width, a.at(0, panel * width));
-  });
-}
-
 bool has_finite_diagonal(size_t n, const double* factor) {
   for (size_t k = 0; k < n; ++k) {
     if (!std::isfinite(factor[k * n + k])) return false;
@@ -72,31 +36,20 @@ bool has_finite_diagonal(size_t n, const double* factor) {
   return true;
 }
 
-// OpenBLAS multiplies by a pivot's reciprocal, and some versions silently skip a subnormal one.
-bool has_tiny_pivot(size_t n, const double* factor) {
-  for (size_t k = 0; k < n; ++k) {
-    if (factor[k * n + k] != 0 && std::abs(factor[k * n + k]) < std::numeric_limits<double>::min())
-      return true;
-  }
-  return false;
-}
-
 // Returns the permutation's sign.
-int eliminate(size_t n, const double* a, double* factor, int32_t* permutation) {
+int decompose(size_t n, const double* a, double* factor, int32_t* permutation) {
   Scratch<int32_t, 128> swaps(n);
-  if (n > kSmallOrder) {
-    transpose(n, n, a, factor);
-    eliminate_by_panels(n, {factor, n}, swaps.data());
-  }
-  if (n <= kSmallOrder || !has_finite_diagonal(n, factor) || has_tiny_pivot(n, factor)) {
-    transpose(n, n, a, factor);
+  transpose(n, n, a, factor);
+  if (n <= kSmallOrder) {
     eliminate_unblocked(n, factor, swaps.data());
-    if (!has_finite_diagonal(n, factor)) fail("ERR_OVERFLOW", "the factors overflow");
+  } else {
+    eliminate(n, n, {factor, n}, swaps.data(), {n});
   }
+  if (!has_finite_diagonal(n, factor)) fail("ERR_OVERFLOW", "the factors overflow");
   int sign = 1;
   std::iota(permutation, permutation + n, 0);
   for (size_t k = 0; k < n; ++k) {
-    const auto other = static_cast<size_t>(swaps[k] - 1);
+    const auto other = static_cast<size_t>(swaps[k]);
     std::swap(permutation[k], permutation[other]);
     if (other != k) sign = -sign;
   }
@@ -128,7 +81,7 @@ Findings factor_lu(size_t n, const double* a, double* factor, int32_t* permutati
     apply_stage(f, Stage::unpermute, 1, x);
   };
   if (const double norm = balanced_norm(n, a, false); norm > 0) {
-    found.sign = eliminate(n, a, factor, permutation);
+    found.sign = decompose(n, a, factor, permutation);
     const double condition = estimate_condition(n, solve, norm);
     found.needs_refining = condition > 1;
     if (condition < kSolvable) return found;
@@ -136,7 +89,7 @@ Findings factor_lu(size_t n, const double* a, double* factor, int32_t* permutati
   require_finite({a, n * n}, n, "the matrix");
   const Rows rows{n, n, a};
   const auto factor_scaled = [&](const Scaling& scaling) {
-    found.sign = eliminate(n, scaled_copy(rows, scaling).data(), factor, permutation);
+    found.sign = decompose(n, scaled_copy(rows, scaling).data(), factor, permutation);
     return factor[weakest_pivot(n, factor) * (n + 1)] != 0;
   };
   Verdict verdict = judge({rows, false, factor_scaled, solve});

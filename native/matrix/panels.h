@@ -16,11 +16,18 @@ struct Columns {
   size_t size() const { return end - begin; }
 };
 
+// For Cholesky and LU. A wider panel makes for quicker products, but keeps the other threads
+// waiting at the start and the end.
+inline size_t panel_width(size_t n) {
+  return n < 600 ? 48 : (n < 1400 ? 64 : (n < 3000 ? 128 : 192));
+}
+
 struct Panels {
   size_t pivots;  // the columns to factor
   size_t cols;    // the columns to update, which may be more
   size_t width;
   bool is_triangle = false;  // whether a column's update shrinks with its distance from the end
+  size_t extra_rows = 0;     // beyond a square
 
   // Wide chunks first, since BLAS packs the panel again for each; narrow ones then even out the
   // end.
@@ -48,7 +55,8 @@ void factor_by_panels(const Panels& plan, const Factor& factor, const Update& up
     const Columns next = panel_at(panel.end);
     const double rest = static_cast<double>(plan.cols - panel.end);
     chunks.assign(next.size() > 0 ? 1 : 0, next);
-    plan.add_chunks(next.end, blas::threads_for(rest * rest * plan.width), chunks);
+    plan.add_chunks(next.end, blas::threads_for(rest * (rest + plan.extra_rows) * plan.width),
+                    chunks);
     parallel_for(chunks.size(), [&](size_t task) {
       jobs::stop_if_cancelled();
       update(panel, chunks[task]);

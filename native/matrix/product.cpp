@@ -41,6 +41,14 @@ template void multiply(size_t, size_t, size_t, float, Factor<float>, Factor<floa
 template void multiply(size_t, size_t, size_t, double, Factor<double>, Factor<double>, double,
                        double*, size_t);
 
+void subtract_product(size_t m, size_t n, size_t k, blas::In a, blas::In b, double beta,
+                      blas::Out c) {
+  // BLAS repays its packing only if each entry of A is used often.
+  if (n * k > 256 && m * n * k > 50000) return blas::gemm(m, n, k, -1, a, b, beta, c);
+  kernels().multiply(n, m, k, -1, b.data, b.transposed ? 1 : b.stride, b.transposed ? b.stride : 1,
+                     a.data, a.stride, beta, c.data, c.stride);
+}
+
 // It reads the whole triangle once. Threads take equal areas, and each has a sum of its own.
 void symmetric_product(const LowerTriangle& s, const double* x, double* y, Buffer<double>& spare) {
   const size_t n = s.n;

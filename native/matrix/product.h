@@ -20,6 +20,10 @@ template <class T>
 void multiply(size_t m, size_t n, size_t k, T alpha, Factor<T> a, Factor<T> b, T beta, T* c,
               size_t c_stride);
 
+// The column-major C = beta·C − A·op(B), for the updates of a factorisation, which are of any size.
+void subtract_product(size_t m, size_t n, size_t k, blas::In a, blas::In b, double beta,
+                      blas::Out c);
+
 // y = S·x. `spare` is workspace that a caller in a loop keeps.
 void symmetric_product(const LowerTriangle& s, const double* x, double* y, Buffer<double>& spare);
 
