@@ -20,10 +20,8 @@ class SymmetricFactor final : public Factor {
     const bool is_definite = kind == Method::cholesky;
     const Buffer<int8_t> signs(is_definite ? order : 0, 1);
     const auto factor = [&](const matrix::Scaling& scaling) {
-      Buffer<double> scaled(a.nonzeros());
-      size_t p = 0;
-      a.for_each([&](Index i, Index j, double x) { scaled[p++] = scaling(i, j, x); });
-      failed_row = ldl_.factor(scaled, {signs, matrix::kTinyPivot, 4 * matrix::kEpsilon});
+      failed_row =
+          ldl_.factor(scaled_values(a, scaling), {signs, matrix::kTinyPivot, 4 * matrix::kEpsilon});
       // Refinement makes up for moderate growth.
       return failed_row == order && (is_definite || (growth_ = ldl_.growth()) < 1e6);
     };
@@ -79,6 +77,13 @@ void require_full_rows(const Csr& a, const char* line, Method method) {
 }
 
 }  // namespace
+
+Buffer<double> Factor::scaled_values(const Csr& a, const matrix::Scaling& scaling) {
+  Buffer<double> scaled(a.nonzeros());
+  size_t p = 0;
+  a.for_each([&](Index i, Index j, double x) { scaled[p++] = scaling(i, j, x); });
+  return scaled;
+}
 
 void Factor::adopt(matrix::Scaling scaling, double scaled_log) {
   scaling_ = std::move(scaling);

@@ -34,6 +34,8 @@ class Factor {
     return {a.rows, a.cols, a.values.data(), a.starts.data(), a.indices.data()};
   }
 
+  static Buffer<double> scaled_values(const Csr& a, const matrix::Scaling& scaling);
+
   // Says which scaled matrix has been factored, and the logarithm of its determinant's size.
   void adopt(matrix::Scaling scaling, double scaled_log);
 

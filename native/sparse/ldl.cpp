@@ -1,8 +1,11 @@
 #include "sparse/ldl.h"
 
+#include <atomic>
 #include <cmath>
+#include <condition_variable>
 
-#include "matrix/kernels.h"
+#include "matrix/product.h"
+#include "matrix/trapezoids.h"
 #include "runtime/blas/routines.h"
 #include "runtime/jobs.h"
 #include "runtime/parallel.h"
@@ -22,12 +25,14 @@ void subtract_product(size_t m, size_t n, size_t k, const double* l, size_t stri
   for (size_t p = 0; p < k; ++p) {
     for (size_t j = 0; j < n; ++j) scaled[p * n + j] = d[p] * l[p * stride + j];
   }
-  if (n * k <= 256 || m * n * k < 50000) {
-    return matrix::kernels().multiply(n, m, k, -1, scaled.data(), 1, n, l, stride, beta, c.data,
-                                      c.stride);
-  }
-  blas::gemm(m, n, k, -1, {l, stride}, {scaled.data(), n, true}, beta, c);
+  matrix::subtract_product(m, n, k, {l, stride}, {scaled.data(), n, true}, beta, c);
 }
+
+// Up to this many multiplications, plain loops finish before a kernel has started.
+constexpr size_t kFewTerms = 48;
+
+// A node with this much work gets a task of its own, and so overlaps with the one before it.
+constexpr double kHeavyWork = 1e6;
 
 }  // namespace
 
@@ -40,33 +45,59 @@ struct Ldl::Workspace {
   Buffer<double> product;
 };
 
+// A task is handed out only after all those that it needs, so no wait lasts for ever.
+struct Ldl::Progress {
+  struct Abandoned {};
+
+  explicit Progress(size_t tasks) : is_done(tasks) {}
+
+  void await(Index task) {
+    // Most waits are far shorter than a core takes to wake.
+    constexpr int kLooks = 200000;
+    for (int look = 0; look < kLooks; ++look) {
+      if (is_done[task].load(std::memory_order_acquire)) return;
+    }
+    std::unique_lock lock(mutex);
+    changed.wait(lock, [&] { return is_done[task] || has_failed; });
+    if (!is_done[task]) throw Abandoned{};
+  }
+
+  void announce(std::atomic<bool>& flag) {
+    const std::lock_guard lock(mutex);
+    flag = true;
+    changed.notify_all();
+  }
+
+  std::atomic<Index> next{0};
+  std::vector<std::atomic<bool>> is_done;
+  std::atomic<bool> has_failed{false};
+  std::mutex mutex;
+  std::condition_variable changed;
+};
+
 Ldl::Ldl(Supernodes structure)
     : s_(std::move(structure)), values_(s_.value_count), pivots_(s_.order) {
-  const size_t count = s_.nodes.size();
-  Buffer<double> work(count, 0.0);
-  double total = 0;
-  for (size_t k = 0; k < count; ++k) {
-    const auto& node = s_.nodes[k];
-    const double own = 200 + 1.0 * node.width * node.height * node.height;
-    total += own;
-    work[k] += own;
-    if (node.parent != -1) work[node.parent] += work[k];
+  if (s_.flops + 400.0 * s_.nodes.size() > 4e5) plan_tasks();
+}
+
+void Ldl::plan_tasks() {
+  Branches branches(s_);
+  tasks_ = std::move(branches.subtrees);
+  bool follows_light = false;
+  for (const Index k : branches.trunk) {
+    double work = 1.0 * s_.nodes[k].height * s_.nodes[k].width * s_.nodes[k].width;
+    for (const auto& [source, begin, end] : s_.updates_of(k))
+      work +=
+          2.0 * (s_.nodes[source].height - begin) * (end - begin) * (s_.nodes[source].width + 8);
+    // Only the nodes of the trunk are done, so a run may span subtrees.
+    const bool is_light = work < kHeavyWork;
+    if (!is_light || !follows_light) tasks_.push_back({k, k});
+    tasks_.back().end = k + 1;
+    follows_light = is_light;
   }
-  // Subtrees are runs, so consecutive light nodes that end in a subtree's root make one task.
-  const double share = std::max(total / 32, 2e5);
-  double gathered = 0;
-  for (size_t k = 0, begin = 0; k < count; ++k) {
-    const Index parent = s_.nodes[k].parent;
-    if (work[k] > share) {
-      trunk_.push_back(k);
-      begin = k + 1;
-    } else if (parent == -1 || work[parent] > share) {
-      gathered += work[k];
-      if (gathered < share / 2 && k + 1 < count && work[k + 1] <= share) continue;
-      subtrees_.push_back({std::exchange(begin, k + 1), k + 1});
-      gathered = 0;
-    }
-  }
+  task_of_.resize(s_.nodes.size());
+  for (auto task = static_cast<Index>(tasks_.size()); task-- > 0;)
+    std::fill(task_of_.begin() + tasks_[task].begin, task_of_.begin() + tasks_[task].end, task);
 }
 
 void Ldl::update(const Supernodes::Update& from, const Supernodes::Node& node, Workspace& space) {
@@ -79,11 +110,13 @@ void Ldl::update(const Supernodes::Update& from, const Supernodes::Node& node, W
   const auto column = [&](size_t j) {
     return values_.data() + node.panel + size_t{1} * (rows[j] - node.first) * node.height;
   };
-  if (source.width == 1) {
-    for (size_t j = 0; j < n; ++j) {
-      double* target = column(j);
-      const double factor = d[0] * l[j];
-      for (size_t i = j; i < m; ++i) target[position[rows[i]]] -= factor * l[i];
+  if (source.width == 1 || m * n * source.width <= kFewTerms) {
+    for (Index p = 0; p < source.width; ++p, l += source.height) {
+      for (size_t j = 0; j < n; ++j) {
+        double* target = column(j);
+        const double factor = d[p] * l[j];
+        for (size_t i = j; i < m; ++i) target[position[rows[i]]] -= factor * l[i];
+      }
     }
     return;
   }
@@ -132,37 +165,54 @@ void Ldl::factor_columns(const Supernodes::Node& node, size_t begin, size_t end,
   }
 }
 
-void Ldl::factor_node(size_t k, const PivotRule& rule, Workspace& space) {
+void Ldl::factor_node(Index k, Doubles values, const PivotRule& rule, Workspace& space,
+                      Progress* progress) {
   const auto& node = s_.nodes[k];
+  const blas::Out panel{values_.data() + node.panel, static_cast<size_t>(node.height)};
+  if (progress != nullptr) {
+    if (node.height > 64) jobs::stop_if_cancelled();
+    std::fill(panel.data, panel.column(node.width), 0.0);
+  }
+  for (const auto [row, col, place] : s_.entries_of(k)) panel(row, col) = values[place];
   // Until a pivot is known, its place holds A's own entry.
-  for (size_t j = 0; j < static_cast<size_t>(node.width); ++j)
-    pivots_[node.first + j] = values_[node.panel + j * node.height + j];
-  if (s_.update_starts[k] != s_.update_starts[k + 1]) {
+  for (Index j = 0; j < node.width; ++j) pivots_[node.first + j] = panel(j, j);
+  if (!s_.updates_of(k).empty()) {
     for (Index p = 0; p < node.height; ++p) space.position[s_.rows[node.rows + p]] = p;
   }
-  for (size_t u = s_.update_starts[k]; u < s_.update_starts[k + 1]; ++u)
-    update(s_.updates[u], node, space);
+  for (const auto& from : s_.updates_of(k)) {
+    if (progress != nullptr && task_of_[from.node] != task_of_[k])
+      progress->await(task_of_[from.node]);
+    update(from, node, space);
+  }
   factor_columns(node, 0, node.width, rule, space);
 }
 
 size_t Ldl::factor(Doubles values, const PivotRule& rule) try {
-  parallel_ranges(values_.size(), size_t{1} << 19, [&](size_t begin, size_t end) {
-    std::fill(&values_.data()[begin], &values_.data()[end], 0.0);
-  });
-  for (size_t p = 0; p < values.size(); ++p) {
-    if (s_.places[p] != Supernodes::kUnused) values_[s_.places[p]] = values[p];
+  if (tasks_.empty()) {
+    Workspace space(s_.order);
+    std::ranges::fill(values_, 0.0);
+    for (Index k = 0; k < std::ssize(s_.nodes); ++k) factor_node(k, values, rule, space, nullptr);
+    return s_.order;
   }
   Spares<Workspace> spaces;
-  parallel_for(subtrees_.size(), [&](size_t task) {
-    auto space = spaces.borrow(s_.order);
-    for (size_t k = subtrees_[task].first; k < subtrees_[task].second; ++k)
-      factor_node(k, rule, *space);
+  Progress progress(tasks_.size());
+  parallel_for(tasks_.size(), [&](size_t /*index*/) {
+    // A handler may start its tasks in any order.
+    const Index task = progress.next++;
+    try {
+      jobs::stop_if_cancelled();
+      auto space = spaces.borrow(s_.order);
+      for (Index k = tasks_[task].begin; k < tasks_[task].end; ++k) {
+        if (task_of_[k] == task) factor_node(k, values, rule, *space, &progress);
+      }
+      progress.announce(progress.is_done[task]);
+    } catch (const Progress::Abandoned&) {
+      return;  // the task that failed says why
+    } catch (...) {
+      progress.announce(progress.has_failed);
+      throw;
+    }
   });
-  auto space = spaces.borrow(s_.order);
-  for (const size_t k : trunk_) {
-    jobs::stop_if_cancelled();
-    factor_node(k, rule, *space);
-  }
   return s_.order;
 } catch (const BadPivot& bad) {
   return bad.row;
@@ -170,38 +220,41 @@ size_t Ldl::factor(Doubles values, const PivotRule& rule) try {
 
 void Ldl::solve(double* x, double* work) const {
   for (size_t k = 0; k < s_.order; ++k) work[k] = x[s_.permutation[k]];
-  // Wide panels gather their rows once into x, which is free in the meantime.
-  constexpr Index kWide = 6;
+  // Larger panels gather their rows once into x, which is free in the meantime.
+  const auto is_thin = [](const Supernodes::Node& node) {
+    return node.width < 3 || (node.width < 8 && node.height < 16);
+  };
   for (const auto& node : s_.nodes) {
     const Index* rows = s_.rows.data() + node.rows;
     const double* l = values_.data() + node.panel;
-    const Index end = node.width < kWide ? node.height : node.width;
-    for (Index j = 0; j < node.width; ++j) {
-      const double value = work[node.first + j];
-      const double* column = l + size_t{1} * j * node.height;
-      for (Index i = j + 1; i < end; ++i) work[rows[i]] -= value * column[i];
+    if (is_thin(node)) {
+      for (Index j = 0; j < node.width; ++j, l += node.height) {
+        const double value = work[node.first + j];
+        for (Index i = j + 1; i < node.height; ++i) work[rows[i]] -= value * l[i];
+      }
+      continue;
     }
-    if (end == node.height) continue;
-    blas::gemv(node.height - end, end, 1, {l + end, static_cast<size_t>(node.height)},
-               work + node.first, 0, x);
-    for (Index i = end; i < node.height; ++i) work[rows[i]] -= x[i - end];
+    for (Index i = 0; i < node.height; ++i) x[i] = work[rows[i]];
+    matrix::solve_unit_lower(node.height, node.width, {l, static_cast<size_t>(node.height)}, x);
+    for (Index i = 0; i < node.height; ++i) work[rows[i]] = x[i];
   }
   for (size_t k = 0; k < s_.order; ++k) work[k] /= pivots_[k];
   for (auto node = s_.nodes.rbegin(); node != s_.nodes.rend(); ++node) {
     const Index* rows = s_.rows.data() + node->rows;
     const double* l = values_.data() + node->panel;
-    const Index end = node->width < kWide ? node->height : node->width;
-    if (end != node->height) {
-      for (Index i = end; i < node->height; ++i) x[i - end] = work[rows[i]];
-      blas::gemv(end, node->height - end, -1, {l + end, static_cast<size_t>(node->height), true}, x,
-                 1, work + node->first);
+    if (is_thin(*node)) {
+      for (Index j = node->width - 1; j >= 0; --j) {
+        double sum = work[node->first + j];
+        const double* column = l + size_t{1} * j * node->height;
+        for (Index i = node->height - 1; i > j; --i) sum -= column[i] * work[rows[i]];
+        work[node->first + j] = sum;
+      }
+      continue;
     }
-    for (Index j = node->width - 1; j >= 0; --j) {
-      double sum = 0;
-      const double* column = l + size_t{1} * j * node->height;
-      for (Index i = end - 1; i > j; --i) sum += column[i] * work[rows[i]];
-      work[node->first + j] -= sum;
-    }
+    for (Index i = 0; i < node->height; ++i) x[i] = work[rows[i]];
+    matrix::solve_unit_lower_transposed(node->height, node->width,
+                                        {l, static_cast<size_t>(node->height)}, x);
+    std::copy_n(x, node->width, work + node->first);
   }
   for (size_t k = 0; k < s_.order; ++k) x[s_.permutation[k]] = work[k];
 }

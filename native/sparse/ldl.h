@@ -38,16 +38,22 @@ class Ldl {
  private:
   struct Workspace;
 
+  struct Progress;
+
+  void plan_tasks();
   void update(const Supernodes::Update& from, const Supernodes::Node& node, Workspace& space);
   void factor_columns(const Supernodes::Node& node, size_t begin, size_t end, const PivotRule& rule,
                       Workspace& space);
-  void factor_node(size_t k, const PivotRule& rule, Workspace& space);
+  void factor_node(Index k, Doubles values, const PivotRule& rule, Workspace& space,
+                   Progress* progress);
 
   Supernodes s_;
   Buffer<double> values_;
   Buffer<double> pivots_;
-  Buffer<std::pair<size_t, size_t>> subtrees_;  // runs of nodes that threads take whole
-  Buffer<size_t> trunk_;                        // the other nodes
+
+  // Threads take runs of nodes in this order, and wait for the earlier ones that theirs need.
+  Buffer<Branches::Run> tasks_;
+  Buffer<Index> task_of_;  // each node
 };
 
 }  // namespace corvec::sparse

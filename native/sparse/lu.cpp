@@ -1,48 +1,167 @@
-#include <Eigen/SparseLU>
+// A sparse LU: large entries go onto the diagonal, the matrix falls into a block triangle, and the
+// blocks on its diagonal are factored by fronts.
 #include <cmath>
 #include <optional>
 
 #include "runtime/error.h"
 #include "sparse/factor.h"
+#include "sparse/fronts.h"
+#include "sparse/matching.h"
 
 namespace corvec::sparse {
 namespace {
 
-class LuFactor final : public Factor {
+// A pivot of this share of its column seldom has to wait for a later front, and refinement makes up
+// for the growth that it allows.
+constexpr double kRelaxed = 0.01;
+
+// Partial pivoting itself lets entries grow by about this much.
+constexpr double kUsualGrowth = 4;
+
+// A probe can call a matrix harmless whose condition number is this large.
+constexpr double kHarmlessCondition = 100 * matrix::kHarmlessGrowth;
+
+int sign_of(Buffer<Index> permutation) {
+  int sign = 1;
+  for (Index k = 0; k < std::ssize(permutation); ++k) {
+    for (; permutation[k] != k; sign = -sign)
+      std::swap(permutation[k], permutation[permutation[k]]);
+  }
+  return sign;
+}
+
+// The factors of the scaled matrix. Rows and columns are named by their places in the tree.
+class BlockTriangle {
  public:
-  LuFactor(const Csr& a, const Csr& columns) : Factor(Method::lu, a) {
-    const auto factor = [&](const matrix::Scaling& scaling) {
-      Buffer<double> scaled;
-      scaled.reserve(columns.nonzeros());
-      columns.for_each([&](Index j, Index i, double x) { scaled.push_back(scaling(i, j, x)); });
-      const auto n = static_cast<Eigen::Index>(order);
-      lu_.emplace(Eigen::Map<const Sparse>(n, n, std::ssize(scaled), columns.starts.data(),
-                                           columns.indices.data(), scaled.data()));
-      if (lu_->lastErrorMessage().find("MEMORY") != std::string::npos)
-        fail("ERR_OUT_OF_MEMORY", "there is not enough memory for the factors");
-      return lu_->lastErrorMessage().empty();
-    };
-    const auto solve = [&](bool transposed, double* x) {
-      if (!transposed) return solve_scaled(x);
-      Eigen::Map<Eigen::VectorXd> b(x, static_cast<Eigen::Index>(order));
-      b = Eigen::VectorXd(lu_->transpose().solve(b));
-    };
-    matrix::Verdict verdict = matrix::judge({rows_of(a), false, factor, solve});
-    if (verdict.is_singular()) fail("ERR_SINGULAR", "the matrix is singular to working precision");
-    nonzeros = lu_->nnzL() + lu_->nnzU();
-    sign = lu_->signDeterminant();
-    adopt(std::move(verdict.scaling), lu_->logAbsDeterminant());
+  BlockTriangle(const Csr& a, Buffer<Index> row_of) : rows_(a.rows) {
+    require_orderable(a.rows, 2 * a.nonzeros());
+    const Buffer<Index> block = triangular_blocks(a, row_of), column_of = inverse_of(row_of);
+    Graph graph = graph_of(a.rows, [&](const auto& visit) {
+      a.for_each([&](Index i, Index j, double) {
+        if (column_of[i] != j && block[column_of[i]] == block[j]) visit(column_of[i], j);
+      });
+    });
+    graph.drop_repeats();
+    Tree tree(graph, best_elimination(graph, 2, INFINITY), graph.size());
+    const Buffer<Index> name = inverse_of(tree.permutation);
+    Buffer<Tree::Entry> inside;
+    inside.reserve(a.nonzeros());
+    blocks_.resize(*std::ranges::max_element(block) + 1);
+    // Each block is connected, so it is one tree.
+    for (Index k = 0, begin = 0; k < std::ssize(tree.nodes); ++k) {
+      if (tree.nodes[k].parent != -1) continue;
+      const Index own = block[tree.permutation[tree.nodes[k].first]];
+      const size_t first_link = links_.size();
+      for (Index i = tree.nodes[begin].first; i < tree.nodes[k].first + tree.nodes[k].width; ++i) {
+        rows_[i] = row_of[tree.permutation[i]];
+        for (Index p = a.starts[rows_[i]]; p < a.starts[rows_[i] + 1]; ++p)
+          (block[a.indices[p]] == own ? inside : links_).push_back({i, name[a.indices[p]], p});
+      }
+      blocks_[own] = {{std::exchange(begin, k + 1), k + 1}, first_link, links_.size()};
+    }
+    tree.distribute(inside);
+    fronts_.emplace(std::move(tree));
+  }
+
+  bool factor(Doubles values, double threshold) {
+    link_values_.resize(links_.size());
+    for (size_t p = 0; p < links_.size(); ++p) link_values_[p] = values[links_[p].place];
+    return fronts_->factor(values, threshold);
+  }
+
+  void solve(bool transposed, double* x) const {
+    const size_t n = rows_.size();
+    const Indices rows = rows_, columns = fronts_->tree().permutation;
+    Buffer<double> memory(2 * n + fronts_->widest());
+    double *b = memory.data(), *y = b + n, *work = y + n;
+    for (size_t k = 0; k < n; ++k) b[k] = x[(transposed ? columns : rows)[k]];
+    for (size_t step = 0; step < blocks_.size(); ++step) {
+      const auto& [nodes, begin, end] = blocks_[transposed ? blocks_.size() - 1 - step : step];
+      if (transposed) {
+        fronts_->solve_transposed(nodes, b, y, work);
+        for (size_t p = begin; p < end; ++p) b[links_[p].col] -= link_values_[p] * y[links_[p].row];
+      } else {
+        for (size_t p = begin; p < end; ++p) b[links_[p].row] -= link_values_[p] * y[links_[p].col];
+        fronts_->solve(nodes, b, y, work);
+      }
+    }
+    for (size_t k = 0; k < n; ++k) x[(transposed ? rows : columns)[k]] = y[k];
+  }
+
+  double growth() const { return fronts_->growth(); }
+
+  // Both diagonals count.
+  size_t nonzeros() const {
+    size_t count = links_.size();
+    for (const auto& front : fronts_->fronts())
+      count += front.pivots * (2 * front.order() - front.pivots + 1);
+    return count;
+  }
+
+  // The sign, and the logarithm of the size.
+  std::pair<int, double> determinant() const {
+    Buffer<Index> pivot_rows(rows_.size());
+    int sign = 1;
+    double log = 0;
+    for (const auto& front : fronts_->fronts()) {
+      for (Index k = 0; k < front.pivots; ++k) {
+        const Index column = fronts_->tree().permutation[front.column_names()[k]];
+        pivot_rows[column] = rows_[front.row_names()[k]];
+        log += std::log(std::abs(front.left()(k, k)));
+        if (front.left()(k, k) < 0) sign = -sign;
+      }
+    }
+    return {sign * sign_of(std::move(pivot_rows)), log};
   }
 
  private:
-  using Sparse = Eigen::SparseMatrix<double, Eigen::ColMajor, Index>;
+  struct Block {
+    Branches::Run nodes;
+    size_t first_link;
+    size_t end_link;
+  };
 
-  void solve_scaled(double* x) const override {
-    Eigen::Map<Eigen::VectorXd> b(x, static_cast<Eigen::Index>(order));
-    b = Eigen::VectorXd(lu_->solve(b));
+  Buffer<Index> rows_;         // of the matrix, by name
+  Buffer<Block> blocks_;       // each needs the solutions of those before it
+  Buffer<Tree::Entry> links_;  // the entries outside the blocks
+  Buffer<double> link_values_;
+  std::optional<Fronts> fronts_;
+};
+
+class LuFactor final : public Factor {
+ public:
+  LuFactor(const Csr& a, const Csr& columns) : Factor(Method::lu, a) {
+    matrix::Verdict verdict = judge(a, columns, kRelaxed);
+    // Growth blurs the line between regular and singular, so near it only the best pivots will do.
+    const double growth = lu_->growth();
+    const double blur = growth * growth * std::max(verdict.condition, kHarmlessCondition);
+    if (growth > kUsualGrowth && !(blur < matrix::kSingular)) verdict = judge(a, columns, 1);
+    if (verdict.is_singular()) fail("ERR_SINGULAR", "the matrix is singular to working precision");
+    nonzeros = lu_->nonzeros();
+    const auto [pivots_sign, log] = lu_->determinant();
+    sign = pivots_sign;
+    adopt(std::move(verdict.scaling), log);
   }
 
-  std::optional<Eigen::SparseLU<Sparse, Eigen::COLAMDOrdering<Index>>> lu_;
+ private:
+  matrix::Verdict judge(const Csr& a, const Csr& columns, double threshold) {
+    lu_.reset();
+    const auto factor = [&](const matrix::Scaling& scaling) {
+      if (!lu_) {
+        Buffer<Index> row_of = match_rows(columns, scaling, threshold);
+        if (row_of.empty())
+          fail("ERR_SINGULAR", "the matrix is singular: its pattern has no full rank");
+        lu_.emplace(a, std::move(row_of));
+      }
+      return lu_->factor(scaled_values(a, scaling), threshold);
+    };
+    const auto solve = [&](bool transposed, double* x) { lu_->solve(transposed, x); };
+    return matrix::judge({rows_of(a), false, factor, solve});
+  }
+
+  void solve_scaled(double* x) const override { lu_->solve(false, x); }
+
+  std::optional<BlockTriangle> lu_;
 };
 
 }  // namespace

@@ -1,37 +1,105 @@
-#include <Eigen/OrderingMethods>
-#include <numeric>
+#include "sparse/ordering.h"
 
-#include "runtime/error.h"
-#include "sparse/supernodes.h"
+#include "runtime/jobs.h"
 
 namespace corvec::sparse {
+namespace {
 
-Buffer<Index> minimum_degree_order(const Csr& a) {
-  const auto n = static_cast<Index>(a.rows);
-  Buffer<Index> order(n);
-  if (n == 0) return order;
-  if (3 * a.nonzeros() + 8 * a.rows > INT32_MAX)
-    fail("ERR_TOO_LARGE", "the matrix is too large to order");
-  // Eigen's routine needs both triangles and the whole diagonal.
-  Eigen::SparseMatrix<char, Eigen::ColMajor, Index> graph(n, n);
-  Buffer<Index> next(n + 1, 1);
-  const auto for_edges = [&](const auto& visit) {
-    a.for_each([&](Index i, Index j, double) {
-      if (i <= j) return;
-      visit(i, j);
-      visit(j, i);
-    });
+// A dissection is tried once the factorisation would take this many operations for each entry of
+// the pattern. It then takes about as long as it can be expected to save.
+constexpr std::pair<Separators, double> kWorthTrying[] = {{Separators::levels, 6e3},
+                                                          {Separators::multilevel, 6e4}};
+
+// Dissection seldom saves more than this factor over minimum degree.
+constexpr double kMostGain = 20;
+
+Buffer<Index> elimination_tree(const Graph& graph, Indices order, Indices place) {
+  Buffer<Index> parent(order.size(), -1), ancestor(order.size(), -1);
+  for (Index i = 0; i < graph.size(); ++i) {
+    for (const Index neighbor : graph.of(order[i])) {
+      for (Index k = place[neighbor]; k != -1 && k < i;) {
+        if (ancestor[k] == -1) parent[k] = i;
+        k = std::exchange(ancestor[k], i);
+      }
+    }
+  }
+  return parent;
+}
+
+// Row i of L is the union of the tree's paths from A's entries up to i. With +1 at each entry and
+// -1 where consecutive ones meet, the sum over a subtree counts the rows that pass through its
+// root.
+Buffer<Index> column_counts(const Graph& graph, Indices order, Indices place, Indices parent) {
+  const Index n = graph.size();
+  Buffer<Index> counts(n, 0), last(n, -1), group(n);
+  std::iota(group.begin(), group.end(), 0);
+  const auto meet = [&](Index k) {
+    while (group[k] != k) k = group[k] = group[group[k]];
+    return k;
   };
-  for_edges([&](Index i, Index) { ++next[i]; });
-  std::exclusive_scan(next.begin(), next.end(), next.begin(), 0);
-  std::copy(next.begin(), next.end(), graph.outerIndexPtr());
-  graph.resizeNonZeros(next[n]);
-  for (Index i = 0; i < n; ++i) graph.innerIndexPtr()[next[i]++] = i;
-  for_edges([&](Index i, Index j) { graph.innerIndexPtr()[next[i]++] = j; });
-  Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, Index> permutation;
-  Eigen::internal::minimum_degree_ordering(graph, permutation);
-  std::copy_n(permutation.indices().data(), n, order.begin());
-  return order;
+  for (Index j = 0; j < n; ++j) {
+    const auto visit = [&](Index i) {
+      ++counts[j];
+      if (last[i] != -1) --counts[meet(last[i])];
+      last[i] = j;
+    };
+    visit(j);
+    for (const Index neighbor : graph.of(order[j])) {
+      if (place[neighbor] > j) visit(place[neighbor]);
+    }
+    if (parent[j] == -1) continue;
+    group[j] = parent[j];
+    counts[parent[j]] += counts[j] - 1;
+  }
+  return counts;
+}
+
+}  // namespace
+
+Buffer<Index> postorder(Indices parent) {
+  const auto n = static_cast<Index>(parent.size());
+  // Once a node has its number, its size gives way to the end of its children's free numbers.
+  Buffer<Index> size(n, 1), number(n);
+  for (Index k = 0; k < n; ++k) {
+    if (parent[k] != -1) size[parent[k]] += size[k];
+  }
+  for (Index k = n - 1, roots_end = n; k >= 0; --k) {
+    Index& end = parent[k] == -1 ? roots_end : size[parent[k]];
+    number[k] = end - 1;
+    end -= std::exchange(size[k], number[k]);
+  }
+  return number;
+}
+
+Elimination::Elimination(const Graph& graph, Indices order)
+    : permutation(order.size()), parent(order.size()) {
+  jobs::stop_if_cancelled();
+  Buffer<Index> place = inverse_of(order);
+  const Buffer<Index> old_parent = elimination_tree(graph, order, place);
+  const Buffer<Index> number = postorder(old_parent);
+  for (Index k = 0; k < graph.size(); ++k) {
+    permutation[number[k]] = order[k];
+    place[order[k]] = number[k];
+    parent[number[k]] = old_parent[k] == -1 ? -1 : number[old_parent[k]];
+  }
+  counts = column_counts(graph, permutation, place, parent);
+  for (const Index count : counts) {
+    nonzeros += count;
+    flops += 1.0 * count * count;
+  }
+}
+
+Elimination best_elimination(const Graph& graph, double weight, double most_flops) {
+  Elimination best(graph, minimum_degree_order(graph));
+  const auto entries = static_cast<double>(graph.neighbors.size() + graph.size());
+  for (const auto& [kind, flops_per_entry] : kWorthTrying) {
+    if (weight * best.flops <= flops_per_entry * entries || best.flops > kMostGain * most_flops)
+      break;
+    const Buffer<Index> order = dissection_order(graph, kind);
+    if (order.empty()) continue;
+    if (Elimination other(graph, order); other.flops < best.flops) best = std::move(other);
+  }
+  return best;
 }
 
 }  // namespace corvec::sparse

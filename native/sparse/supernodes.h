@@ -2,25 +2,15 @@
 
 #include <cmath>
 
-#include "sparse/csr.h"
+#include "sparse/tree.h"
 
 namespace corvec::sparse {
 
-// The structure of L in P·A·Pᵀ = L·D·Lᵀ. A supernode is a run of columns with the same rows, stored
-// as one dense, column-major panel.
-struct Supernodes {
-  // Reads the entries on and below the diagonal, and orders by approximate minimum degree.
+// The structure of L in P·A·Pᵀ = L·D·Lᵀ, and which of its nodes update which.
+struct Supernodes : Tree {
+  // Reads the entries on and below the diagonal, and finds an order with little fill.
   // Past `most_flops` it stops once `flops` is known, and cannot be used.
   explicit Supernodes(const Csr& a, double most_flops = INFINITY);
-
-  struct Node {
-    Index first;  // column
-    Index width;
-    Index height;  // rows, its own columns included
-    Index parent;  // -1 for a root
-    size_t rows;   // where its rows start
-    size_t panel;  // where its values start
-  };
 
   // The rows [begin, end) of an earlier node are columns of the node that this updates.
   struct Update {
@@ -29,20 +19,15 @@ struct Supernodes {
     Index end;
   };
 
-  static constexpr size_t kUnused = SIZE_MAX;
+  std::span<const Update> updates_of(size_t k) const {
+    return {updates.data() + update_starts[k], updates.data() + update_starts[k + 1]};
+  }
 
   size_t order;
-  Buffer<Index> permutation;  // row k of P·A is row permutation[k] of A
-  Buffer<Node> nodes;         // children before their parents
-  Buffer<Index> rows;
   Buffer<size_t> update_starts;
   Buffer<Update> updates;
-  Buffer<size_t> places;  // of each entry of A among the values, or kUnused
-  size_t value_count = 0;
   size_t nonzeros = 0;
   double flops = 0;
 };
-
-Buffer<Index> minimum_degree_order(const Csr& a);
 
 }  // namespace corvec::sparse

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <array>
+
+#include "sparse/graph.h"
+
+namespace corvec::sparse {
+
+// Numbered as METIS numbers them.
+enum Side : uint8_t { kLeft, kRight, kSeparator };
+
+// No edge joins the left to the right.
+struct Cut {
+  Buffer<Side> sides{};
+  std::array<Index, 3> sizes{};
+
+  // Lower for a smaller separator and more even sides. Infinite for a cut that is of no use.
+  double cost() const;
+};
+
+Cut cut_by_levels(const Graph& graph);
+Cut cut_by_metis(const Graph& graph);
+
+}  // namespace corvec::sparse
