@@ -48,12 +48,18 @@ export interface SVDFactors {
   v: Dense;
 }
 
-const copies = new WeakMap<Dense, Dense>();
+const copies = new WeakMap<Float64Array, Float64Array>();
 
-/** The user can reach a factor's matrices, so its jobs all read one copy, which the first makes. */
-export function forJobs(a: Dense): Dense {
-  if (!copies.has(a)) copies.set(a, { rows: a.rows, cols: a.cols, data: share(a.data) });
-  return copies.get(a) as Dense;
+function haveSameBits(a: Float64Array, b: Float64Array): boolean {
+  const bytes = (x: Float64Array) => new Uint8Array(x.buffer, x.byteOffset, x.byteLength);
+  return a.length === b.length && (a.length === 0 || Buffer.compare(bytes(a), bytes(b)) === 0);
+}
+
+/** The user can edit a factor's matrices, so its jobs share a copy for as long as that is true to them. */
+export function forJobs({ rows, cols, data }: Dense): Dense {
+  const copy = copies.get(data);
+  if (copy === undefined || !haveSameBits(copy, data)) copies.set(data, share(data));
+  return { rows, cols, data: copies.get(data) as Float64Array };
 }
 
 export function* qrSteps(

@@ -190,3 +190,18 @@ test('non-finite, empty and mismatched input', () => {
   expect(() => Matrix.identity(2).solve([1])).toFailWith('ERR_DIMENSION', 'b must have length 2');
   expect(() => new Matrix(2, 3).solve([1, 1])).toFailWith('ERR_DIMENSION', 'square');
 });
+
+test.each([
+  ['qr', 'q'],
+  ['qr', 'r'],
+  ['svd', 'u'],
+  ['svd', 'v'],
+])('%s: solveAsync sees %s as it is at the call', async (method, part) => {
+  const factor = Matrix.diagonal([2, 4])[method]();
+  const before = factor.solveAsync([2, 4]);
+  factor[part].scale(-1, factor[part]);
+  const after = factor.solveAsync([2, 4]);
+  factor[part].data.fill(0);
+  expect(await before).toBeNear([1, 1], 1e-15);
+  expect(await after).toBeNear([-1, -1], 1e-15);
+});
