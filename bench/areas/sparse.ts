@@ -3,7 +3,14 @@ import { dataPath, uniform } from '../harness/data.js';
 import { peakMegabytes } from '../harness/memory.js';
 import type { Suite } from '../harness/suite.js';
 import { timeCalls } from '../harness/timing.js';
-import { laplacian, powerLawGraph } from './sparse/matrices.js';
+import {
+  convectionDiffusion,
+  irregularMesh,
+  laplacian,
+  powerLawGraph,
+  shiftedLaplacian,
+} from './sparse/matrices.js';
+import { CSR, definiteSolve, generalSolve, inputsOf } from './sparse/solves.js';
 
 export const title = 'Sparse matrices';
 export const notes = `
@@ -18,11 +25,6 @@ double eigenvalue.
 The Laplacian's product with a vector waits for memory, which a second thread speeds up only in part.
 A third of its sparse × sparse product goes to the kernel, which clears the result's pages.
 `;
-
-const CSR =
-  'from scipy import sparse; import scipy.sparse.linalg as sl; p = sparse.csr_array((values, indices, pointers))';
-
-const inputsOf = (p: SparseMatrix) => ({ ...p.toCSR(), x: uniform(p.rows, 1) });
 
 async function products(suite: Suite, name: string, p: SparseMatrix): Promise<void> {
   const inputs = inputsOf(p);
@@ -70,12 +72,7 @@ async function products(suite: Suite, name: string, p: SparseMatrix): Promise<vo
   });
 }
 
-async function solvers(
-  suite: Suite,
-  name: string,
-  symmetric: SparseMatrix,
-  definite: SparseMatrix,
-): Promise<void> {
+async function eigenpairs(suite: Suite, name: string, symmetric: SparseMatrix): Promise<void> {
   await suite.compare(`six largest eigenpairs, ${name}`, () => ({
     inputs: inputsOf(symmetric),
     run: () => symmetric.eigen({ largest: 6 }).values,
@@ -90,16 +87,6 @@ async function solvers(
       },
     },
   }));
-  await suite.compare(`positive definite solve, ${name}`, () => {
-    const inputs = inputsOf(definite);
-    const python = "sl.splu(p.T, 'MMD_AT_PLUS_A', 0, options={'SymmetricMode': True}).solve(x)";
-    return {
-      inputs,
-      run: () => definite.solve(inputs.x),
-      tolerance: 1e-8,
-      peers: { SciPy: { python, setup: CSR, target: 1 } },
-    };
-  });
 }
 
 function scaling(suite: Suite): void {
@@ -134,15 +121,19 @@ export default async function benchmark(suite: Suite): Promise<void> {
   const [grid, graph, small] = [laplacian(1000), powerLawGraph(2e5, 4), powerLawGraph(1e4, 4)];
   const stiffness = io.readMatrixMarket(dataPath('matrix-market/bcsstk13.mtx')) as SparseMatrix;
   await products(suite, 'Laplacian', grid);
-  await solvers(suite, 'Laplacian', laplacian(300), grid);
+  await eigenpairs(suite, 'Laplacian', laplacian(300));
+  await definiteSolve(suite, 'Laplacian', () => grid);
   await products(suite, 'power-law graph', graph);
-  await solvers(
-    suite,
-    'power-law graph',
-    graph,
-    SparseMatrix.diagonal(vec.add(small.sum({ by: 'row' }), 1)).sub(small),
-  );
+  await eigenpairs(suite, 'power-law graph', graph);
+  await definiteSolve(suite, 'power-law graph', () => shiftedLaplacian(small));
   await products(suite, 'bcsstk13', stiffness);
-  await solvers(suite, 'bcsstk13', stiffness, stiffness);
+  await eigenpairs(suite, 'bcsstk13', stiffness);
+  await definiteSolve(suite, 'bcsstk13', () => stiffness);
+  await definiteSolve(suite, '40³ grid', () => laplacian(40, 3), true);
+  await definiteSolve(suite, 'irregular 3-D mesh', () => irregularMesh(32), true);
+  await generalSolve(suite, 'convection-diffusion, 32³ grid', () => convectionDiffusion(32, 3, 1));
+  await generalSolve(suite, 'convection-diffusion, 400² grid', () =>
+    convectionDiffusion(400, 2, 1),
+  );
   scaling(suite);
 }
