@@ -11,8 +11,11 @@ namespace {
 // Minimum degree orders pieces up to this size.
 constexpr Index kLeafSize = 48;
 
+// A better cut of a smaller piece would save less time than it takes to find.
+constexpr Index kLeastRefined = 400;
+
 // Nearly all the work lies in the first few generations of separators, so only they get METIS.
-constexpr Index kMultilevelPieces = 48;
+constexpr Index kMultilevelPieces = 12;
 
 // Halves of a smaller piece are not worth another thread.
 constexpr Index kLeastShared = 2000;
@@ -52,6 +55,7 @@ bool dissect(const Graph& graph, Indices names, Index least_multilevel, Index* o
   if (n <= kLeafSize) return false;
   jobs::stop_if_cancelled();
   Cut cut = cut_by_levels(graph);
+  if (n >= kLeastRefined && std::isfinite(cut.cost())) refine(graph, cut);
   if (n >= least_multilevel && cut.cost() > 0) {
     if (Cut other = cut_by_metis(graph); other.cost() < cut.cost()) cut = std::move(other);
   }

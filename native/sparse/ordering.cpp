@@ -7,8 +7,9 @@ namespace {
 
 // A dissection is tried once the factorisation would take this many operations for each entry of
 // the pattern. It then takes about as long as it can be expected to save.
-constexpr std::pair<Separators, double> kWorthTrying[] = {{Separators::levels, 6e3},
-                                                          {Separators::multilevel, 6e4}};
+constexpr double kWorthLevels = 6e3;
+constexpr double kWorthMetis = 4e4;
+constexpr double kWorthMetisAfterLevels = 1e5;  // which leave it a quarter of the work to save
 
 // Dissection seldom saves more than this factor over minimum degree.
 constexpr double kMostGain = 20;
@@ -92,13 +93,18 @@ Elimination::Elimination(const Graph& graph, Indices order)
 Elimination best_elimination(const Graph& graph, double weight, double most_flops) {
   Elimination best(graph, minimum_degree_order(graph));
   const auto entries = static_cast<double>(graph.neighbors.size() + graph.size());
-  for (const auto& [kind, flops_per_entry] : kWorthTrying) {
+  const auto improves = [&](Separators kind, double flops_per_entry) {
     if (weight * best.flops <= flops_per_entry * entries || best.flops > kMostGain * most_flops)
-      break;
+      return false;
     const Buffer<Index> order = dissection_order(graph, kind);
-    if (order.empty()) continue;
-    if (Elimination other(graph, order); other.flops < best.flops) best = std::move(other);
-  }
+    if (order.empty()) return false;
+    Elimination other(graph, order);
+    const bool is_much_better = other.flops < best.flops / 2;
+    if (other.flops < best.flops) best = std::move(other);
+    return is_much_better;
+  };
+  const bool levels_suit = improves(Separators::levels, kWorthLevels);
+  improves(Separators::multilevel, levels_suit ? kWorthMetisAfterLevels : kWorthMetis);
   return best;
 }
 

@@ -7,8 +7,8 @@ namespace corvec::sparse {
 
 Buffer<Index> minimum_degree_order(const Graph& graph);
 
-// Levels of a breadth-first search are quick to find, and cut regular meshes well. METIS takes
-// several times as long, and cuts any mesh well.
+// Levels of a breadth-first search are quick to find and refine, and cut meshes well. METIS takes
+// several times as long, and is not misled by a few long edges.
 enum class Separators { levels, multilevel };
 
 // Nested dissection. The result is empty if the graph has no small separator.

@@ -50,7 +50,107 @@ struct Levels {
   double cost = INFINITY;
 };
 
+// After Fiduccia and Mattheyses. A vertex leaves the separator for one side, and draws in its
+// neighbours from the other. The one that draws in the fewest goes first.
+class Advance {
+ public:
+  Advance(const Graph& graph, Cut& cut) : graph_(graph), cut_(cut), drawn_(graph.size()) {
+    for (Index v = 0; v < graph.size(); ++v) {
+      if (cut.sides[v] == kSeparator) members_.push_back(v);
+    }
+  }
+
+  // Goes on through losses for a while, and then returns to the best cut. Says if that is a new
+  // one.
+  bool towards(Side loser) {
+    const auto winner = static_cast<Side>(1 - loser);
+    const size_t patience = kPatience * members_.size();
+    for (auto& queue : queues_) queue.clear();
+    for (const Index v : members_) enlist(v, loser);
+    double least = cut_.cost();
+    size_t kept = 0;
+    for (Index v; moves_.size() - kept < patience && (v = next()) != -1;) {
+      move(v, winner);
+      for (const Index neighbor : graph_.of(v)) {
+        if (cut_.sides[neighbor] != loser) continue;
+        move(neighbor, kSeparator);
+        members_.push_back(neighbor);
+        Index drawn = 0;
+        for (const Index other : graph_.of(neighbor)) {
+          drawn += cut_.sides[other] == loser ? 1 : 0;
+          if (cut_.sides[other] == kSeparator) push(other, drawn_[other] - 1);
+        }
+        push(neighbor, drawn);
+      }
+      if (const double cost = cut_.cost(); cost < least) {
+        least = cost;
+        kept = moves_.size();
+      }
+    }
+    for (; moves_.size() > kept; moves_.pop_back())
+      place(moves_.back(), cut_.sides[moves_.back()] == winner ? kSeparator : loser);
+    moves_.clear();
+    std::erase_if(members_, [&](Index v) { return cut_.sides[v] != kSeparator; });
+    return kept > 0;
+  }
+
+ private:
+  // Moves without a gain, for each vertex of the separator, that end a pass.
+  static constexpr size_t kPatience = 4;
+  static constexpr Index kQueues = 16;
+
+  void place(Index v, Side side) {
+    --cut_.sizes[cut_.sides[v]];
+    ++cut_.sizes[cut_.sides[v] = side];
+  }
+
+  void move(Index v, Side side) {
+    place(v, side);
+    moves_.push_back(v);
+  }
+
+  void push(Index v, Index drawn) {
+    drawn_[v] = drawn;
+    if (drawn < kQueues) queues_[drawn].push_back(v);
+  }
+
+  void enlist(Index v, Side loser) {
+    Index count = 0;
+    for (const Index neighbor : graph_.of(v)) count += cut_.sides[neighbor] == loser ? 1 : 0;
+    push(v, count);
+  }
+
+  // A vertex stays in the queues that it has outgrown, and is passed over there.
+  Index next() {
+    for (Index drawn = 0; drawn < kQueues; ++drawn) {
+      for (auto& queue = queues_[drawn]; !queue.empty();) {
+        const Index v = queue.back();
+        queue.pop_back();
+        if (cut_.sides[v] == kSeparator && drawn_[v] == drawn) return v;
+      }
+    }
+    return -1;
+  }
+
+  const Graph& graph_;
+  Cut& cut_;
+  Buffer<Index> drawn_;  // by each vertex of the separator
+  Buffer<Index> members_;
+  Buffer<Index> moves_;
+  std::array<Buffer<Index>, kQueues> queues_;
+};
+
 }  // namespace
+
+void refine(const Graph& graph, Cut& cut) {
+  constexpr int kMostRounds = 4;
+  Advance advance(graph, cut);
+  const Side larger = cut.sizes[kLeft] > cut.sizes[kRight] ? kLeft : kRight;
+  for (int round = 0; round < kMostRounds; ++round) {
+    const bool has_gained = advance.towards(larger);
+    if (!advance.towards(static_cast<Side>(1 - larger)) && !has_gained) return;
+  }
+}
 
 double Cut::cost() const { return cost_of(sizes[kLeft], sizes[kRight], sizes[kSeparator]); }
 

@@ -19,6 +19,10 @@ struct Cut {
 };
 
 Cut cut_by_levels(const Graph& graph);
+
+// Moves the separator to where it costs less.
+void refine(const Graph& graph, Cut& cut);
+
 Cut cut_by_metis(const Graph& graph);
 
 }  // namespace corvec::sparse

@@ -4,6 +4,7 @@ import {
   convectionDiffusion,
   irregularMesh,
   laplacian,
+  shiftedLaplacian,
 } from '../../bench/areas/sparse/matrices.ts';
 import { uniform } from '../support/data.js';
 
@@ -22,12 +23,23 @@ test('a dissected cube has the determinant of its known eigenvalues, and little 
   expect(factor.nonzeros).toBeLessThan(140 * p.rows);
 });
 
-test('concurrent dissections of an irregular mesh find the same order', async () => {
-  const p = irregularMesh(30);
+test('a mesh with shortcuts, which needs METIS, gets one order from concurrent calls', async () => {
+  const grid = laplacian(32, 3);
+  const ends = (seed) => uniform(400, seed, 0, grid.rows).map(Math.floor);
+  const links = SparseMatrix.fromTriplets(grid.rows, grid.rows, ends(1), ends(2), uniform(400, 3));
+  const p = grid.add(shiftedLaplacian(links.add(links.transpose())));
   const x = uniform(p.rows, 1);
   const factors = await Promise.all([p.choleskyAsync(), p.choleskyAsync()]);
   expect(factors[0].nonzeros).toBe(factors[1].nonzeros);
   for (const factor of factors) expect(factor.solve(p.matmul(x))).toBeNear(x, 1e-11);
+});
+
+test('an irregular mesh is dissected', () => {
+  const p = irregularMesh(24);
+  const [factor, x] = [p.cholesky(), uniform(p.rows, 1)];
+  expect(factor.solve(p.matmul(x))).toBeNear(x, 1e-11);
+  // Minimum degree leaves over 200 entries in a column.
+  expect(factor.nonzeros).toBeLessThan(180 * p.rows);
 });
 
 test('a bad pivot ends the tasks that wait for it', () => {
