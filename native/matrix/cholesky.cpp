@@ -4,6 +4,7 @@
 #include "matrix/kernels.h"
 #include "matrix/layout.h"
 #include "matrix/panels.h"
+#include "runtime/blas/packed_panel.h"
 
 namespace corvec::matrix {
 namespace {
@@ -48,7 +49,9 @@ size_t cholesky_by_panels(size_t n, double* a, size_t stride) {
 }
 
 size_t cholesky_by_blocks(size_t n, blas::Out a) {
+  const size_t width = panel_width(n);
   size_t failed = n;
+  blas::PackedPanel packed[2];  // one is in use while the next is made
   const auto factor = [&](Columns panel) {
     const blas::Out corner = a.at(panel.begin, panel.begin);
     const size_t good = cholesky_by_panels(panel.size(), corner.data, a.stride);
@@ -56,15 +59,16 @@ size_t cholesky_by_blocks(size_t n, blas::Out a) {
     if (failed < n) return false;
     blas::trsm(blas::Side::right, {corner.t()}, n - panel.end, panel.size(),
                a.at(panel.end, panel.begin));
+    packed[panel.begin / width % 2].assign(n - panel.end, panel.size(),
+                                           a.at(panel.end, panel.begin));
     return true;
   };
   const auto update = [&](Columns panel, Columns columns) {
-    const blas::In rows = a.at(columns.begin, panel.begin);
-    blas::syrk(columns.size(), panel.size(), -1, rows, 1, a.at(columns.begin, columns.begin));
-    blas::gemm(n - columns.end, columns.size(), panel.size(), -1, a.at(columns.end, panel.begin),
-               rows.t(), 1, a.at(columns.end, columns.begin));
+    packed[panel.begin / width % 2].subtract_lower(
+        columns.begin - panel.end, columns.end - panel.end, a.at(panel.end, panel.begin).t(),
+        a.at(panel.end, panel.end));
   };
-  factor_by_panels({n, n, panel_width(n), true}, factor, update);
+  factor_by_panels({n, n, width, true, 0, blas::PackedPanel::has_kernel()}, factor, update);
   return failed;
 }
 

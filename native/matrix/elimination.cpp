@@ -3,6 +3,7 @@
 #include "matrix/factors.h"
 #include "matrix/panels.h"
 #include "matrix/product.h"
+#include "runtime/blas/packed_panel.h"
 #include "runtime/simd.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -120,15 +121,18 @@ struct Elimination {
     }
   }
 
-  void apply(Columns pivots, Columns columns) const {
-    if (pivots.size() == 0 || columns.size() == 0) return;
+  void finish_rows(Columns pivots, Columns columns) const {
     swap_rows(pivots, columns);
-    const blas::Out top = a.at(pivots.begin, columns.begin);
     blas::trsm(blas::Side::left,
                {a.at(pivots.begin, pivots.begin), blas::Half::lower, blas::Diagonal::unit},
-               pivots.size(), columns.size(), top);
+               pivots.size(), columns.size(), a.at(pivots.begin, columns.begin));
+  }
+
+  void apply(Columns pivots, Columns columns) const {
+    if (pivots.size() == 0 || columns.size() == 0) return;
+    finish_rows(pivots, columns);
     subtract_product(m - pivots.end, columns.size(), pivots.size(), a.at(pivots.end, pivots.begin),
-                     top, 1, a.at(pivots.end, columns.begin));
+                     a.at(pivots.begin, columns.begin), 1, a.at(pivots.end, columns.begin));
   }
 
   // By halves, so that most of the work is in products. Returns where it stopped.
@@ -153,9 +157,23 @@ size_t eliminate(size_t m, size_t n, blas::Out a, int32_t* swaps, Pivoting pivot
   if (n <= 64 || m * n <= 160 * 160) return e.factor({0, n});
   const size_t width = panel_width(n);
   size_t done = 0;
-  const auto factor = [&](Columns panel) { return (done = e.factor(panel)) == panel.end; };
-  factor_by_panels({n, n, width, false, m - n}, factor,
-                   [&](Columns panel, Columns columns) { e.apply(panel, columns); });
+  blas::PackedPanel packed[2];  // one is in use while the next is made
+  const auto factor = [&](Columns panel) {
+    if ((done = e.factor(panel)) < panel.end) return false;
+    if (done < n) packed[panel.begin / width % 2].assign(m - done, width, a.at(done, panel.begin));
+    return true;
+  };
+  const auto update = [&](Columns panel, Columns columns) {
+    // The product then finds the columns in the cache, where the exchanges have left them.
+    const size_t step = blas::PackedPanel::has_kernel() ? 96 : n;
+    for (size_t j = columns.begin; j < columns.end; j += step) {
+      const Columns part{j, std::min(columns.end, j + step)};
+      e.finish_rows(panel, part);
+      packed[panel.begin / width % 2].subtract(part.size(), a.at(panel.begin, j),
+                                               a.at(panel.end, j));
+    }
+  };
+  factor_by_panels({n, n, width, false, m - n, blas::PackedPanel::has_kernel()}, factor, update);
   if (const size_t begin = done / width * width; done < n)
     e.apply({begin, done}, {std::min(begin + width, n), n});
   blas::for_each(done == 0 ? 0 : (done - 1) / width, 10.0 * done * done, [&](size_t panel) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/blas/routines.h"
 #include "runtime/simd.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -11,6 +12,7 @@
 
 #include <hwy/highway.h>
 
+#include "runtime/blas/gemv-inl.h"
 #include "runtime/blas/transpose-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -112,57 +114,61 @@ void multiply(size_t m, size_t n, size_t k, double alpha, const double* a, size_
   if (i < m) multiply_rows<1>(n, p, a + i * a_row, b, c + i * c_stride);
 }
 
-// Each entry is loaded once, and serves both its row and its column.
-template <size_t kWidth>
-HWY_INLINE void add_columns(const LowerTriangle& s, size_t j, const double* x, double* y) {
+// Each entry is loaded once, and serves both its row and its column. The rows from j on fill whole
+// vectors, of which the first holds the columns' diagonal.
+HWY_INLINE void add_column_square(const LowerTriangle& s, size_t j, const double* x, double* y) {
   const size_t n = s.n;
-  const double* columns[kWidth];
-  hn::Vec<decltype(d)> dots[kWidth];
-  hn::Vec<decltype(d)> factors[kWidth];
-  for (size_t t = 0; t < kWidth; ++t) {
+  const double* columns[kLanes];
+  hn::Vec<decltype(d)> dots[kLanes], factors[kLanes];
+  const auto own = hn::LoadU(d, x + j);
+  auto top = hn::LoadU(d, y + j);
+#pragma GCC unroll 8
+  for (size_t t = 0; t < kLanes; ++t) {
     columns[t] = s.column(j + t);
-    dots[t] = hn::Zero(d);
     factors[t] = hn::Set(d, x[j + t]);
+    const auto entries = hn::LoadU(d, columns[t] + j);
+    top = hn::IfThenElse(hn::FirstN(d, t), top, hn::MulAdd(entries, factors[t], top));
+    dots[t] = hn::IfThenZeroElse(hn::FirstN(d, t + 1), hn::Mul(entries, own));
   }
-  const size_t first = j + kWidth + (n - j - kWidth) % kLanes;
-  for (size_t i = first; i < n; i += kLanes) {
+  for (size_t i = j + kLanes; i < n; i += kLanes) {
     const auto xs = hn::LoadU(d, x + i);
     auto ys = hn::LoadU(d, y + i);
 #pragma GCC unroll 8
-    for (size_t t = 0; t < kWidth; ++t) {
+    for (size_t t = 0; t < kLanes; ++t) {
       const auto entries = hn::LoadU(d, columns[t] + i);
       ys = hn::MulAdd(entries, factors[t], ys);
       dots[t] = hn::MulAdd(entries, xs, dots[t]);
     }
     hn::StoreU(ys, d, y + i);
   }
-  for (size_t t = 0; t < kWidth; ++t) {
-    const double* column = columns[t];
-    double sum = hn::GetLane(hn::SumOfLanes(d, dots[t])) + column[j + t] * x[j + t];
-    for (size_t i = j + t + 1; i < first; ++i) {
-      sum += column[i] * x[i];
-      y[i] += column[i] * x[j + t];
-    }
-    y[j + t] += sum;
-  }
+  hn::StoreU(top, d, y + j);
+#pragma GCC unroll 8
+  for (size_t t = 0; t < kLanes; ++t) y[j + t] += hn::GetLane(hn::SumOfLanes(d, dots[t]));
 }
 
 void add_symmetric_product(const LowerTriangle& s, size_t begin, size_t end, const double* x,
-                           double* y) {
-  size_t j = begin;
-  for (; j + 4 <= end; j += 4) add_columns<4>(s, j, x, y);
-  for (; j < end; ++j) add_columns<1>(s, j, x, y);
+                           double* y, Sweep sweep) {
+  const auto add_column = [&](size_t j) {
+    const double* column = s.column(j) + j;
+    y[j] += blas::dot(s.n - j, column, x + j);
+    blas::HWY_NAMESPACE::add_column_group<1>(d, s.n - j - 1, 1.0, column + 1, 0, x + j, y + j + 1);
+  };
+  for (; begin < end && (s.n - begin) % kLanes != 0; ++begin) add_column(begin);
+  while ((end - begin) % kLanes != 0) add_column(--end);
+  for (size_t done = 0; done < end - begin; done += kLanes)
+    add_column_square(s, sweep == Sweep::forwards ? begin + done : end - kLanes - done, x, y);
 }
 
-// Takes the dot products of kNew columns from j on, while the kOld before them, which are still in
-// the cache, are added to the sum.
+// Takes the dot products of kNew columns from j on, while the kOld from `before` on, which are
+// still in the cache, are added to the sum.
 template <size_t kOld, size_t kNew>
-HWY_INLINE void sweep_columns(const Reflected& c, size_t j, double* y, double* row, double* sum) {
-  const double *fresh = c.a + j * c.stride, *old = fresh - kOld * c.stride, *u = c.u;
+HWY_INLINE void sweep_columns(const Reflected& c, size_t j, size_t before, double* y, double* row,
+                              double* sum) {
+  const double *fresh = c.a + j * c.stride, *old = c.a + before * c.stride, *u = c.u;
   const size_t stride = c.stride, rows = c.rows;
   hn::Vec<decltype(d)> dots[kNew + 1], factors[kOld + 1];
   for (size_t t = 0; t != kNew; ++t) dots[t] = hn::Zero(d);
-  for (size_t t = 0; t != kOld; ++t) factors[t] = hn::Set(d, row[j - kOld + t]);
+  for (size_t t = 0; t != kOld; ++t) factors[t] = hn::Set(d, row[before + t]);
   size_t i = 0;
   for (; i + kLanes <= rows; i += kLanes) {
     const auto us = hn::LoadU(d, u + i);
@@ -176,7 +182,7 @@ HWY_INLINE void sweep_columns(const Reflected& c, size_t j, double* y, double* r
     hn::StoreU(sums, d, sum + i);
   }
   for (size_t t = 0; t != kOld; ++t) {
-    for (size_t p = i; p < rows; ++p) sum[p] += row[j - kOld + t] * old[t * stride + p];
+    for (size_t p = i; p < rows; ++p) sum[p] += row[before + t] * old[t * stride + p];
   }
   for (size_t t = 0; t != kNew; ++t) {
     double dot = hn::GetLane(hn::SumOfLanes(d, dots[t]));
@@ -186,16 +192,21 @@ HWY_INLINE void sweep_columns(const Reflected& c, size_t j, double* y, double* r
   }
 }
 
-void reflect_and_combine(const Reflected& columns, double* y, double* row, double* sum) {
-  size_t j = 0;
-  if (columns.cols >= 4) {
-    sweep_columns<0, 4>(columns, 0, y, row, sum);
-    for (j = 4; j + 4 <= columns.cols; j += 4) sweep_columns<4, 4>(columns, j, y, row, sum);
-    sweep_columns<4, 0>(columns, j, y, row, sum);
+void reflect_and_combine(const Reflected& columns, double* y, double* row, double* sum,
+                         Sweep sweep) {
+  const size_t groups = columns.cols / 4;
+  const auto at = [&](size_t step) {
+    return 4 * (sweep == Sweep::forwards ? step : groups - 1 - step);
+  };
+  if (groups > 0) {
+    sweep_columns<0, 4>(columns, at(0), 0, y, row, sum);
+    for (size_t step = 1; step < groups; ++step)
+      sweep_columns<4, 4>(columns, at(step), at(step - 1), y, row, sum);
+    sweep_columns<4, 0>(columns, 0, at(groups - 1), y, row, sum);
   }
-  for (; j < columns.cols; ++j) {
-    sweep_columns<0, 1>(columns, j, y, row, sum);
-    sweep_columns<1, 0>(columns, j + 1, y, row, sum);
+  for (size_t j = 4 * groups; j < columns.cols; ++j) {
+    sweep_columns<0, 1>(columns, j, 0, y, row, sum);
+    sweep_columns<1, 0>(columns, 0, j, y, row, sum);
   }
 }
 

@@ -30,18 +30,25 @@ struct Reflected {
   double tau;
 };
 
+// A loop over more than the cache holds finds a part of it there if it starts where it last ended.
+enum class Sweep { forwards, backwards };
+
+inline Sweep alternating(size_t step) { return step % 2 == 0 ? Sweep::forwards : Sweep::backwards; }
+
 struct Kernels {
   // Row-major C = beta·C + alpha·A·B, where A(i, p) is a[i·a_row + p·a_col].
   void (*multiply)(size_t m, size_t n, size_t k, double alpha, const double* a, size_t a_row,
                    size_t a_col, const double* b, size_t b_stride, double beta, double* c,
                    size_t c_stride);
 
-  // y += S·x, for the columns [begin, end) of S's lower triangle.
+  // y += S·x, for the columns [begin, end) of S's lower triangle. It is quickest if n − end is a
+  // multiple of 8.
   void (*add_symmetric_product)(const LowerTriangle& s, size_t begin, size_t end, const double* x,
-                                double* y);
+                                double* y, Sweep sweep);
 
   // For each column c in turn: y[j] = tau·(c·u − y[j]), row[j] += c[0] − y[j], sum += row[j]·c.
-  void (*reflect_and_combine)(const Reflected& columns, double* y, double* row, double* sum);
+  void (*reflect_and_combine)(const Reflected& columns, double* y, double* row, double* sum,
+                              Sweep sweep);
 
   void (*transpose)(size_t rows, size_t cols, const double* from, size_t from_stride, double* to,
                     size_t to_stride);

@@ -112,6 +112,14 @@ void unpack(size_t n, const double* packed, double* full) {
 void pack(size_t n, const double* full, double* packed, Part part, double alpha, double beta,
           const char* name) {
   if (part == Part::symmetric) require_symmetric(n, full, name);
+  if (part == Part::upper && beta == 0) {
+    return parallel_ranges(n, line_grain(n) * 2, [=](size_t begin, size_t end) {
+      for (size_t j = begin; j < end; ++j) {
+        double* column = packed + packed_column(n, j);
+        for (size_t i = j; i < n; ++i) column[i] = alpha * full[j * n + i];
+      }
+    });
+  }
   for_lower_tiles(n, [=](size_t i, size_t j) {
     double value = full[j * n + i];
     if (part != Part::upper && value != full[i * n + j]) value = value / 2 + full[i * n + j] / 2;

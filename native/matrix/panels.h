@@ -19,7 +19,7 @@ struct Columns {
 // For Cholesky and LU. A wider panel makes for quicker products, but keeps the other threads
 // waiting at the start and the end.
 inline size_t panel_width(size_t n) {
-  return n < 600 ? 48 : (n < 1400 ? 64 : (n < 3000 ? 128 : 192));
+  return n < 600 ? 48 : (n < 1600 ? 72 : (n < 3000 ? 120 : 192));
 }
 
 struct Panels {
@@ -28,17 +28,18 @@ struct Panels {
   size_t width;
   bool is_triangle = false;  // whether a column's update shrinks with its distance from the end
   size_t extra_rows = 0;     // beyond a square
+  bool is_packed = false;    // whether narrow chunks are as quick as wide ones
 
   // Wide chunks first, since BLAS packs the panel again for each; narrow ones then even out the
   // end.
   void add_chunks(size_t begin, size_t threads, std::vector<Columns>& chunks) const {
-    constexpr size_t kLeastChunk = 64;
-    const double share = threads == 1 ? 1 : 0.9 / threads;
+    const size_t least = is_packed ? 24 : 64, unit = is_packed ? 24 : 16;
+    const double share = threads == 1 ? 1 : (is_packed ? 0.5 : 0.9) / threads;
     const double part = is_triangle ? 1 - std::sqrt(1 - share) : share;
     while (begin < cols) {
-      const auto wanted = static_cast<size_t>(part * (cols - begin) + 15) / 16 * 16;
-      const size_t end = std::min(cols, begin + std::max(wanted, kLeastChunk));
-      chunks.push_back({begin, cols - end < kLeastChunk / 2 ? cols : end});
+      const auto wanted = static_cast<size_t>(part * (cols - begin) + unit - 1) / unit * unit;
+      const size_t end = std::min(cols, begin + std::max(wanted, least));
+      chunks.push_back({begin, cols - end < least / 2 ? cols : end});
       begin = chunks.back().end;
     }
   }

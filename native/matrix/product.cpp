@@ -50,18 +50,20 @@ void subtract_product(size_t m, size_t n, size_t k, blas::In a, blas::In b, doub
 }
 
 // It reads the whole triangle once. Threads take equal areas, and each has a sum of its own.
-void symmetric_product(const LowerTriangle& s, const double* x, double* y, Buffer<double>& spare) {
+void symmetric_product(const LowerTriangle& s, const double* x, double* y, Buffer<double>& spare,
+                       Sweep sweep, const SideWork& side) {
   const size_t n = s.n;
   const size_t parts = n < 256 ? 1 : std::min(blas::threads_for(INFINITY), n / 128);
   const auto boundary = [&](size_t part) {
-    return part == parts ? n
-                         : static_cast<size_t>(n * (1 - std::sqrt(1 - 1.0 * part / parts))) / 4 * 4;
+    const double beyond = (1.0 * n * n + 2 * side.entries) * (parts - part) / parts;
+    return part == 0 ? 0 : n - std::min(n, static_cast<size_t>(std::sqrt(beyond)) / 8 * 8);
   };
   spare.resize(std::max(spare.size(), (parts - 1) * n));
   parallel_for(parts, [&](size_t part) {
     double* sums = part == 0 ? y : spare.data() + (part - 1) * n;
     std::fill(sums + boundary(part), sums + n, 0.0);
-    kernels().add_symmetric_product(s, boundary(part), boundary(part + 1), x, sums);
+    kernels().add_symmetric_product(s, boundary(part), boundary(part + 1), x, sums, sweep);
+    if (part == 0 && side.add) side.add(y);
   });
   for (size_t part = 1; part < parts; ++part) {
     const size_t begin = boundary(part);

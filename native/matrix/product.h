@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 
 #include "matrix/kernels.h"
 #include "runtime/blas/routines.h"
@@ -24,7 +25,15 @@ void multiply(size_t m, size_t n, size_t k, T alpha, Factor<T> a, Factor<T> b, T
 void subtract_product(size_t m, size_t n, size_t k, blas::In a, blas::In b, double beta,
                       blas::Out c);
 
+// Work that does not depend on a symmetric product, and is shared out with it: it adds to y, and
+// reads about so many entries.
+struct SideWork {
+  std::function<void(double* y)> add{};
+  double entries = 0;
+};
+
 // y = S·x. `spare` is workspace that a caller in a loop keeps.
-void symmetric_product(const LowerTriangle& s, const double* x, double* y, Buffer<double>& spare);
+void symmetric_product(const LowerTriangle& s, const double* x, double* y, Buffer<double>& spare,
+                       Sweep sweep = Sweep::forwards, const SideWork& side = {});
 
 }  // namespace corvec::matrix

@@ -1,7 +1,9 @@
+#include <atomic>
 #include <cmath>
 #include <numeric>
 
 #include "matrix/factors.h"
+#include "matrix/kernels.h"
 #include "matrix/layout.h"
 #include "matrix/orthogonal.h"
 #include "matrix/panels.h"
@@ -60,18 +62,36 @@ struct Lengths {
     });
   }
 
-  // Returns whether it can still be trusted.
-  bool shorten(size_t j, double entry) {
-    if (now[j] == 0) return true;
-    const double share = std::abs(entry) / now[j];
-    now[j] *= std::sqrt(std::max(0.0, (1 - share) * (1 + share)));
-    if (now[j] / measured[j] < 1e-4) measured[j] = -1;
-    return measured[j] >= 0;
+  // Takes `updates` off a row, whose entries then leave their columns. Returns whether all lengths
+  // can still be trusted.
+  bool shorten(Columns columns, double* row, size_t stride, const double* updates) {
+    bool are_sound = true;
+    for (size_t j = columns.begin; j < columns.end; ++j) {
+      const double entry = row[j * stride] -= updates[j];
+      if (now[j] == 0) continue;
+      const double share = std::abs(entry) / now[j];
+      now[j] *= std::sqrt(std::max(0.0, (1 - share) * (1 + share)));
+      if (1e4 * now[j] >= measured[j]) continue;
+      measured[j] = -1;
+      are_sound = false;
+    }
+    return are_sound;
   }
 
   Buffer<double> now;
   Buffer<double> measured;
 };
+
+// y = alpha·Aᵀ·x, in blocks that the second cache can hold several of.
+void take_dots(size_t m, size_t n, double alpha, blas::In a, const double* x, double* y,
+               Sweep sweep) {
+  const Blocks blocks(n, 8 * (1 + 2048 / m));
+  for (size_t step = 0; step < blocks.count(); ++step) {
+    const size_t b = sweep == Sweep::forwards ? step : blocks.count() - 1 - step,
+                 j = blocks.begin(b);
+    blas::gemv(blocks.end(b) - j, m, alpha, a.at(0, j).t(), x, 0, y + j);
+  }
+}
 
 }  // namespace
 
@@ -109,13 +129,13 @@ Reflectors householder_qr(size_t m, size_t n, blas::Out a, double* tau) {
 Reflectors pivoted_qr(size_t m, size_t n, blas::Out a, double* tau, int32_t* permutation) {
   constexpr size_t kWidth = 32;
   const size_t count = std::min(m, n);
-  Buffer<double> memory(n * kWidth);
+  Buffer<double> memory(n * kWidth), row(n);
   const blas::Out f{memory.data(), n};
   Lengths lengths(n);
   for (size_t start = 0, k = 0; start < count; start = k) {
     jobs::stop_if_cancelled();
     lengths.refresh(m - start, {start, n}, a.at(start, 0));
-    for (bool is_fresh = true; is_fresh && k < std::min(count, start + kWidth); ++k) {
+    for (std::atomic<bool> is_fresh = true; is_fresh && k < std::min(count, start + kWidth); ++k) {
       const size_t done = k - start, rest = n - k - 1;
       const size_t best =
           std::max_element(&lengths.now[k], lengths.now.data() + n) - &lengths.now[0];
@@ -126,16 +146,23 @@ Reflectors pivoted_qr(size_t m, size_t n, blas::Out a, double* tau, int32_t* per
       std::swap(lengths.measured[k], lengths.measured[best]);
 
       double* v = &a(k, k);
-      double beta = 0, overlaps[kWidth];
+      double beta = 0, overlaps[kWidth], own_row[kWidth];
       blas::gemm(m - k, 1, done, -1, a.at(k, start), f.at(k, 0).t(), 1, a.at(k, k));
       tau[k] = make_reflector(m - k, v, beta);
       double* added = f.column(done) + k + 1;
-      blas::gemv(rest, m - k, tau[k], a.at(k, k + 1).t(), v, 0, added);
       blas::gemv(done, m - k, tau[k], a.at(k, start).t(), v, 0, overlaps);
-      blas::gemv(rest, done, -1, f.at(k + 1, 0), overlaps, 1, added);
-      blas::gemm(1, rest, done + 1, -1, a.at(k, start), f.at(k + 1, 0).t(), 1, a.at(k, k + 1));
+      for (size_t j = 0; j <= done; ++j) own_row[j] = a(k, start + j);
+      // Each thread takes its columns through the whole step.
+      blas::for_parts(
+          {rest, blas::threads_for(12.0 * rest * (m - k))}, [&](size_t begin, size_t count) {
+            const size_t first = k + 1 + begin;
+            take_dots(m - k, count, tau[k], a.at(k, first), v, added + begin, alternating(k));
+            blas::gemv(count, done, -1, f.at(first, 0), overlaps, 1, added + begin);
+            blas::gemv(count, done + 1, 1, f.at(first, 0), own_row, 0, &row[first]);
+            if (!lengths.shorten({first, first + count}, &a(k, 0), a.stride, row.data()))
+              is_fresh = false;
+          });
       *v = beta;
-      for (size_t j = k + 1; j < n; ++j) is_fresh &= lengths.shorten(j, a(k, j));
     }
     blas::gemm(m - k, n - k, k - start, -1, a.at(k, start), f.at(k, 0).t(), 1, a.at(k, k));
   }

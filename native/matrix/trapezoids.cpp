@@ -8,6 +8,8 @@
 
 #include <hwy/highway.h>
 
+#include "runtime/blas/gemv-inl.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace corvec::matrix::HWY_NAMESPACE {
 
@@ -15,53 +17,15 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 // Short columns would leave wider vectors mostly empty, and long ones wait for memory.
 constexpr hn::CappedTag<double, 4> d;
-constexpr size_t kLanes = hn::MaxLanes(d);
-constexpr size_t kGroup = 4;
-
-template <size_t kWidth>
-HWY_INLINE void take_columns(size_t m, const double* a, size_t stride, const double* x, double* y) {
-  double factors[kWidth];
-  std::copy_n(x, kWidth, factors);
-  const auto take = [&](auto tag, size_t i) HWY_ATTR {
-    auto value = hn::LoadU(tag, y + i);
-    for (size_t t = 0; t < kWidth; ++t)
-      value = hn::NegMulAdd(hn::Set(tag, factors[t]), hn::LoadU(tag, a + t * stride + i), value);
-    hn::StoreU(value, tag, y + i);
-  };
-  size_t i = 0;
-  for (; i + kLanes <= m; i += kLanes) take(d, i);
-  for (; i < m; ++i) take(hn::CappedTag<double, 1>(), i);
-}
-
-template <size_t kWidth>
-HWY_INLINE void take_dots(size_t m, const double* a, size_t stride, const double* x, double* y) {
-  hn::Vec<decltype(d)> dots[kWidth];
-  for (auto& dot : dots) dot = hn::Zero(d);
-  size_t i = 0;
-  for (; i + kLanes <= m; i += kLanes) {
-    const auto xs = hn::LoadU(d, x + i);
-    for (size_t t = 0; t < kWidth; ++t)
-      dots[t] = hn::MulAdd(hn::LoadU(d, a + t * stride + i), xs, dots[t]);
-  }
-#pragma GCC unroll 8
-  for (size_t t = 0; t < kWidth; ++t) {
-    double dot = hn::GetLane(hn::SumOfLanes(d, dots[t]));
-    for (size_t p = 0; p < m % kLanes; ++p) dot += a[t * stride + i + p] * x[i + p];
-    y[t] -= dot;
-  }
-}
+constexpr size_t kGroup = 8;
 
 void columns_kernel(size_t m, size_t n, const double* a, size_t stride, const double* x,
                     double* y) {
-  size_t j = 0;
-  for (; j + kGroup <= n; j += kGroup) take_columns<kGroup>(m, a + j * stride, stride, x + j, y);
-  for (; j < n; ++j) take_columns<1>(m, a + j * stride, stride, x + j, y);
+  blas::HWY_NAMESPACE::add_columns<kGroup>(d, m, n, -1.0, a, stride, x, y);
 }
 
 void dots_kernel(size_t m, size_t n, const double* a, size_t stride, const double* x, double* y) {
-  size_t j = 0;
-  for (; j + kGroup <= n; j += kGroup) take_dots<kGroup>(m, a + j * stride, stride, x, y + j);
-  for (; j < n; ++j) take_dots<1>(m, a + j * stride, stride, x, y + j);
+  blas::HWY_NAMESPACE::add_dots<kGroup>(d, m, n, -1.0, a, stride, x, y);
 }
 
 void lower_kernel(size_t m, size_t n, const double* a, size_t stride, double* x) {
@@ -92,7 +56,7 @@ void upper_kernel(size_t m, size_t n, const double* a, size_t stride, double* x)
       x[j] /= a[j * stride + j];
       for (size_t i = begin; i < j; ++i) x[i] -= a[j * stride + i] * x[j];
     }
-    if (begin > 0) take_columns<kGroup>(begin, a + begin * stride, stride, x + begin, x);
+    if (begin > 0) columns_kernel(begin, kGroup, a + begin * stride, stride, x + begin, x);
   }
 }
 

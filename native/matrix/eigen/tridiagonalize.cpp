@@ -1,6 +1,10 @@
+#include <cmath>
+
 #include "matrix/eigen/eigen.h"
 #include "matrix/product.h"
 #include "matrix/reflectors.h"
+#include "runtime/blas/packed_panel.h"
+#include "runtime/blas/tiles.h"
 #include "runtime/jobs.h"
 
 namespace corvec::matrix {
@@ -12,6 +16,7 @@ void tridiagonalize(size_t n, double* a, double* band) {
   const size_t panel = n < 256 ? 12 : kMaxPanel;
   Buffer<double> memory(4 * n * panel), spare;
   const blas::Out s{a, n}, p{memory.data(), n}, q{memory.data() + 2 * n * panel, n};
+  blas::PackedPanel packed;
   double factors[2 * kMaxPanel];
   for (size_t start = 0; start < n; start += panel) {
     jobs::stop_if_cancelled();
@@ -25,10 +30,14 @@ void tridiagonalize(size_t n, double* a, double* band) {
       if (m == 0) return;
       double *v = &s(c + 1, c), *w = &p(c + 1, done + 1);
       const double tau = band[2 * n + c] = make_reflector(m, v, band[n + c]);
-      symmetric_product({m, v + n, n}, v, w, spare);
-      blas::gemv(done, m, 1, p.at(c + 1, 0).t(), v, 0, factors);
-      for (size_t j = 0; j < done; j += 2) std::swap(factors[j], factors[j + 1]);
-      blas::gemv(m, done, -1, p.at(c + 1, 0), factors, 1, w);
+      // The panel's earlier updates, which S has not had yet.
+      auto correct = [&](double* y) {
+        blas::gemv(done, m, 1, p.at(c + 1, 0).t(), v, 0, factors);
+        for (size_t j = 0; j < done; j += 2) std::swap(factors[j], factors[j + 1]);
+        blas::gemv(m, done, -1, p.at(c + 1, 0), factors, 1, y);
+      };
+      symmetric_product({m, v + n, n}, v, w, spare, alternating(c),
+                        {std::ref(correct), 1.5 * m * done});
       const double along = -tau * tau / 2 * blas::dot(m, v, w);
       blas::scal(m, tau, w);
       blas::axpy(m, along, v, w);
@@ -36,7 +45,15 @@ void tridiagonalize(size_t n, double* a, double* band) {
       std::copy_n(v, m, &q(c + 1, done + 1));
       std::copy_n(w, m, &q(c + 1, done));
     }
-    blas::add_lower_product(n - end, 2 * panel, -1, p.at(end, 0), q.at(end, 0), s.at(end, end));
+    const size_t rest = n - end, parts = blas::threads_for(1.0 * rest * rest * panel);
+    packed.assign(rest, 2 * panel, p.at(end, 0));
+    // Each thread updates about the columns that it multiplies by, and so has in its cache.
+    const auto boundary = [&](size_t part) {
+      return rest - static_cast<size_t>(rest * std::sqrt(1.0 * (parts - part) / parts));
+    };
+    parallel_for(parts, [&](size_t part) {
+      packed.subtract_lower(boundary(part), boundary(part + 1), q.at(end, 0).t(), s.at(end, end));
+    });
   }
 }
 

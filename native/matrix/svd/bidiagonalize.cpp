@@ -58,7 +58,8 @@ class Reduction {
       double* share = part == 0 ? sum : &shares_[part * rows];
       std::fill_n(share, rows, 0.0);
       kernels().reflect_and_combine(
-          {rows, count, a_.at(k, first).data, a_.stride, u, b_.factors[k]}, y, row, share);
+          {rows, count, a_.at(k, first).data, a_.stride, u, b_.factors[k]}, y, row, share,
+          alternating(k));
     });
     for (size_t part = 1; part < parts.count; ++part)
       blas::axpy(rows, 1, &shares_[part * rows], sum);

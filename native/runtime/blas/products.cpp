@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "runtime/blas/fortran.h"
+#include "runtime/blas/gemv.h"
 #include "runtime/blas/routines.h"
 #include "runtime/blas/tiles.h"
 #include "runtime/jobs.h"
@@ -16,6 +17,9 @@ constexpr double kFlopsPerCall = 1e9;
 
 // Below this, a slice of the inner dimension would read and write C more often than BLAS does.
 constexpr size_t kLeastDepth = 768;
+
+// For each byte of an entry.
+constexpr double kVectorCost = 0.4;
 
 // Calls add(begin, size, beta) for slices of the inner dimension, the first with the given beta.
 template <class T, class Add>
@@ -48,6 +52,8 @@ const auto& by_type(const auto& for_float, const auto& for_double) {
 // y += alpha·op(A)·x, where op(A) is m×k and x is the first column of op(X).
 template <class T>
 void add_vector_product(size_t m, size_t k, T alpha, Input<T> a, Input<T> x, T* y, size_t step) {
+  if (step == 1 && (!x.transposed || x.stride == 1) && try_own_gemv(m, k, alpha, a, x.data, y))
+    return;
   by_type<T>(fortran::sgemv, fortran::dgemv)(a.flag(), a.transposed ? k : m, a.transposed ? m : k,
                                              alpha, a.data, a.stride, x.data,
                                              x.transposed ? x.stride : 1, 1, y, step);
@@ -148,7 +154,8 @@ void for_triangle(size_t n, size_t threads, const Below& below, const OnDiagonal
 template <class T>
 void product(size_t m, size_t n, size_t k, T alpha, Input<T> a, Input<T> b, T beta, Output<T> c) {
   const double flops = 2.0 * m * n * k;
-  const size_t threads = threads_for(flops);
+  // A product with a vector waits for memory, and takes as long as a larger one.
+  const size_t threads = threads_for(m == 1 || n == 1 ? kVectorCost * sizeof(T) * flops : flops);
   if (threads == 1 && flops <= kFlopsPerCall) return multiply_tile(m, n, k, alpha, a, b, beta, c);
   if (threads > 1 && is_deep(m, n, k)) {
     return split_depth(m, n, {k, threads}, false, beta, c,
@@ -156,7 +163,10 @@ void product(size_t m, size_t n, size_t k, T alpha, Input<T> a, Input<T> b, T be
                          multiply_tile(m, n, depth, alpha, a.at(0, p), b.at(p, 0), keep, to);
                        });
   }
-  const size_t count = threads * (1 + (m * n - 1) / (threads * kTileSide * kTileSide));
+  // A product with a vector packs nothing, so more tiles cost nothing, and they even out the
+  // threads.
+  const size_t area = m == 1 || n == 1 ? m * n * std::min(k, kTileSide) : m * n;
+  const size_t count = threads * (1 + (area - 1) / (threads * kTileSide * kTileSide));
   const Parts rows{m, row_parts(m, n, count)}, cols{n, count / rows.count};
   parallel_for(count, [&](size_t tile) {
     if (flops > kFlopsPerCall) jobs::stop_if_cancelled();

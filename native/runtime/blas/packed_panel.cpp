@@ -1,0 +1,153 @@
+#include "runtime/blas/packed_panel.h"
+
+#include "runtime/simd.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "runtime/blas/packed_panel.cpp"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+#include "runtime/blas/transpose-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace corvec::blas::HWY_NAMESPACE {
+
+#if HWY_TARGET <= HWY_AVX2
+
+constexpr hn::ScalableTag<double> d;
+constexpr size_t kLanes = hn::MaxLanes(d);
+
+// A tile of C fills three quarters of the registers.
+constexpr size_t kVectors = 3, kRows = kVectors * kLanes, kCols = kLanes;
+
+// So many columns of B stay in the cache while A passes by.
+constexpr size_t kBand = 96;
+
+// Lays op(A) out in strips of kHeight rows, each column after column. The last is padded.
+template <size_t kHeight>
+void pack_strips(size_t rows, size_t depth, In a, double* to) {
+  for (size_t i = 0; i < rows; i += kHeight, to += kHeight * depth) {
+    const size_t count = std::min(kHeight, rows - i);
+    const double* from = a.at(i, 0).data;
+    if (count < kHeight) std::fill_n(to, kHeight * depth, 0.0);
+    if (a.transposed) transpose_block(count, depth, from, a.stride, to, kHeight);
+    for (size_t p = 0; p < depth && !a.transposed; ++p, from += a.stride) {
+      if (count < kHeight) std::copy_n(from, count, to + p * kHeight);
+      for (size_t w = 0; w < kHeight && count == kHeight; w += kLanes)
+        hn::Store(hn::LoadU(d, from + w), d, to + p * kHeight + w);
+    }
+  }
+}
+
+// Meanwhile it fetches the tile at `next`.
+HWY_NOINLINE void subtract_tile(size_t depth, const double* a, const double* b, double* c,
+                                size_t stride, const double* next, size_t next_stride) {
+  hn::Vec<decltype(d)> sums[kVectors * kCols];
+#pragma GCC unroll 24
+  for (auto& sum : sums) sum = hn::Zero(d);
+  const auto step = [&]() HWY_ATTR __attribute__((always_inline)) {
+#pragma GCC unroll 24
+    for (size_t t = 0; t < kVectors * kCols; ++t)
+      sums[t] =
+          hn::MulAdd(hn::Load(d, a + t % kVectors * kLanes), hn::Set(d, b[t / kVectors]), sums[t]);
+    a += kRows;
+    b += kCols;
+  };
+  size_t p = 0;
+  for (; p + 4 <= depth && p < 4 * kCols; p += 4, next += next_stride) {
+#pragma GCC unroll 4
+    for (size_t i = 0; i < 4; ++i) {
+      if (8 * i < kRows + 8) __builtin_prefetch(next + std::min(8 * i, kRows - 1));
+      step();
+    }
+  }
+#pragma GCC unroll 2
+  for (; p < depth; ++p) step();
+#pragma GCC unroll 24
+  for (size_t t = 0; t < kVectors * kCols; ++t) {
+    double* place = c + t / kVectors * stride + t % kVectors * kLanes;
+    hn::StoreU(hn::Sub(hn::LoadU(d, place), sums[t]), d, place);
+  }
+}
+
+size_t strip_height() { return kRows; }
+
+void pack_panel(size_t rows, size_t depth, In a, double* to) {
+  pack_strips<kRows>(rows, depth, a, to);
+}
+
+void subtract_panel(size_t rows, size_t depth, const double* a, size_t begin, size_t end,
+                    bool is_lower, In b, Out c) {
+  Buffer<double> band(std::min(kBand, end - begin + kCols) * depth);
+  for (size_t first = begin; first < end; first += kBand) {
+    const size_t last = std::min(end, first + kBand);
+    pack_strips<kCols>(last - first, depth, b.at(0, first).t(), band.data());
+    for (size_t i = is_lower ? first / kRows * kRows : 0; i < rows; i += kRows) {
+      const size_t bottom = std::min(rows, i + kRows),
+                   right = is_lower ? std::min(last, bottom) : last;
+      for (size_t j = first; j < right; j += kCols) {
+        const double* from = band.data() + (j - first) * depth;
+        const double* next =
+            j + kCols < right ? &c(i, j + kCols) : &c(std::min(bottom, rows - 1), first);
+        if (i + kRows <= rows && j + kCols <= last && !(is_lower && j + kCols > i + 1)) {
+          subtract_tile(depth, a + i * depth, from, &c(i, j), c.stride, next, c.stride);
+          continue;
+        }
+        double edge[kRows * kCols] = {};
+        subtract_tile(depth, a + i * depth, from, edge, kRows, next, c.stride);
+        for (size_t col = j; col < std::min(right, j + kCols); ++col) {
+          for (size_t row = is_lower ? std::max(i, col) : i; row < bottom; ++row)
+            c(row, col) += edge[(col - j) * kRows + row - i];
+        }
+      }
+    }
+  }
+}
+
+#else
+
+size_t strip_height() { return 0; }
+void pack_panel(size_t, size_t, In, double*) {}
+void subtract_panel(size_t, size_t, const double*, size_t, size_t, bool, In, Out) {}
+
+#endif
+
+}  // namespace corvec::blas::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace corvec::blas {
+
+HWY_EXPORT(strip_height);
+HWY_EXPORT(pack_panel);
+HWY_EXPORT(subtract_panel);
+
+bool PackedPanel::has_kernel() { return HWY_DYNAMIC_DISPATCH(strip_height)() != 0; }
+
+void PackedPanel::assign(size_t rows, size_t depth, In a) {
+  rows_ = rows;
+  depth_ = depth;
+  a_ = a;
+  if (!has_kernel()) return;
+  const size_t size = (rows + HWY_DYNAMIC_DISPATCH(strip_height)()) * depth;
+  if (packed_.size() < size) packed_ = Buffer<double>(size);
+  HWY_DYNAMIC_DISPATCH(pack_panel)(rows, depth, a, packed_.data());
+}
+
+void PackedPanel::subtract(size_t n, In b, Out c) const {
+  if (!has_kernel()) return gemm(rows_, n, depth_, -1, a_, b, 1, c);
+  HWY_DYNAMIC_DISPATCH(subtract_panel)(rows_, depth_, packed_.data(), 0, n, false, b, c);
+}
+
+void PackedPanel::subtract_lower(size_t begin, size_t end, In b, Out c) const {
+  if (has_kernel())
+    return HWY_DYNAMIC_DISPATCH(subtract_panel)(rows_, depth_, packed_.data(), begin, end, true, b,
+                                                c);
+  const In columns = b.at(0, begin);
+  add_lower_product(end - begin, depth_, -1, a_.at(begin, 0), columns.t(), c.at(begin, begin));
+  gemm(rows_ - end, end - begin, depth_, -1, a_.at(end, 0), columns, 1, c.at(end, begin));
+}
+
+}  // namespace corvec::blas
+#endif
