@@ -5,12 +5,22 @@
 #include <utility>
 
 #include "runtime/simd.h"
+#include "vector/prefetch.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "vector/elementwise.cpp"
 #include <hwy/foreach_target.h>
 
 #include "vector/math/functions-inl.h"
+#include "vector/unroll-inl.h"
+
+// Unless asked, GCC puts independent chains of work one after another, and the CPU cannot look far
+// enough ahead to overlap them. Before version 12 the attribute would drop the other options.
+#if HWY_COMPILER_GCC_ACTUAL >= 1200
+#define CORVEC_INTERLEAVED __attribute__((optimize("schedule-insns", "sched-pressure")))
+#else
+#define CORVEC_INTERLEAVED
+#endif
 
 HWY_BEFORE_NAMESPACE();
 namespace corvec::vector::HWY_NAMESPACE {
@@ -25,13 +35,82 @@ HWY_INLINE auto apply(V... operands) {
 #undef CORVEC_APPLY
 }
 
+// One copy of a costly operation serves the ends of an array, which keeps the code small.
+template <Op kOp, class... V>
+HWY_NOINLINE auto apply_apart(V... operands) {
+  return apply<kOp>(operands...);
+}
+
+template <Op kOp, class... V>
+HWY_INLINE auto apply_once(V... operands) {
+  if constexpr (is_costly(kOp)) {
+    return apply_apart<kOp>(operands...);
+  } else {
+    return apply<kOp>(operands...);
+  }
+}
+
+template <Op kOp, class T>
+constexpr bool kHasQuickPath = math::kHasFma &&
+                               (kOp == Op::exp || kOp == Op::log || kOp == Op::tanh ||
+                                (sizeof(T) == 8 &&
+                                 (kOp == Op::sin || kOp == Op::cos || kOp == Op::pow)));
+
+template <Op kOp, class... V>
+HWY_INLINE auto attempt(V... operands) {
+  if constexpr (kOp == Op::exp) return math::quick_exp(operands...);
+  if constexpr (kOp == Op::log) return math::quick_log(operands...);
+  if constexpr (kOp == Op::tanh) return math::quick_tanh(operands...);
+  if constexpr (kOp == Op::sin) return math::quick_sin(operands...);
+  if constexpr (kOp == Op::cos) return math::quick_cos(operands...);
+  if constexpr (kOp == Op::pow) return math::quick_pow(operands...);
+}
+
+// Goes on from i while the quick path is right, and returns where it stopped. With no call in the
+// loop, the constants stay in registers.
+template <Op kOp, class T, size_t... kArg>
+CORVEC_INTERLEAVED HWY_NOINLINE size_t map_quickly(const Operand<T>* operands, T* out, size_t i,
+                                                   size_t last) {
+  const math::Tag<T> d;
+  constexpr size_t lanes = hn::MaxLanes(d);
+  constexpr size_t kWays = kOp == Op::pow && HWY_TARGET == HWY_AVX2 ? 2 : 4;  // as registers allow
+  const Operand<T> in[] = {operands[kArg]...};
+  for (; i + (kWays - 1) * lanes < last; i += kWays * lanes) {
+    (prefetch_ahead<kWays * lanes>(in[kArg].at(i)), ...);
+    prefetch_ahead<kWays * lanes>(out + i);
+    math::Attempt<hn::Vec<math::Tag<T>>> results[kWays];
+    CORVEC_UNROLL
+    for (size_t k = 0; k < kWays; ++k)
+      results[k] = attempt<kOp>(hn::LoadU(d, in[kArg].at(i + k * lanes))...);
+    auto is_right = results[0].is_right;
+    for (size_t k = 1; k < kWays; ++k) is_right = hn::And(is_right, results[k].is_right);
+    if (HWY_UNLIKELY(!hn::AllTrue(d, is_right))) break;
+    for (size_t k = 0; k < kWays; ++k) hn::Store(results[k].value, d, out + i + k * lanes);
+  }
+  return i;
+}
+
+// Data that fail the quick path once tend to again, so it rests for longer each time that it fails
+// at once.
+template <Op kOp, class T, size_t... kArg>
+HWY_INLINE void map_by_turns(const Operand<T>* in, T* out, size_t i, size_t last) {
+  const math::Tag<T> d;
+  constexpr size_t lanes = hn::MaxLanes(d);
+  for (size_t rest = 2 * lanes; i < last;) {
+    const size_t start = std::exchange(i, map_quickly<kOp, T, kArg...>(in, out, i, last));
+    rest = i == start ? std::min(2 * rest, 64 * lanes) : 4 * lanes;
+    for (const size_t end = std::min(i + rest, last); i < end; i += lanes)
+      hn::Store(apply<kOp>(hn::LoadU(d, in[kArg].at(i))...), d, out + i);
+  }
+}
+
 // Less than a register goes through padded copies, and so gets the same bits as more would.
 template <Op kOp, class T, size_t... kArg>
 HWY_NOINLINE void map_short(const Operand<T>* in, T* out, size_t n) {
   const math::Tag<T> d;
   Broadcast<T> padded[sizeof...(kArg)] = {};
   for (size_t i = 0; i < n; ++i) ((padded[kArg][i] = *in[kArg].at(i)), ...);
-  hn::Store(apply<kOp>(hn::Load(d, padded[kArg].data())...), d, padded[0].data());
+  hn::Store(apply_once<kOp>(hn::Load(d, padded[kArg].data())...), d, padded[0].data());
   std::copy_n(padded[0].data(), n, out);
 }
 
@@ -52,8 +131,8 @@ HWY_INLINE void map_all(const Operand<T>* operands, T* out, size_t n, Stores sto
     }
   }
   const size_t last = n - lanes;
-  const auto head = apply<kOp>(hn::LoadU(d, in[kArg].at(0))...);
-  const auto tail = apply<kOp>(hn::LoadU(d, in[kArg].at(last))...);
+  const auto head = apply_once<kOp>(hn::LoadU(d, in[kArg].at(0))...);
+  const auto tail = apply_once<kOp>(hn::LoadU(d, in[kArg].at(last))...);
   size_t i = lanes - reinterpret_cast<uintptr_t>(out) / sizeof(T) % lanes;
   if constexpr (!is_costly(kOp)) {
     if (stores == Stores::streaming) {
@@ -67,7 +146,11 @@ HWY_INLINE void map_all(const Operand<T>* operands, T* out, size_t n, Stores sto
       hn::Store(second, d, out + i + lanes);
     }
   }
-  for (; i < last; i += lanes) hn::Store(apply<kOp>(hn::LoadU(d, in[kArg].at(i))...), d, out + i);
+  if constexpr (kHasQuickPath<kOp, T>) {
+    map_by_turns<kOp, T, kArg...>(in, out, i, last);
+  } else {
+    for (; i < last; i += lanes) hn::Store(apply<kOp>(hn::LoadU(d, in[kArg].at(i))...), d, out + i);
+  }
   hn::StoreU(head, d, out);
   hn::StoreU(tail, d, out + last);
 }

@@ -5,15 +5,16 @@
 
 // Every element-wise operation, with its number of operands. Comparisons give 1 or 0.
 // clang-format off
-#define CORVEC_OPERATIONS(X)                                                                   \
+#define CORVEC_CHEAP_OPERATIONS(X)                                                             \
   X(abs, 1) X(neg, 1) X(sqrt, 1) X(floor, 1) X(ceil, 1) X(trunc, 1) X(round, 1) X(sign, 1)     \
-  X(exp, 1) X(expm1, 1) X(log, 1) X(log1p, 1) X(log2, 1) X(log10, 1) X(sin, 1) X(cos, 1)       \
-  X(tan, 1) X(asin, 1) X(acos, 1) X(atan, 1) X(sinh, 1) X(cosh, 1) X(tanh, 1) X(erf, 1)        \
-  X(erfc, 1) X(lgamma, 1) X(pow, 2) X(atan2, 2) X(hypot, 2) X(rem, 2) X(mod, 2)                \
   X(add, 2) X(sub, 2) X(mul, 2) X(div, 2) X(minimum, 2) X(maximum, 2)                          \
   X(less, 2) X(lessEqual, 2) X(greater, 2) X(greaterEqual, 2) X(equal, 2) X(notEqual, 2)       \
   X(isNaN, 1) X(isFinite, 1) X(logicalNot, 1) X(logicalAnd, 2) X(logicalOr, 2)                 \
   X(axpy, 3) X(clamp, 3) X(select, 3) X(addProduct, 3) X(subProduct, 3)
+#define CORVEC_OPERATIONS(X) CORVEC_CHEAP_OPERATIONS(X)                                        \
+  X(exp, 1) X(expm1, 1) X(log, 1) X(log1p, 1) X(log2, 1) X(log10, 1) X(sin, 1) X(cos, 1)       \
+  X(tan, 1) X(asin, 1) X(acos, 1) X(atan, 1) X(sinh, 1) X(cosh, 1) X(tanh, 1) X(erf, 1)        \
+  X(erfc, 1) X(lgamma, 1) X(pow, 2) X(atan2, 2) X(hypot, 2) X(rem, 2) X(mod, 2)
 // clang-format on
 
 namespace corvec::vector {
@@ -39,7 +40,7 @@ inline constexpr size_t kMaxArity = 3;
 constexpr size_t arity(Op op) { return kOps[static_cast<size_t>(op)].arity; }
 
 // Whether an element costs nanoseconds instead of a fraction of one.
-constexpr bool is_costly(Op op) { return op >= Op::exp && op <= Op::mod; }
+constexpr bool is_costly(Op op) { return op >= Op::exp; }
 
 // A scalar, repeated to fill two of the widest SIMD registers.
 template <class T>

@@ -18,6 +18,16 @@ describe.each([Float64Array, Float32Array])('%o', (Type) => {
   });
 });
 
+test.each([Float64Array, Float32Array])(
+  '%o: tanh, sin and cos reach 1 and stay within it',
+  (Type) => {
+    const nearPeak = new Type(vec.linspace(-1e-7, 1e-7, 2001));
+    expect(vec.max(vec.tanh(new Type(vec.linspace(5, 25, 20_001))))).toBe(1);
+    expect(vec.max(vec.cos(nearPeak))).toBe(1);
+    expect(vec.max(vec.sin(vec.add(nearPeak, Math.PI / 2)))).toBe(1);
+  },
+);
+
 test('lgamma keeps its relative accuracy at the doubles nearest to its zeros', () => {
   // From mpmath, in 50 digits.
   const known = [

@@ -110,13 +110,20 @@ describe.each([Float64Array, Float32Array])('%o', (Type) => {
     }
   });
 
-  test('an element does not depend on its place or on the thread count', () => {
-    const x = new Type(uniform(20_003, 1, -1e4, 1e4));
-    x[5] = 1e30;
-    const all = sameOnAnyThreads(() => vec.sin(x));
-    for (const i of [0, 4, 6, 7, 4095, 20_002])
-      expect(vec.sin(x.subarray(i, i + 1))[0]).toBe(all[i]);
-  });
+  test.each(['sin', 'cos', 'exp', 'log', 'tanh', 'lgamma', 'pow'])(
+    'an element of %s does not depend on its neighbours, its place or the thread count',
+    (name) => {
+      const apply = (x) => (name === 'pow' ? vec.pow(x, 2.5) : vec[name](x));
+      const plain = new Type(uniform(9003, 1, 0, 30));
+      const rare = [1e30, NaN, -Infinity, 0, -3, 1e-40, -730, Math.PI];
+      const x = plain.map((v, i) => (i % 97 === 5 || (i > 7000 && i % 3 === 0) ? rare[i % 8] : v));
+      const [all, quick] = [sameOnAnyThreads(() => apply(x)), apply(plain)];
+      const alone = (i) => (x[i] === plain[i] ? quick[i] : apply(x.subarray(i, i + 1))[0]);
+      expect(all.findIndex((value, i) => !Object.is(value, alone(i)))).toBe(-1);
+      for (const i of [0, 4, 6, 7, 4095, 9002])
+        expect(apply(plain.subarray(i, i + 1))[0]).toBe(quick[i]);
+    },
+  );
 
   test('results too large for the cache are right', () => {
     const n = 2 ** 24 / Type.BYTES_PER_ELEMENT + 3;

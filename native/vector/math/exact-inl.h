@@ -30,14 +30,16 @@ HWY_INLINE bool all(V /*like*/, Mask mask) {
   return hn::AllTrue(hn::DFromV<V>(), mask);
 }
 
-// These two keep a NaN.
+// These two keep a NaN. On x86, Min and Max give their second operand if there is one.
 template <class V>
 HWY_INLINE V at_most(V x, V limit) {
+  if constexpr (HWY_ARCH_X86 && !CORVEC_ONE_LANE) return hn::Min(limit, x);
   return hn::IfThenElse(hn::Gt(x, limit), limit, x);
 }
 
 template <class V>
 HWY_INLINE V at_least(V x, V limit) {
+  if constexpr (HWY_ARCH_X86 && !CORVEC_ONE_LANE) return hn::Max(limit, x);
   return hn::IfThenElse(hn::Lt(x, limit), limit, x);
 }
 

@@ -47,27 +47,72 @@ HWY_INLINE Exponential<V> exponential(V x, V low) {
 // exp(x + low)·2^extra, for any x.
 template <class V>
 HWY_NOINLINE V far_exp(V x, V low, double extra) {
-  const V limit = either(x, 800, 120);
-  const auto e = exponential<true>(at_least(at_most(x, limit), hn::Neg(limit)),
-                                   hn::IfThenElseZero(hn::Lt(abs(x), limit), low));
+  const V held = at_least(at_most(x, either(x, 800, 120)), either(x, -800, -120));
+  const auto e = exponential<true>(held, hn::IfThenElseZero(hn::Eq(held, x), low));
   return e.scale_far(e.mantissa(), extra);
 }
 
-// Each function gives a lane the same bits, whichever path its neighbours make it take.
 template <class V, class Mask>
 HWY_INLINE V or_far_exp(Mask is_near, V near, V x, V low, double extra = 0) {
-  return HWY_LIKELY(all(x, is_near)) ? near : hn::IfThenElse(is_near, near, far_exp(x, low, extra));
+  return settle<far_exp<V>>(Attempt<V>{near, is_near}, x, low, extra);
+}
+
+// x = k·log(2) + r, where k is a multiple of 1 / kParts.
+template <int kParts, class V>
+struct Reduced {
+  V shifted;  // k·kParts in the low bits
+  V k;
+  V r;
+
+  HWY_INLINE explicit Reduced(V x) {
+    const V shift = either(x, 0x1.8p52 / kParts, 0x1.8p23 / kParts);
+    shifted = hn::MulAdd(x, splat(x, kLog2OfE[0]), shift);
+    k = shifted - shift;
+    r = hn::NegMulAdd(k, log_of_2(x).low, hn::NegMulAdd(k, log_of_2(x).high, x));
+  }
+
+  // y·2^floor(k). Without AVX-512 the result must be normal.
+  HWY_INLINE V scale(V y) const {
+#if HWY_TARGET == HWY_AVX3
+    return scale_by_floor(y, k);
+#else
+    constexpr int kFractionBits = std::countr_zero(unsigned{kParts});
+    return Exponential<V>::scale_by(y,
+                                    from_bits(y, hn::ShiftRight<kFractionBits>(bits_of(shifted))));
+#endif
+  }
+};
+
+// 2^k·exp(r), where only the last addition rounds much.
+HWY_INLINE F64 exp_by_table(const Reduced<16, F64>& x, F64 r) {
+  const auto [power, error] = look_up<kPowers, kPowerErrors>(x.shifted);
+  const F64 growth = hn::MulAdd(r, polynomial(r, kNarrowExp), error);
+  return x.scale(hn::MulAdd(power, growth, power));
+}
+
+// With AVX-512 this is right for any x. Where x is so large that r is rubbish, clearing a bit keeps
+// r below 2 and the polynomial positive, and the scaling gives 0 or infinity.
+template <class V>
+HWY_INLINE V near_exp(V x) {
+  constexpr bool kHasTable = HWY_TARGET == HWY_AVX3 && kIsDouble<V>;
+  const Reduced<kHasTable ? 16 : 1, V> reduced(x);
+  const V r = HWY_TARGET == HWY_AVX3 ? hn::AndNot(splat(x, 2), reduced.r) : reduced.r;
+  if constexpr (kHasTable) {
+    return exp_by_table(reduced, r);
+  } else {
+    return reduced.scale(hn::MulAdd(r, polynomial(r, kWideExp, kWideExpShort), splat(x, 1)));
+  }
 }
 
 template <class V>
-HWY_INLINE V near_exp(V x) {
-  const auto e = exponential(x, x);
-  return e.scale(e.mantissa());
+HWY_INLINE Attempt<V> quick_exp(V x) {
+  if constexpr (HWY_TARGET == HWY_AVX3) return certain(near_exp(x));
+  return {near_exp(x), hn::Lt(abs(x), exp_range(x))};
 }
 
 template <class V>
 HWY_INLINE V exp(V x) {
-  return or_far_exp(hn::Lt(abs(x), exp_range(x)), near_exp(x), x, splat(x, 0));
+  return settle<far_exp<V>>(quick_exp(x), x, splat(x, 0), 0.0);
 }
 
 // For x within exp_range, and not so low that 2^k − 1 rounds to −1.
@@ -99,10 +144,52 @@ HWY_INLINE V odd(V x, V magnitude) {
   return hn::IfThenElse(hn::Lt(abs(x), either(x, 0x1p-28, 0x1p-13)), x, hn::CopySign(magnitude, x));
 }
 
+// exp(x) − 1 for x >= 0, with a low part that is within rounding of the high one.
+template <class V>
+HWY_INLINE Pair<V> positive_expm1(V x) {
+  if constexpr (HWY_TARGET == HWY_AVX3 && kIsDouble<V>) {
+    const Reduced<16, V> reduced(x);
+    const auto [mantissa, error] = look_up<kPowers, kPowerErrors>(reduced.shifted);
+    const V r = reduced.r, power = reduced.scale(mantissa);
+    const V tail = hn::MulAdd(r, hn::MulAdd(r, polynomial(r, kNarrowExpm1), error), error);
+    const V start = power - splat(x, 1), high = hn::MulAdd(power, r + tail, start);
+    return {high, hn::MulAdd(power, tail, hn::MulAdd(power, r, start - high))};
+  } else {
+    const Pair<V> t = near_expm1(x);
+    return ordered_sum(t.high, t.low);
+  }
+}
+
+// t / (t + 2) for t = exp(2x) − 1. The correction needs no division: 1 / (t + 2) is (1 − tanh) / 2.
+template <class V>
+HWY_INLINE V positive_tanh(V x) {
+  const V two = splat(x, 2), half = splat(x, 0.5);
+  const Pair<V> t = positive_expm1(x + x);
+  const V bottom = t.high + two, bottom_low = (t.high - (bottom - two)) + t.low;
+  const V quotient = t.high / bottom;
+  const V corrected = hn::MulAdd(hn::NegMulAdd(quotient, bottom_low, t.low),
+                                 hn::NegMulAdd(quotient, half, half), quotient);
+  return at_most(corrected, splat(x, 1));  // bottom_low is rounded once t outgrows the digits
+}
+
+#if HWY_TARGET == HWY_AVX3
+HWY_INLINE F32 positive_tanh(F32 x) {
+  const auto piece = hn::ShiftRight<21>(hn::Max(bits_of(x), bits_of(splat(x, 0.0625))));
+  const F32 r = x - look_up(kTanhCentres, piece);
+  F32 sum = look_up(kTanhPieces[5], piece);
+  for (size_t k = 5; k-- > 0;) sum = hn::MulAdd(sum, r, look_up(kTanhPieces[k], piece));
+  return sum;
+}
+#endif
+
 template <class V>
 HWY_INLINE V tanh(V x) {
-  const V size = at_most(abs(x), either(x, 20, 10));
-  return odd(x, share_of(near_expm1(size + size), 2).value());
+  return hn::CopySignToAbs(positive_tanh(at_most(abs(x), either(x, 20, 10))), x);
+}
+
+template <class V>
+HWY_INLINE Attempt<V> quick_tanh(V x) {
+  return certain(tanh(x));
 }
 
 template <class V>

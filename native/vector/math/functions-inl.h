@@ -7,10 +7,14 @@
 #define CORVEC_VECTOR_FUNCTIONS_INL_H
 #endif
 
+#include <array>
+#include <bit>
+
 #include "vector/math-inl.h"
 #include "vector/math/coefficients.h"
 #include "vector/math/far_angle.h"
 #include "vector/math/gamma_coefficients.h"
+#include "vector/math/quick_coefficients.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace corvec::vector::HWY_NAMESPACE::math {
@@ -19,6 +23,7 @@ using namespace coefficients;
 
 // clang-format off
 #include "vector/math/exact-inl.h"
+#include "vector/math/quick-inl.h"
 #include "vector/math/exponential-inl.h"
 #include "vector/math/logarithm-inl.h"
 #include "vector/math/trigonometric-inl.h"

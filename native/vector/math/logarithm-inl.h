@@ -12,22 +12,38 @@ HWY_INLINE auto is_plain(V x) {
   return hn::And(hn::Ge(x, either(x, 0x1p-1022, 0x1p-126)), hn::Lt(x, splat(x, INFINITY)));
 }
 
-// For a positive, finite x.
+// x = 2^exponent·mantissa, where the mantissa is from `least` up to twice that.
 template <class V>
-HWY_INLINE Binade<V> binade_of(V x) {
+struct Split {
+  V exponent;
+  V mantissa;
+};
+
+// For a plain x.
+template <class V>
+HWY_INLINE Split<V> split(V x, double least) {
   const V one = splat(x, 1), whole = either(x, 0x1p52, 0x1p23);
-  V offset = whole + either(x, 1023, 127);
-  if (HWY_UNLIKELY(!all(x, is_plain(x)))) {
-    const auto is_tiny = hn::Lt(x, one);
-    x = hn::IfThenElse(is_tiny, x * splat(x, 0x1p60), x);
-    offset = hn::IfThenElse(is_tiny, offset + splat(x, 60), offset);
-  }
-  const auto moved =
-      hn::Add(bits_of(x), hn::Sub(bits_of(one), bits_of(splat(x, 0.7071067811865476))));
+  const auto moved = hn::Add(bits_of(x), hn::Sub(bits_of(one), bits_of(splat(x, least))));
   const auto biased = hn::ShiftRight<kDigits<V>>(moved);
   const auto mantissa =
       hn::Add(hn::Sub(bits_of(x), hn::ShiftLeft<kDigits<V>>(biased)), bits_of(one));
-  return {from_bits(x, hn::Or(biased, bits_of(whole))) - offset, from_bits(x, mantissa) - one};
+  return {from_bits(x, hn::Or(biased, bits_of(whole))) - (whole + either(x, 1023, 127)),
+          from_bits(x, mantissa)};
+}
+
+template <class V>
+HWY_INLINE Binade<V> plain_binade_of(V x) {
+  const Split<V> parts = split(x, 0.7071067811865476);
+  return {parts.exponent, parts.mantissa - splat(x, 1)};
+}
+
+// For a positive, finite x.
+template <class V>
+HWY_INLINE Binade<V> binade_of(V x) {
+  if (HWY_LIKELY(all(x, is_plain(x)))) return plain_binade_of(x);
+  const auto is_tiny = hn::Lt(x, splat(x, 1));
+  const Binade<V> b = plain_binade_of(hn::IfThenElse(is_tiny, x * splat(x, 0x1p60), x));
+  return {b.exponent - hn::IfThenElseZero(is_tiny, splat(x, 60)), b.f};
 }
 
 // Puts in the logarithms of zero, infinity, NaN and negative numbers.
@@ -49,10 +65,50 @@ HWY_INLINE V log_plus(Binade<V> b, V small) {
   return hn::MulAdd(b.exponent, log_of_2(s).high, b.f + hn::NegMulAdd(s, lack, small));
 }
 
+// log(x) = high + r + low, where high and r are exact, and high is 0 or larger than r.
+struct TableLog {
+  F64 high;
+  F64 r;
+  F64 low;
+};
+
+// For a plain x. With AVX-512 the sum is right for any x.
+HWY_INLINE TableLog log_by_table(F64 x) {
+#if HWY_TARGET == HWY_AVX3
+  const F64 mantissa{
+      _mm512_maskz_getmant_pd(0xff, x.raw, _MM_MANT_NORM_p75_1p5, _MM_MANT_SIGN_nan)};
+  const F64 exponent = exponent_of(x) - exponent_of(mantissa);
+#else
+  const auto [exponent, mantissa] = split(x, 0.75);
+#endif
+  const auto [inverse, log_high, log_low] =
+      look_up<kInverses, kLogHighs, kLogLows>(hn::MulAdd(mantissa, splat(x, 20), shifter(x)));
+  const F64 r = hn::MulSub(mantissa, inverse, splat(x, 1));
+  const F64 low = hn::MulAdd(exponent, log_of_2(x).low, log_low);
+  return {hn::MulAdd(exponent, log_of_2(x).high, log_high), r,
+          hn::MulAdd(r * r, polynomial(r, kNarrowLog), low)};
+}
+
 template <class V>
-HWY_INLINE V log(V x) {
+HWY_INLINE Attempt<V> quick_log(V x) {
+  if constexpr (HWY_TARGET == HWY_AVX3 && kIsDouble<V>) {
+    const auto [high, r, low] = log_by_table(x);
+    return certain(high + (r + low));
+  } else {
+    const Binade<V> b = plain_binade_of(x);
+    return {log_plus(b, b.exponent * log_of_2(x).low), is_plain(x)};
+  }
+}
+
+template <class V>
+HWY_INLINE V slow_log(V x) {
   const Binade<V> b = binade_of(x);
   return with_limits(x, log_plus(b, b.exponent * log_of_2(x).low));
+}
+
+template <class V>
+HWY_INLINE V log(V x) {
+  return settle<slow_log<V>>(quick_log(x), x);
 }
 
 template <class V>
@@ -97,7 +153,7 @@ HWY_INLINE F32 log10(F32 x) { return in_double<rough_scaled_log<kLog10OfE>>(x); 
 
 // The last addition is the only one to round, so that a power that a double can hold comes out
 // exact.
-HWY_INLINE F64 positive_power(F64 x, F64 y) {
+HWY_NOINLINE HWY_MAYBE_UNUSED F64 slow_power(F64 x, F64 y) {
   const Pair<F64> logarithm = precise_log(x);
   const Pair<F64> product = exact_product(with_limits(x, logarithm.high), y);
   const F64 low = hn::MulAdd(logarithm.low, y, product.low);
@@ -105,6 +161,26 @@ HWY_INLINE F64 positive_power(F64 x, F64 y) {
   const Pair<F64> sum = ordered_sum(splat(x, 1), e.head);
   const F64 near = e.scale(sum.high + (sum.low + e.tail));
   return or_far_exp(hn::Lt(abs(product.high), exp_range(x)), near, product.high, low);
+}
+
+// Needs fused multiply-add. The logarithm's error is about r²·2⁻⁵², which y multiplies; while
+// y·r² is below 1/8, exact powers stay exact. One test covers that and the range of exp.
+HWY_INLINE Attempt<F64> quick_pow(F64 x, F64 y) {
+  const auto [high, r, low] = log_by_table(x);
+  const Pair<F64> logarithm = ordered_sum(high, r), product = exact_product(y, logarithm.high);
+  const F64 rest = logarithm.low + low, z = hn::MulAdd(y, rest, product.high);
+  const Reduced<16, F64> reduced(z);
+  const F64 head = hn::NegMulAdd(reduced.k, log_of_2(x).high, product.high);
+  const F64 tail = hn::NegMulAdd(reduced.k, log_of_2(x).low, hn::MulAdd(y, rest, product.low));
+  const F64 strain = hn::MulAdd(abs(z), splat(x, 0.125) / exp_range(x), abs(y) * (r * r));
+  const auto is_mild = hn::Lt(strain, splat(x, 0.125));
+  return {exp_by_table(reduced, head + tail),
+          HWY_TARGET == HWY_AVX3 ? is_mild : hn::And(is_mild, is_plain(x))};
+}
+
+HWY_INLINE F64 positive_power(F64 x, F64 y) {
+  if constexpr (!kHasFma) return slow_power(x, y);
+  return settle<slow_power>(quick_pow(x, y), x, y);
 }
 
 HWY_INLINE F64 rough_power(F64 x, F64 y) { return exp(y * log(x)); }

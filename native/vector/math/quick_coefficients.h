@@ -1,7 +1,7 @@
 #pragma once
 
-// For quick-inl.h. Each polynomial makes the largest error of its function's result least, and was
-// fitted again after each coefficient was rounded. The lowest degree comes first.
+// For the quick paths. Each polynomial makes the largest error of its function's result least, and
+// was fitted again after each coefficient was rounded. The lowest degree comes first.
 namespace corvec::vector::coefficients {
 
 // (exp(r) − 1) / r, for |r| <= log(2) / 2.
@@ -108,21 +108,11 @@ alignas(64) inline constexpr double kLogLows[] = {-1.856757095979601e-13,
                                                   3.222870694741942e-13,
                                                   3.687042831583768e-13};
 
-// (log(1 + r) − r) / r², for r from -0.0312 to 0.0406. The long form serves pow.
+// (log(1 + r) − r) / r², for r from -0.0312 to 0.0406.
 inline constexpr double kNarrowLog[] = {
-    -0.49999999999999983, 0.3333333333333303,   -0.25000000000205563,
-    0.20000000004120697,  -0.16666665948706005, 0.14285699621257694,
-    -0.12500929036153896, 0.11130957310642808,  -0.09606738580193781};
-inline constexpr double kNarrowLogLong[] = {-0.5,
-                                            0.3333333333333332,
-                                            -0.24999999999999478,
-                                            0.20000000000181103,
-                                            -0.166666666713663,
-                                            0.14285713640163983,
-                                            -0.12499985407776884,
-                                            0.11111947742900162,
-                                            -0.10018670967489107,
-                                            0.08737896052682943};
+    -0.49999999999999994, 0.3333333333333333,   -0.2500000000016131,
+    0.200000000007992,    -0.16666665929444183, 0.14285707195259306,
+    -0.125010926965074,   0.11126317256008139,  -0.094923933433291};
 
 // (sin(r) − r) / r³ and (cos(r) − 1) / r² in z = r², for |r| <= π/4.
 inline constexpr double kQuickSin[] = {-0.16666666666666632,    0.008333333333322488,

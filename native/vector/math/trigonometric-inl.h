@@ -70,15 +70,39 @@ HWY_INLINE V keep_zero(V x, V result) {
   return hn::IfThenElse(hn::Eq(x, splat(x, 0)), x, result);
 }
 
-HWY_INLINE F64 sin(F64 x) {
+// The sine of x + kQuarters·π/2.
+template <int kQuarters>
+HWY_NOINLINE F64 slow_sine(F64 x) {
   const auto [r, quadrant] = reduce_angle(x);
-  return keep_zero(x, sine_of(r, quadrant));
+  const F64 result = sine_of(r, quadrant + splat(x, kQuarters));
+  return kQuarters == 0 ? keep_zero(x, result) : result;
 }
 
-HWY_INLINE F64 cos(F64 x) {
-  const auto [r, quadrant] = reduce_angle(x);
-  return sine_of(r, quadrant + splat(x, 1));
+// Needs fused multiply-add. Two parts of π/2 are enough unless r is tiny beside x, and a huge x
+// fails the same test.
+template <int kQuarters>
+HWY_INLINE Attempt<F64> quick_sine(F64 x) {
+  const F64 shift = shifter(x) + splat(x, kQuarters);
+  const F64 quadrant = hn::MulAdd(x, splat(x, 1 / kHalfPi[0]), shift), k = quadrant - shift;
+  const F64 r = hn::NegMulAdd(k, splat(x, kHalfPi[1]), hn::NegMulAdd(k, splat(x, kHalfPi[0]), x));
+  const F64 z = r * r;
+  // Adding 0 keeps the sign of a zero r.
+  const F64 sine = hn::MulAdd(r, hn::MulAdd(z, polynomial(z, kQuickSin), splat(x, 0)), r);
+  const F64 cosine = hn::MulAdd(z, polynomial(z, kQuickCos), splat(x, 1));
+  return {flip<1>(hn::IfThenElse(is_odd(quadrant), cosine, sine), quadrant),
+          hn::Le(abs(x) * splat(x, 0x1p-38), abs(r))};
 }
+
+template <int kQuarters>
+HWY_INLINE F64 sine(F64 x) {
+  if constexpr (!kHasFma) return slow_sine<kQuarters>(x);
+  return settle<slow_sine<kQuarters>>(quick_sine<kQuarters>(x), x);
+}
+
+HWY_INLINE F64 sin(F64 x) { return sine<0>(x); }
+HWY_INLINE F64 cos(F64 x) { return sine<1>(x); }
+HWY_INLINE Attempt<F64> quick_sin(F64 x) { return quick_sine<0>(x); }
+HWY_INLINE Attempt<F64> quick_cos(F64 x) { return quick_sine<1>(x); }
 
 HWY_INLINE F64 tan(F64 x) {
   const auto [r, quadrant] = reduce_angle(x);
