@@ -7,12 +7,14 @@ import {
   type FloatArray,
   type FloatResult,
   isFloat32,
+  isFloat64,
 } from '../runtime/arrays.js';
 import { fail, failType } from '../runtime/errors.js';
 import { markAsMask } from '../runtime/indices.js';
 import { call, type OutAndOptions, run, runAsyncWithOut, type Steps } from '../runtime/steps.js';
 import { output } from '../runtime/vectors.js';
-import { native } from '../vector/native.js';
+import { fits } from '../vector/families.js';
+import { type Input, native } from '../vector/native.js';
 import { checkOperands, type Operand, type Operands } from '../vector/operands.js';
 import { parse } from './parser.js';
 import { assemble, type Program, REDUCTIONS, type Reduction } from './program.js';
@@ -109,6 +111,24 @@ function* evaluateSteps(program: Program, values: Values, out: unknown): Steps<O
 }
 
 /**
+ * Skips the general checks if all the values are numbers, or Float64Arrays as long as `out`.
+ * Returns whether they were. It matters for short vectors.
+ */
+function evaluatedPlainly(program: Program, values: Values, out: unknown): out is Float64Array {
+  if (!isFloat64(out) || program.reduction || program.isMask) return false;
+  if (typeof values !== 'object' || values === null || out.length === 0) return false;
+  const inputs: Input[] = [];
+  for (const name of program.variables) {
+    const value = values[name];
+    if (typeof value !== 'number' && !fits(value, out.length)) return false;
+    inputs.push(value);
+  }
+  for (const constant of program.constants) inputs.push(constant);
+  native.evaluate(program.code, undefined, out, ...inputs);
+  return true;
+}
+
+/**
  * Compiles arithmetic over named vectors, matrices and scalars to run in one pass, with no
  * full-size temporaries. Beside a matrix, a vector goes to every row, and an n×1 Matrix to every
  * column. It may be enclosed in `sum`, `mean`, `min`, `max` or `norm`. The text is parsed by
@@ -129,7 +149,8 @@ export function compile<Source extends string>(source: Source): CompiledExpressi
     );
   }
   const program = assemble(source, parse(source));
-  const evaluate = (values: Values, out?: Out) => run(evaluateSteps(program, values, out));
+  const evaluate = (values: Values, out?: Out) =>
+    evaluatedPlainly(program, values, out) ? out : run(evaluateSteps(program, values, out));
   const evaluateAsync = (values: Values, ...rest: OutAndOptions<Out>) =>
     runAsyncWithOut(rest, (out) => evaluateSteps(program, values, out));
   const variables = Object.freeze([...program.variables]);

@@ -33,7 +33,7 @@ export function map(code: number, values: unknown[], names: string[], out: unkno
 }
 
 /** The commonest calls need no conversion, and skip the general checks. */
-function fits(value: unknown, length: number): value is Float64Array {
+export function fits(value: unknown, length: number): value is Float64Array {
   return isFloat64(value) && value.length === length;
 }
 

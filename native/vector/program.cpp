@@ -10,6 +10,7 @@
 #include "runtime/error.h"
 #include "runtime/memory.h"
 #include "runtime/parallel.h"
+#include "vector/chain.h"
 #include "vector/convert.h"
 #include "vector/reduce.h"
 #include "vector/reduce_kernels.h"
@@ -45,12 +46,6 @@ Type working_type(std::span<const Input> inputs, const AnyArray& out) {
   return std::all_of(inputs.begin(), inputs.end(), is_float) ? Type::f32 : Type::f64;
 }
 
-struct Step {
-  Op op;
-  size_t result;
-  std::array<size_t, kMaxArity> operands;
-};
-
 struct Program {
   Program(std::span<const int32_t> code, size_t input_count) : slots(input_count) {
     if (code.empty() || code.size() % kStepSize != 0 || input_count > kMaxInputs) refuse();
@@ -69,6 +64,27 @@ struct Program {
       if (is_costly(step.op)) grain = kCostlyGrain;
       steps.push_back(step);
     }
+    link_steps();
+  }
+
+  // Works backwards, with the slots whose values a later step will load.
+  void link_steps() {
+    std::bitset<kMaxInputs + kMaxRegisters> wanted;
+    for (size_t i = steps.size(); i-- > 0;) {
+      Step& step = steps[i];
+      step.is_kept = wanted[step.result];
+      wanted[step.result] = false;
+      step.continues = i > 0 && !is_costly(step.op) && step.operands[0] == steps[i - 1].result;
+      for (size_t k = step.continues ? 1 : 0; k < arity(step.op); ++k)
+        wanted[step.operands[k]] = true;
+    }
+  }
+
+  // The cheap steps in a row from `first`, or else that one.
+  std::span<const Step> chain_from(size_t first) const {
+    size_t end = first;
+    while (end < steps.size() && !is_costly(steps[end].op)) ++end;
+    return std::span(steps).subspan(first, std::max<size_t>(end - first, 1));
   }
 
   [[noreturn]] static void refuse() { fail("ERR_INVALID_VALUE", "the program is malformed"); }
@@ -108,28 +124,25 @@ class Machine {
       spilled_.resize(program.slots * stride_);
       memory_ = spilled_.data();
     }
-    for (size_t slot = 0; slot < inputs.size(); ++slot) {
-      if (inputs[slot].is_scalar)
-        std::fill_n(block(slot), kLanes, static_cast<T>(inputs[slot].scalar));
+    for (size_t slot = 0; slot < program.slots; ++slot) {
+      slots_[slot] = block(slot);
+      if (slot >= inputs.size() || !inputs[slot].is_scalar) continue;
+      slots_[slot].mask = 0;
+      std::fill_n(block(slot), std::min(stride_, kTileBytes / sizeof(T)),
+                  static_cast<T>(inputs[slot].scalar));
     }
   }
 
   // Computes up to kBlock results into `out`, or into a register if that is null.
   const T* run(size_t begin, size_t n, T* out = nullptr, Stores stores = Stores::cached) {
-    for (size_t slot = 0; slot < inputs_.size(); ++slot) {
-      const Input& input = inputs_[slot];
-      if (input.spread == Spread::column) spread_column(slot, begin, n);
-      if (input.is_scalar || input.spread != Spread::whole || input.array.type == kTypeOf<T>)
-        continue;
-      convert_block(input.array.slice(begin, n), {block(slot), n, kTypeOf<T>});
-    }
+    for (size_t slot = 0; slot < inputs_.size(); ++slot) read_input(slot, begin, n);
     T* result = nullptr;
-    for (const Step& step : program_.steps) {
-      std::array<Operand<T>, kMaxArity> operands;
-      for (size_t k = 0; k < arity(step.op); ++k) operands[k] = operand(step.operands[k], begin);
-      const bool is_output = out != nullptr && &step == &program_.steps.back();
-      result = is_output ? out : block(step.result);
-      kernel_for<T>(step.op)(operands.data(), result, n, is_output ? stores : Stores::cached);
+    for (size_t first = 0; first < program_.steps.size();) {
+      const std::span<const Step> chain = program_.chain_from(first);
+      first += chain.size();
+      const bool is_output = out != nullptr && first == program_.steps.size();
+      result = is_output ? out : block(chain.back().result);
+      compute(chain, result, n, is_output ? stores : Stores::cached);
     }
     return result;
   }
@@ -146,19 +159,41 @@ class Machine {
       std::fill_n(block(slot) + i, std::min(run, n - i), *value++);
   }
 
-  Operand<T> operand(size_t slot, size_t begin) {
-    if (slot >= inputs_.size()) return block(slot);
+  void read_input(size_t slot, size_t begin, size_t n) {
     const Input& input = inputs_[slot];
-    if (input.is_scalar) return {block(slot), 0};
-    if (input.spread == Spread::row) return &lines_[slot][begin % input.cols];
-    if (input.spread == Spread::column) return block(slot);
-    return input.array.type == kTypeOf<T> ? input.array.as<T>().data() + begin : block(slot);
+    if (input.is_scalar) return;
+    if (input.spread == Spread::row) {
+      slots_[slot] = &lines_[slot][begin % input.cols];
+    } else if (input.spread == Spread::column) {
+      spread_column(slot, begin, n);
+    } else if (input.array.type == kTypeOf<T>) {
+      slots_[slot] = input.array.as<T>().data() + begin;
+    } else {
+      convert_block(input.array.slice(begin, n), {block(slot), n, kTypeOf<T>});
+    }
+  }
+
+  // What fills no tile goes one step at a time.
+  void compute(std::span<const Step> chain, T* out, size_t n, Stores stores) {
+    const size_t done = chain.size() > 1 ? run_chain(chain, slots_.data(), out, n, stores) : 0;
+    if (done == n) return;
+    for (const Step& step : chain) {
+      std::array<Operand<T>, kMaxArity> operands;
+      for (size_t k = 0; k < arity(step.op); ++k) {
+        const Operand<T>& slot = slots_[step.operands[k]];
+        operands[k] = {slot.at(done), slot.mask};
+      }
+      const bool is_last = &step == &chain.back();
+      kernel_for<T>(step.op)(operands.data(), (is_last ? out : block(step.result)) + done, n - done,
+                             is_last ? stores : Stores::cached);
+    }
   }
 
   const Program& program_;
   std::span<const Input> inputs_;
   const std::vector<Buffer<T>>& lines_;
   size_t stride_;
+  std::array<Operand<T>, kMaxInputs + kMaxRegisters> slots_;
   alignas(64) std::array<T, 24 * kBlock> local_;
   Buffer<T> spilled_;
   T* memory_ = local_.data();

@@ -47,6 +47,16 @@ test('random expressions match a plain loop exactly, also in place', () => {
   );
 });
 
+test.each([Float64Array, Float32Array])('a fused %o has the bits of separate calls', (Type) => {
+  const [x, y] = [1, 2].map((seed) => new Type(uniform(9001, seed, -2, 2)));
+  const { add, sub, mul, exp, sqrt, abs } = vec;
+  const f = vec.compile('a*x + 3*y - x*x + (1 - y)*(x + y*a) - exp(x*y - 1)*sqrt(abs(x - y))');
+  const sum = add(sub(add(mul(0.3, x), mul(3, y)), mul(x, x)), mul(sub(1, y), add(x, mul(y, 0.3))));
+  const expected = sub(sum, mul(exp(sub(mul(x, y), 1)), sqrt(abs(sub(x, y)))));
+  expect(f({ a: 0.3, x, y })).toBeNear(expected, 0);
+  expect(f({ a: 0.3, x, y }, y)).toBeNear(expected, 0);
+});
+
 test('precedence and grouping follow mathematics', () => {
   const expected = {
     '1 + 2 * 3': 7,
