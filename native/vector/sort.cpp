@@ -12,32 +12,48 @@
 #include "runtime/error.h"
 #include "runtime/memory.h"
 #include "runtime/parallel.h"
+#include "vector/quicksort.h"
 
 namespace corvec::vector {
 namespace {
 
-constexpr size_t kParallelSize = 32768;
-
-// Moves the elements that pass to the front, without branches. Returns how many did.
-template <class Key, class Test>
-size_t partition(std::span<Key> keys, const Test& passes) {
-  size_t count = 0;
-  for (Key& slot : keys) {
-    const Key key = slot;
-    slot = keys[count];
-    keys[count] = key;
-    count += passes(key) ? 1 : 0;
-  }
-  return count;
-}
+// The keys that repay a second thread: for sorting them, and for one pass over them.
+constexpr size_t kParallelSize = 16384;
+constexpr size_t kCopyGrain = 32768;
 
 template <class Key>
 void sort_serially(std::span<Key> keys) {
-  // Highway's sort needs vectors: without them it is a heap sort, and aborts on 128-bit keys.
-  static const bool is_scalar = std::string_view(simd::level()) == "scalar";
-  if (is_scalar) return std::sort(keys.begin(), keys.end());
-  thread_local const hwy::Sorter sorter;
-  sorter(keys.data(), keys.size(), hwy::SortAscending());
+  if constexpr (std::is_floating_point_v<Key>) {
+    sort_kernels<Key>().sort(keys);
+  } else {
+    // Highway's sort needs vectors: without them it is a heap sort, and aborts on 128-bit keys.
+    static const bool is_scalar = std::string_view(simd::level()) == "scalar";
+    if (is_scalar) return std::sort(keys.begin(), keys.end());
+    thread_local const hwy::Sorter sorter;
+    sorter(keys.data(), keys.size(), hwy::SortAscending());
+  }
+}
+
+// Moves the keys below the pivot to the front, and returns how many there are. Each half is parted
+// on its own, and then the high keys of the first change places with low keys of the second.
+template <class Key>
+size_t partition_on_threads(std::span<Key> keys, Key pivot, size_t threads) {
+  if (threads < 2 || keys.size() < kCopyGrain) {
+    if constexpr (std::is_floating_point_v<Key>) {
+      return sort_kernels<Key>().partition(keys, pivot);
+    } else {
+      return partition_by(keys, [pivot](const Key& key) { return key < pivot; });
+    }
+  }
+  const std::span<Key> halves[] = {keys.first(keys.size() / 2), keys.subspan(keys.size() / 2)};
+  size_t lows[2];
+  parallel_for(2, [&](size_t k) { lows[k] = partition_on_threads(halves[k], pivot, threads / 2); });
+  const size_t misplaced = std::min(halves[0].size() - lows[0], lows[1]);
+  Key *const high = halves[0].data() + lows[0], *const low = halves[1].data() + lows[1] - misplaced;
+  parallel_ranges(misplaced, kCopyGrain, [&](size_t begin, size_t end) {
+    std::swap_ranges(high + begin, high + end, low + begin);
+  });
+  return lows[0] + lows[1];
 }
 
 // Splits around a sampled pivot until each thread has a part.
@@ -52,7 +68,7 @@ void sort_on_threads(std::span<Key> keys, size_t threads) {
   sort_serially<Key>(sample);
   const size_t shares[] = {threads / 2, threads - threads / 2};
   const Key pivot = sample[sample.size() * shares[0] / threads];
-  const size_t split = partition(keys, [pivot](const Key& key) { return key < pivot; });
+  const size_t split = partition_on_threads(keys, pivot, threads);
   parallel_for(2, [&](size_t side) {
     sort_on_threads(side == 0 ? keys.first(split) : keys.subspan(split), shares[side]);
   });
@@ -63,40 +79,33 @@ void sort_keys(std::span<Key> keys) {
   sort_on_threads(keys, keys.size() < kParallelSize ? 1 : available_threads());
 }
 
-// Floats are sorted as integers, because Highway's sort of floats cannot order NaN or infinities,
-// loses the sign of zeros, and misplaces values that lie closer together than epsilon.
+// NaN is set aside at the end, without its sign. -0 is sorted as +0, and put back afterwards.
+template <class T>
+void sort_floats(std::span<const T> x, std::span<T> out) {
+  const auto copy = [&](size_t begin, size_t end) {
+    return sort_kernels<T>().copy(x.data() + begin, out.data() + begin, end - begin);
+  };
+  const Unordered found = parallel_reduce(x.size(), kCopyGrain, copy, [](Unordered a, Unordered b) {
+    return Unordered{a.nans + b.nans, a.negative_zeros + b.negative_zeros};
+  });
+  std::span<T> numbers = out;
+  if (found.nans != 0) {
+    numbers = out.first(partition_by(out, [](T value) { return !std::isnan(value); }));
+    for (T& nan : out.subspan(numbers.size())) nan = std::abs(nan);
+  }
+  sort_keys(numbers);
+  if (found.negative_zeros == 0) return;
+  const auto zeros = std::ranges::equal_range(numbers, T{0});
+  std::fill_n(zeros.begin(), std::min<size_t>(found.negative_zeros, zeros.size()), -T{0});
+}
+
 template <class T>
 using KeyOf = hwy::MakeSigned<T>;
 
-// Reverses the order of negative values; doing so twice restores them.
+// Reverses the order of negative values, so that floats sort as their bits do.
 template <class Bits>
 Bits mirror(Bits bits) {
   return bits ^ ((bits >> (8 * sizeof(Bits) - 1)) & std::numeric_limits<Bits>::max());
-}
-
-// An integer that sorts as the float with these bits does. NaN loses its sign, and so comes last.
-template <class T>
-KeyOf<T> key_of(KeyOf<T> bits) {
-  constexpr auto kInfinity = std::bit_cast<KeyOf<T>>(std::numeric_limits<T>::infinity());
-  const KeyOf<T> magnitude = bits & std::numeric_limits<KeyOf<T>>::max();
-  const KeyOf<T> nan_sign = (kInfinity - magnitude) & std::numeric_limits<KeyOf<T>>::min();
-  return mirror<KeyOf<T>>(bits & ~nan_sign);
-}
-
-template <class Bits, class Function>
-void transform_bits(const void* from, std::span<Bits> to, const Function& function) {
-  parallel_ranges(to.size(), kParallelSize, [&](size_t begin, size_t end) {
-    const auto* source = static_cast<const Bits*>(from);
-    std::transform(source + begin, source + end, to.data() + begin, function);
-  });
-}
-
-template <class T>
-void sort_floats(const AnyArray& x, const AnyArray& out) {
-  const auto keys = out.as<KeyOf<T>>();
-  transform_bits(x.data, keys, [](KeyOf<T> bits) { return key_of<T>(bits); });
-  sort_keys(keys);
-  transform_bits(out.data, keys, [](KeyOf<T> key) { return mirror(key); });
 }
 
 // The key as an unsigned number, with the two zeros made one, and all NaNs.
@@ -122,17 +131,17 @@ double interpolate(double low, double high, double t) {
 }  // namespace
 
 void sort(const AnyArray& x, const AnyArray& out) {
-  x.type == Type::f32 ? sort_floats<float>(x, out) : sort_floats<double>(x, out);
+  x.visit_float([&]<class T>(std::span<T> values) { sort_floats<T>(values, out.as<T>()); });
 }
 
 void argsort(const AnyArray& x, std::span<int32_t> indices) {
   x.visit_float([&]<class T>(std::span<T> values) {
     Buffer<decltype(make_key(T{}, 0))> keys(values.size());
-    parallel_ranges(keys.size(), kParallelSize, [&](size_t begin, size_t end) {
+    parallel_ranges(keys.size(), kCopyGrain, [&](size_t begin, size_t end) {
       for (size_t i = begin; i < end; ++i) keys[i] = make_key(values[i], i);
     });
     sort_keys(std::span(keys));
-    parallel_ranges(keys.size(), kParallelSize, [&](size_t begin, size_t end) {
+    parallel_ranges(keys.size(), kCopyGrain, [&](size_t begin, size_t end) {
       for (size_t i = begin; i < end; ++i) indices[i] = index_of(keys[i]);
     });
   });
@@ -142,9 +151,8 @@ void quantiles(const AnyArray& x, std::span<const double> q, std::span<double> o
   if (x.size == 0) fail("ERR_EMPTY", "x must not be empty");
   x.visit_float([&]<class T>(std::span<T> values) {
     // The vectorised sort is faster than std::nth_element, even for one quantile.
-    Scratch<KeyOf<T>, 256> keys(values.size());
-    sort_floats<T>(x, {keys.data(), x.size, x.type});
-    const auto sorted = [&](size_t i) { return std::bit_cast<T>(keys[i]); };
+    Scratch<T, 256> sorted(values.size());
+    sort_floats<T>(values, {sorted.data(), values.size()});
     const size_t last = values.size() - 1;
     for (size_t i = 0; i < q.size(); ++i) {
       const double level = q[i];
@@ -153,9 +161,9 @@ void quantiles(const AnyArray& x, std::span<const double> q, std::span<double> o
       const double place = level * static_cast<double>(last);
       const auto below = static_cast<size_t>(place);
       const double t = place - static_cast<double>(below);
-      out[i] = std::isnan(sorted(last))
+      out[i] = std::isnan(sorted[last])
                    ? NAN
-                   : interpolate(sorted(below), sorted(std::min(below + 1, last)), t);
+                   : interpolate(sorted[below], sorted[std::min(below + 1, last)], t);
     }
   });
 }

@@ -36,6 +36,17 @@ describe.each([Float64Array, Float32Array])('%o', (Type) => {
     );
   });
 
+  test('sorts every short length, and leaves the neighbours alone', () => {
+    for (let length = 0; length < 900; length += length < 270 ? 1 : 7) {
+      const x = new Type(uniform(length + 2, length + 1, -1, 1));
+      if (length % 3 === 0) vec.round(vec.mul(x, 4, x), x);
+      const expected = x.slice();
+      expected.subarray(1, -1).sort();
+      vec.sort(x.subarray(1, -1), x.subarray(1, -1));
+      expect(Buffer.from(x.buffer).equals(Buffer.from(expected.buffer)), `${length}`).toBe(true);
+    }
+  });
+
   test.each(Object.keys(SHAPES))('sorts long %s data', (shape) => {
     const x = new Type(SHAPES[shape]());
     const expected = x.slice().sort();
