@@ -17,6 +17,11 @@ constexpr size_t kGrain = 32768;
 // Caps the partial histograms of one series at 32 MB.
 constexpr size_t kMaxPartialSlots = size_t{1} << 22;
 
+// An increment waits for the last one of its counter, so a few slots are counted in several
+// tallies.
+constexpr size_t kTallies = 4;
+constexpr size_t kMostTalliedSlots = 1024 + 16;
+
 using Block = std::array<double, kBlock>;
 
 // n strided elements as doubles, copied into `space` if they are not that already.
@@ -35,9 +40,9 @@ struct Counter {
   const AnyArray& weights;
   const vector::Locator& locator;
 
-  // Integer totals are quicker to increment; weights need doubles.
-  template <class Total>
-  void add(size_t which, size_t begin, size_t end, Total* totals) const {
+  // Calls use(first, slots) for each block of the values [begin, end) of a series.
+  template <class Use>
+  void locate(size_t which, size_t begin, size_t end, const Use& use) const {
     Block space;
     std::array<int32_t, kBlock> slots;
     for (size_t i = begin; i < end; i += kBlock) {
@@ -45,13 +50,37 @@ struct Counter {
       locator.locate(
           read(data, which * series.series_stride + i * series.stride, series.stride, n, space),
           slots.data());
-      if constexpr (std::is_integral_v<Total>) {
-        for (size_t k = 0; k < n; ++k) ++totals[slots[k]];
-      } else {
-        const std::span<const double> weight = read(weights, i, 1, n, space);
-        for (size_t k = 0; k < n; ++k) totals[slots[k]] += weight[k];
-      }
+      use(i, std::span<const int32_t>(slots.data(), n));
     }
+  }
+
+  void add(size_t which, size_t begin, size_t end, std::span<double> totals) const {
+    locate(which, begin, end, [&](size_t first, std::span<const int32_t> slots) {
+      Block space;
+      const std::span<const double> weight = read(weights, first, 1, slots.size(), space);
+      for (size_t k = 0; k < slots.size(); ++k) totals[slots[k]] += weight[k];
+    });
+  }
+
+  // Without weights the totals are integers, which are quicker to increment.
+  void add(size_t which, size_t begin, size_t end, std::span<int32_t> totals) const {
+    if (totals.size() > kMostTalliedSlots || end - begin < 4 * kTallies * totals.size()) {
+      return locate(which, begin, end, [&](size_t /*first*/, std::span<const int32_t> slots) {
+        for (const int32_t slot : slots) ++totals[slot];
+      });
+    }
+    // The padding keeps the tallies of one slot from having the same address within a page.
+    int32_t tallies[kTallies][kMostTalliedSlots + 16];
+    for (auto& tally : tallies) std::fill_n(tally, totals.size(), 0);
+    locate(which, begin, end, [&](size_t /*first*/, std::span<const int32_t> slots) {
+      size_t i = 0;
+      for (; i + kTallies <= slots.size(); i += kTallies) {
+        for (size_t k = 0; k < kTallies; ++k) ++tallies[k][slots[i + k]];
+      }
+      for (; i < slots.size(); ++i) ++tallies[0][slots[i]];
+    });
+    for (const auto& tally : tallies)
+      std::transform(totals.begin(), totals.end(), tally, totals.begin(), std::plus());
   }
 
   // The split depends on the sizes alone, so weighted sums are the same for any thread count.
@@ -64,7 +93,8 @@ struct Counter {
     Buffer<Total> partial(parts.count() * stride);
     parallel_for(parts.count(), [&](size_t part) {
       std::fill_n(&partial[part * stride], stride, Total{0});
-      add(which, parts.begin(part), parts.end(part), &partial[part * stride]);
+      add(which, parts.begin(part), parts.end(part),
+          std::span(&partial[part * stride], slots.size()));
     });
     std::fill(slots.begin(), slots.end(), 0.0);
     for (size_t part = 0; part < parts.count(); ++part) {

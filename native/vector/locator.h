@@ -8,9 +8,8 @@
 
 namespace corvec::vector {
 
-// Finds where values fall among ascending limits, in constant time for most spacings: a grid maps a
-// value to a cell, and the cell holds at most one limit to compare with. Crowded cells are
-// searched.
+// Finds where values fall among ascending limits, in constant time for most spacings. A grid maps a
+// value to a cell, and only a value that shares its cell with a limit is compared with anything.
 class Locator {
  public:
   struct Grid {
@@ -18,6 +17,7 @@ class Locator {
     double origin;
     double scale;
     double last_cell;
+    double nan_cell;
   };
 
   // `queries` is how many values will be located; few do not repay a fine grid.
@@ -27,9 +27,19 @@ class Locator {
   void locate(std::span<const double> x, int32_t* slots) const;
 
  private:
-  Buffer<double> limits_;   // followed by NaN, which no value reaches
-  Buffer<int32_t> before_;  // for each cell, the limits in earlier cells; complemented if crowded
+  bool try_even_grid(std::span<const double> limits, int bits);
+  void make_table(std::span<const double> limits, std::size_t queries);
+  void locate_evenly(std::span<const double> x, int32_t* slots) const;
+  void locate_by_table(std::span<const double> x, int32_t* slots) const;
+
+  Buffer<double> limits_;  // followed by NaN, which no value reaches
   Grid grid_{};
+
+  // Evenly spaced limits need no table: each slot has 2^bits cells, and a limit in the last.
+  int even_bits_ = 0;
+
+  // For each cell, the limits in earlier cells; complemented if it holds any itself.
+  Buffer<int32_t> before_;
 };
 
 }  // namespace corvec::vector

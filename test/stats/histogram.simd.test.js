@@ -84,6 +84,26 @@ test('equal bins agree with the edges that are returned', () => {
   );
 });
 
+test.each([
+  ['equal bins', vec.linspace(-3, 5, 101)],
+  ['equal bins far from 0', vec.linspace(1e15, 1e15 + 40, 31)],
+  ['nearly equal bins', vec.add(vec.ramp(50), uniform(50, 1, 0, 0.05))],
+  ['uneven bins', uniform(200, 2).sort()],
+  [
+    'clustered bins',
+    uniform(200, 3)
+      .map((v, i) => (i % 2 ? v : 0.5 + v * 1e-9))
+      .sort(),
+  ],
+])('long data in %s match a linear search, with few values on an edge', (_, edges) => {
+  const margin = (edges.at(-1) - edges[0]) / 10;
+  const x = uniform(20_011, 4, edges[0] - margin, edges.at(-1) + margin);
+  const special = [...around(edges), ...ODD];
+  for (let k = 0; k < 20; k++) x[701 * k] = special.at(-1 - 3 * k);
+  x.set(special, 15_000);
+  expectCounts(histogram(x, { edges }), x, (v) => RULES.edges(edges, v));
+});
+
 test('the default range spans the finite values', () => {
   expect(histogram([NaN, 2, Infinity, 4, 3], { bins: 2 })).toMatchObject({
     counts: Float64Array.of(1, 2),
