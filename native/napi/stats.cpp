@@ -1,6 +1,7 @@
 #include "napi/operands.h"
 #include "stats/normal.h"
 #include "stats/sampling.h"
+#include "stats/scatter.h"
 
 namespace corvec::napi {
 namespace {

@@ -3,11 +3,8 @@
 #include <cmath>
 
 #include "matrix/kernels.h"
-#include "matrix/layout.h"
-#include "runtime/blas/routines.h"
 #include "runtime/memory.h"
 #include "runtime/parallel.h"
-#include "vector/compensated.h"
 #include "vector/elementwise.h"
 
 namespace corvec::stats {
@@ -114,43 +111,6 @@ void sample_rows(size_t dimension, size_t rank, const double* mean, const double
     }
     map.multiply(n, normals, 1, rows);
   });
-}
-
-// Deviations are taken from the first row before the mean, so a constant column gives exact zeros.
-void scatter(size_t rows, size_t cols, const double* data, double* mean, double* scales,
-             double* packed) {
-  Buffer<vector::Compensated> sums(cols);
-  Buffer<double> sizes(cols, 0.0), scaled;
-  for (size_t i = 0; i < rows; ++i) {
-    for (size_t j = 0; j < cols; ++j) {
-      sums[j].add(data[i * cols + j] - data[j]);
-      sizes[j] = std::max(sizes[j], std::abs(data[i * cols + j]));
-    }
-  }
-  for (size_t j = 0; j < cols; ++j)
-    scales[j] = sizes[j] > 1e-100 && sizes[j] < 1e100 ? 1 : matrix::unit_scale(sizes[j]);
-  if (std::any_of(scales, scales + cols, [](double scale) { return scale != 1; })) {
-    scaled.resize(rows * cols);
-    std::ranges::fill(sums, vector::Compensated{});
-    for (size_t k = 0; k < scaled.size(); ++k) {
-      scaled[k] = scales[k % cols] * data[k];
-      sums[k % cols].add(scaled[k] - scaled[k % cols]);
-    }
-    data = scaled.data();
-  }
-  for (size_t j = 0; j < cols; ++j) mean[j] = sums[j].value() / static_cast<double>(rows);
-  const size_t block = std::min(rows, 1024 + (size_t{1} << 16) / (cols + 1));
-  Buffer<double> centered(block * cols), full(cols * cols, 0.0);
-  for (size_t first = 0; first < rows; first += block) {
-    const size_t n = std::min(block, rows - first);
-    for (size_t i = 0; i < n; ++i) {
-      for (size_t j = 0; j < cols; ++j)
-        centered[i * cols + j] = data[(first + i) * cols + j] - data[j] - mean[j];
-    }
-    blas::syrk(cols, n, 1, {centered.data(), cols}, 1, {full.data(), cols});
-  }
-  for (size_t j = 0; j < cols; ++j) mean[j] = (mean[j] + data[j]) / scales[j];
-  matrix::pack(cols, full.data(), packed);
 }
 
 }  // namespace corvec::stats

@@ -29,9 +29,4 @@ void measure_rows(const Whitening& w, size_t count, const double* x, Measure mea
 void sample_rows(size_t dimension, size_t rank, const double* mean, const double* root,
                  const Stream& stream, size_t count, double* out);
 
-// The column means, and the packed sums of products of the deviations from them, each times its
-// column's scale. That is 1 unless the products would leave the range of a double.
-void scatter(size_t rows, size_t cols, const double* data, double* mean, double* scales,
-             double* packed);
-
 }  // namespace corvec::stats
