@@ -6,6 +6,7 @@
 
 #include "runtime/parallel.h"
 #include "vector/reduce_kernels.h"
+#include "vector/safe_square.h"
 
 namespace corvec::vector {
 
@@ -17,9 +18,6 @@ constexpr size_t kGrain = 65536;
 
 // Halving down to this length makes the rounding error grow with log n instead of n.
 constexpr size_t kLeaf = 4096;
-
-// Below this a sum of squares may have lost terms to underflow.
-constexpr double kSmallestSafeSquare = 0x1p-900;
 
 template <class Leaf>
 auto add_pairwise(size_t begin, size_t n, const Leaf& leaf) -> decltype(leaf(n, n)) {
@@ -64,8 +62,6 @@ size_t find_extreme(std::span<const T> x, T sign) {
   return std::find_if(x.begin() + least.block_begin, x.end(), is_it) - x.begin();
 }
 
-bool is_safe(double squares) { return squares >= kSmallestSafeSquare && std::isfinite(squares); }
-
 template <class T>
 Moments moments(std::span<const T> x, double scale, double shift) {
   return add_up(x.size(), [&](size_t i, size_t n) {
@@ -93,7 +89,7 @@ double scaled_variance(std::span<const T> x, double ddof, double& scale) {
     return std::max(m.second.value() - m.first * (m.first / n), 0.0);
   };
   double total = squares();
-  if (!is_safe(total)) {
+  if (!is_safe_square(total)) {
     scale = safe_scale(x);
     total = squares();
   }
@@ -151,7 +147,7 @@ double mean(std::span<const T> x) {
 template <class T>
 double norm(std::span<const T> x) {
   const double squares = dot(x, x);
-  if (is_safe(squares) || std::isnan(squares)) return std::sqrt(squares);
+  if (is_safe_square(squares) || std::isnan(squares)) return std::sqrt(squares);
   const double scale = safe_scale(x);
   return std::sqrt(moments(x, scale, 0).second.value()) / scale;
 }

@@ -11,26 +11,22 @@
 #include <hwy/foreach_target.h>
 
 #include "vector/math-inl.h"
+#include "vector/widen-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace corvec::vector::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
+using corvec::HWY_NAMESPACE::load_wide;
 using math::F64;
 
 constexpr math::Tag<double> d;
 constexpr size_t kLanes = hn::MaxLanes(d);
 
-HWY_INLINE F64 load(const double* x) { return hn::LoadU(d, x); }
-
-HWY_INLINE F64 load(const float* x) {
-  return hn::PromoteTo(d, hn::LoadU(hn::Rebind<float, math::Tag<double>>(), x));
-}
-
 template <bool kIsProduct, class T>
 HWY_INLINE F64 add_term(F64 total, const T* x, const T* y, size_t i) {
-  if constexpr (kIsProduct) return hn::MulAdd(load(x + i), load(y + i), total);
-  return hn::Add(load(x + i), total);
+  if constexpr (kIsProduct) return hn::MulAdd(load_wide(d, x + i), load_wide(d, y + i), total);
+  return hn::Add(load_wide(d, x + i), total);
 }
 
 // Eight independent sums hide the latency of addition.
@@ -81,7 +77,7 @@ template <class T>
 Compensated scaled_sum(const T* x, size_t n, double scale) {
   CompensatedLanes lanes{hn::Zero(d), hn::Zero(d)};
   size_t i = 0;
-  for (; i + kLanes <= n; i += kLanes) lanes.add(hn::Mul(load(x + i), hn::Set(d, scale)));
+  for (; i + kLanes <= n; i += kLanes) lanes.add(hn::Mul(load_wide(d, x + i), hn::Set(d, scale)));
   Compensated total = lanes.total();
   for (; i < n; ++i) total.add(x[i] * scale);
   return total;
@@ -95,7 +91,7 @@ Moments moments(const T* x, size_t n, double scale, double shift) {
   for (; i + 4 * kLanes <= n; i += 4 * kLanes) {
     F64 v[4];
     for (size_t k = 0; k < 4; ++k) {
-      v[k] = hn::MulSub(load(x + i + k * kLanes), hn::Set(d, scale), hn::Set(d, shift));
+      v[k] = hn::MulSub(load_wide(d, x + i + k * kLanes), hn::Set(d, scale), hn::Set(d, shift));
     }
     first = hn::Add(first, hn::Add(hn::Add(v[0], v[1]), hn::Add(v[2], v[3])));
     second.add(hn::Add(hn::MulAdd(v[0], v[0], hn::Mul(v[1], v[1])),
