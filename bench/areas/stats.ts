@@ -7,7 +7,7 @@ import {
   SymmetricMatrix,
   vec,
 } from 'corvec';
-import { uniform } from '../harness/data.js';
+import { sizeLabel, uniform } from '../harness/data.js';
 import type { Suite } from '../harness/suite.js';
 
 export const title = 'Distributions and splines';
@@ -50,8 +50,22 @@ async function normal(suite: Suite, d: number): Promise<void> {
   }));
 }
 
+async function covariances(suite: Suite, rows: number, cols: number): Promise<void> {
+  await suite.compare(`covariance, ${sizeLabel(rows)} rows of ${cols}`, () => {
+    const x = new Matrix(rows, cols, uniform(rows * cols, 1));
+    return {
+      inputs: { x },
+      run: () => covariance(x),
+      output: (result) => result.toDense(),
+      peers: { NumPy: { python: 'np.cov(x, rowvar=False)', target: 1.5 } },
+    };
+  });
+}
+
 export default async function benchmark(suite: Suite): Promise<void> {
   for (const d of [10, 100]) await normal(suite, d);
+  for (const cols of [10, 100]) await covariances(suite, 1e5, cols);
+  await covariances(suite, 1e4, 500);
   await suite.compare('normal numbers, 10⁷', () => {
     const [random, out] = [new Random(1), new Float64Array(1e7)];
     return {

@@ -5,6 +5,7 @@ import type { Peer, Suite } from '../harness/suite.js';
 import { timeCalls } from '../harness/timing.js';
 import { FUNCTIONS, worstError } from './vector/accuracy.js';
 import * as loops from './vector/loops.js';
+import { mklPeers, numbaLoop, OUT } from './vector/peers.js';
 
 export const title = 'Vectors';
 export const notes = `
@@ -25,7 +26,7 @@ type NumpyTs = Record<string, (...args: unknown[]) => NdArray>;
 
 const np = await importPeer<NumpyTs>('numpy-ts');
 np.configureWasm({ maxMemory: 2000 * 2 ** 20 });
-const OUT = 'out = np.empty_like(x)';
+const MKL_NAMES = { exp: 'dExp', log: 'dLn', sin: 'dSin' };
 const SHORT = [64, 100, 128, 200, 256, 400];
 
 const jsLoop = (run: () => unknown): Peer => ({ run, target: 1 });
@@ -105,11 +106,56 @@ async function transcendentals(suite: Suite, n: number): Promise<void> {
               setup: `import numexpr as ne; ${OUT}`,
             },
             'numpy-ts': numpyTs(np[name], x),
+            ...mklPeers(MKL_NAMES[name], ['x'], 1.1),
           }),
         ),
       };
     });
   }
+}
+
+async function otherFunctions(suite: Suite, n: number): Promise<void> {
+  await suite.compare(`pow, ${sizeLabel(n)}`, () => {
+    const [x, y, out] = [uniform(n, 1, 0.01, 10), uniform(n, 2, -3, 3), uniform(n, 3)];
+    return {
+      inputs: { x, y },
+      run: () => vec.pow(x, y, out),
+      peers: {
+        NumPy: { python: 'np.power(x, y, out)', setup: OUT },
+        ...mklPeers('dPow', ['x', 'y'], 1),
+      },
+    };
+  });
+  for (const [name, type, mklName] of [
+    ['tanh', 'float64', 'dTanh'],
+    ['exp', 'float32', 'sExp'],
+    ['tanh', 'float32', 'sTanh'],
+  ] as const) {
+    const isSingle = type === 'float32';
+    await suite.compare(`${isSingle ? 'Float32 ' : ''}${name}, ${sizeLabel(n)}`, () => {
+      const [x, out] = [1, 2].map((seed) => vec.convert(uniform(n, seed, -5, 5), type));
+      return {
+        inputs: { x },
+        run: () => vec[name](x, out as Float64Array),
+        tolerance: isSingle ? 1e-6 : undefined,
+        peers: {
+          NumPy: { python: `np.${name}(x, out)`, setup: OUT },
+          ...mklPeers(mklName, ['x'], 1),
+        },
+      };
+    });
+  }
+}
+
+async function freshResults(suite: Suite, n: number): Promise<void> {
+  await suite.compare(`\`sqrt(2x + y)\` in three calls, fresh results, ${sizeLabel(n)}`, () => {
+    const [x, y] = [uniform(n, 1), uniform(n, 2)];
+    return {
+      inputs: { x, y },
+      run: () => vec.sqrt(vec.add(vec.mul(x, 2), y)),
+      peers: { NumPy: { python: 'np.sqrt(2*x + y)', target: 1.2 } },
+    };
+  });
 }
 
 async function fused(suite: Suite, n: number): Promise<void> {
@@ -126,6 +172,7 @@ async function fused(suite: Suite, n: number): Promise<void> {
         () => loops.fused(inputs, loopOut),
         () => ({
           NumPy: { python: 'np.subtract(a*x + b*y, z*z, out)', setup: OUT, target: 3 },
+          Numba: numbaLoop('a, b, x, y, z', 'a*x[i] + b*y[i] - z[i]*z[i]', 1),
           numexpr: {
             python: `ne.evaluate('${source}', globals(), out=out)`,
             setup: `import numexpr as ne; ${OUT}`,
@@ -147,7 +194,14 @@ async function histograms(suite: Suite, n: number): Promise<void> {
     peers: peersAt(
       n,
       () => loops.equalBins(x, 256, 0, 1),
-      () => ({ NumPy: { python: 'np.histogram(x, 256, (0, 1))[0]', target: 5 } }),
+      () => ({
+        NumPy: { python: 'np.histogram(x, 256, (0, 1))[0]', target: 5 },
+        'fast-histogram': {
+          python: 'histogram1d(x, 256, (0, 1))',
+          setup: 'from fast_histogram import histogram1d',
+          target: 2,
+        },
+      }),
     ),
   }));
   await suite.compare(`histogram, 256 uneven bins, ${sizeLabel(n)}`, () => ({
@@ -177,7 +231,7 @@ async function sorting(suite: Suite, n: number): Promise<void> {
             python: '(np.copyto(out, x), out.sort())',
             setup: OUT,
             output: 'out',
-            target: 1.2,
+            target: 1.5,
           },
           'numpy-ts': numpyTs(np.sort, x),
         }),
@@ -229,6 +283,9 @@ function bandwidth(suite: Suite): void {
   });
   for (const [name, arrays] of [
     ['add, 10⁷', 3],
+    ['add, fresh result, 10⁷', 3],
+    ['dot, 10⁷', 2],
+    ['sum, 10⁷', 1],
     ['`a*x + b*y - z*z`, 10⁷', 4],
   ] as const) {
     const row = suite.comparisons.find((comparison) => comparison.name === name);
@@ -265,7 +322,9 @@ export default async function benchmark(suite: Suite): Promise<void> {
   allocation(suite);
   for (const n of [...SHORT, 1e3, 1e6, 1e7]) await arithmetic(suite, n);
   for (const n of [64, 1e6]) await transcendentals(suite, n);
-  for (const n of [64, 256, 1e7]) await fused(suite, n);
+  await otherFunctions(suite, 1e6);
+  await freshResults(suite, 1e5);
+  for (const n of [64, 256, 1e6, 1e7]) await fused(suite, n);
   for (const n of [64, 1e6]) await histograms(suite, n);
   for (const n of [64, 1e6]) await sorting(suite, n);
   for (const n of [8, 1000]) await product(suite, n);
