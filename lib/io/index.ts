@@ -16,12 +16,16 @@ export type { MatrixMarket, MatrixMarketFormat } from './formats/matrix-market.j
 export type { MPS, MPSOptions } from './formats/mps.js';
 export type { MPSFormat, NamedProblem } from './formats/mps-writer.js';
 export type { Npy, NpyOptions } from './formats/npy.js';
+export type { Npz, NpzFormat, NpzOptions } from './formats/npz.js';
 export type { Grid, MatrixOptions, NumberFormat, VectorOptions } from './formats/number-lists.js';
 export type { Complex, NumberType } from './formats/number-types.js';
 export type { RecallOptions, StoredType, StoreOptions } from './formats/raw.js';
 export type { SDPA } from './formats/sdpa.js';
 export type { Restorable, SharedFactor } from './restore.js';
-export type { Table, TableFormat, TableOptions } from './table/table.js';
+export type { BatchOptions } from './table/batches.js';
+export type { DateOrder, LineCounts, Table, TableLayout, TableOptions } from './table/options.js';
+export type { TableData, TableFormat } from './table/write.js';
 export type { Reader, TextOptions } from './transport/cursor.js';
+export type { ReadOptions, ReadProgress } from './transport/limits.js';
 export type { PrecisionOptions } from './transport/sinks.js';
 export type { AsyncSource, Source } from './transport/sources.js';

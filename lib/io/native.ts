@@ -2,17 +2,52 @@ import type { TypedArray } from '../runtime/arrays.js';
 import { bindings, type Operation } from '../runtime/native.js';
 
 type Source = [text: Uint8Array, start: number];
-type Columns = [targets: Int32Array, required: number];
-export type Dialect = [delimiter: number, decimal: number, comment: string, missing: string];
+export type Dialect = [
+  delimiter: number,
+  decimal: number,
+  formatted: boolean,
+  comment: string,
+  missing: string,
+];
+export type BodyArguments = [
+  ...Source,
+  ...Dialect,
+  roles: Uint8Array,
+  required: number,
+  hasLabels: boolean,
+  isPartial: boolean,
+];
+/** An id for each cell of text, and for each id where its bytes end. */
+export type Words = [ids: Int32Array, ends: Int32Array, bytes: Uint8Array];
 
 export const native = bindings<{
   /** Only on Windows. */
   replaceOpenFile?: Operation<[from: string, to: string], boolean>;
-  sampleRecords(...args: [...Source, ...Dialect, most: number]): Int32Array;
-  mostRows(...args: [...Source, ...Columns]): number;
+  sampleRecords(...args: [...Source, ...Dialect, most: number]): Float64Array;
+  countRows: Operation<BodyArguments, Int32Array>;
   parseTable: Operation<
-    [...Source, ...Dialect, ...Columns, out: Float64Array],
-    [rows: number, counts: Int32Array, firsts: Int32Array]
+    [...BodyArguments, rooms: Int32Array, numbers: Float64Array, dates: Float64Array],
+    [
+      lines: [
+        rows: number,
+        data: number,
+        comments: number,
+        blanks: number,
+        end: number,
+        percentRow: number,
+        hasPercentComment: boolean,
+        commentStarts: Int32Array,
+      ],
+      tallies: [numbers: Int32Array, texts: Int32Array, seen: Int32Array],
+      words: Words,
+    ]
+  >;
+  findCell: Operation<[...BodyArguments, wanted: Int32Array], [offset: number, column: number]>;
+  crc32: Operation<[bytes: Uint8Array, crc: number], number>;
+  gunzippedSize: Operation<[bytes: Uint8Array, limit: number], number>;
+  arrangeEntries: Operation<
+    [entries: Float64Array, c: Float64Array, blocks: Int32Array],
+    [starts: Int32Array, i: Int32Array, j: Int32Array, values: Float64Array]
   >;
   scanNumbers: Operation<
     [
@@ -24,6 +59,7 @@ export const native = bindings<{
       decimal: number,
       wrap: boolean,
       byLines: boolean,
+      isExact: boolean,
     ],
     [bytes: Uint8Array, end: number, perLine: number]
   >;
@@ -33,6 +69,7 @@ export const native = bindings<{
       rows: number,
       cols: number,
       base: number,
+      isExact: boolean,
       i: Int32Array,
       j: Int32Array,
       ...values: Float64Array[],

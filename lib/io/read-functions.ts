@@ -1,15 +1,19 @@
 import type { TypedArray } from '../runtime/arrays.js';
-import { type AsyncOptions, run, runAsyncPlain } from '../runtime/steps.js';
+import { type AsyncOptions, run, runAsync } from '../runtime/steps.js';
 import * as layouts from './formats/legacy-text.js';
 import * as market from './formats/matrix-market.js';
 import * as npyFormat from './formats/npy.js';
+import * as npzFormat from './formats/npz.js';
 import type { MatrixFor, MatrixOptions, VectorOptions } from './formats/number-lists.js';
 import * as numbers from './formats/number-lists.js';
 import type { ArrayFor, NumberType } from './formats/number-types.js';
 import { parseBinary as binaryParser, type RecallOptions, type StoredType } from './formats/raw.js';
 import * as sdpaFormat from './formats/sdpa.js';
+import { type BatchOptions, tableBatches } from './table/batches.js';
+import type { Table } from './table/options.js';
 import * as tables from './table/table.js';
 import type { Reader } from './transport/cursor.js';
+import type { ReadOptions } from './transport/limits.js';
 import {
   type AsyncSource,
   type Bytes,
@@ -50,6 +54,7 @@ const sparse = readersOf(layouts.parseSparse);
 const normal = readersOf(layouts.parseNormal);
 const sdpa = readersOf(sdpaFormat.parseSDPA);
 const npy = readersOf(npyFormat.parseNpy, npyFormat.parseNpy);
+const npz = readersOf(npzFormat.parseNpz);
 const binary = readersOf(binaryParser, binaryParser);
 
 /**
@@ -60,8 +65,11 @@ const binary = readersOf(binaryParser, binaryParser);
  * io.readVector(reader, { length: 2 }); // Float64Array [1, 2]
  * io.readVector(reader); // Float64Array [3]
  */
-export function open(source: Exclude<Source, Reader>): Reader {
-  return run(openSteps(source, false));
+export function open(
+  source: Exclude<Source, Reader>,
+  options?: Pick<ReadOptions, 'maxBytes'>,
+): Reader {
+  return run(openSteps(source, typeof options === 'number' ? undefined : options, false));
 }
 
 /**
@@ -72,9 +80,9 @@ export function open(source: Exclude<Source, Reader>): Reader {
  */
 export function openAsync(
   source: Exclude<AsyncSource, Reader>,
-  options?: AsyncOptions,
+  options?: ReadOptions & AsyncOptions,
 ): Promise<Reader> {
-  return runAsyncPlain(openSteps(source, true), options);
+  return runAsync(openSteps(source, options, true), options);
 }
 
 /**
@@ -82,6 +90,8 @@ export function openAsync(
  *
  * @example
  * io.parseTable('city;size\nBonn;1,5').matrix.toArray(); // [[1.5]]
+ * const { text, dates } = io.parseTable('id,day\n007,2.1.1970', { text: ['id'], dates: ['day'], dateOrder: 'dmy' });
+ * [text.id[0], dates.day[0]]; // ['007', 86400000]
  */
 export const parseTable = table.parse;
 
@@ -91,6 +101,13 @@ export const parseTable = table.parse;
  * @example
  * io.writeTable('table.csv', [[1, 2]], { names: ['a', 'b'] });
  * io.readTable('table.csv', { columns: ['b'] }).matrix.toArray(); // [[2]]
+ * let code;
+ * try {
+ *   io.readTable(Buffer.from('a;b\n1,234;5'));
+ * } catch (error) {
+ *   if (error instanceof CorvecError) code = error.code;
+ * }
+ * code; // 'ERR_AMBIGUOUS'
  */
 export const readTable = table.read;
 
@@ -101,6 +118,23 @@ export const readTable = table.read;
  * (await io.readTableAsync(new Blob(['a,b\n1,2']).stream())).names; // ['a', 'b']
  */
 export const readTableAsync = table.readAsync;
+
+/**
+ * `io.readTable` for a file or a stream of any size, in memory that follows the batch. The first
+ * few thousand lines settle the layout and the columns; a later row that contradicts them throws.
+ *
+ * @example
+ * const sizes = [];
+ * for await (const { matrix } of io.readTableBatches(Buffer.from('x\n1\n2\n3'), { rows: 2 }))
+ *   sizes.push(matrix.rows);
+ * sizes; // [2, 1]
+ */
+export function readTableBatches(
+  source: Exclude<AsyncSource, Reader>,
+  options?: BatchOptions,
+): AsyncGenerator<Table, void, undefined> {
+  return tableBatches(source, options);
+}
 
 /**
  * Parses numbers between whitespace. One stray character may follow each.
@@ -116,6 +150,8 @@ export const parseVector = vector.parse as VectorReader<string | Bytes>;
  *
  * @example
  * io.readVector(Buffer.from('1 1e999')); // Float64Array [1, Infinity]
+ * io.writeVector('zeros.txt.gz', new Float64Array(1000));
+ * io.readVector('zeros.txt.gz', { maxBytes: 2000 }).length; // 1000
  */
 export const readVector = vector.read as VectorReader<Source>;
 
@@ -284,6 +320,42 @@ export const readNpyAsync = npy.readAsync as <
   source: AsyncSource,
   options?: Options,
 ) => Promise<npyFormat.NpyFor<Options>>;
+
+/**
+ * Parses the bytes of a NumPy .npz archive, or of a sparse matrix from SciPy's `save_npz`.
+ *
+ * @example
+ * io.parseNpz(io.formatNpz({ x: [1, 2] }), { expect: 'arrays' }).x; // Float64Array [1, 2]
+ */
+export const parseNpz = npz.parse as <const Options extends npzFormat.NpzOptions = object>(
+  bytes: Bytes,
+  options?: Options,
+) => npzFormat.NpzFor<Options>;
+
+/**
+ * `io.parseNpz` for a file.
+ *
+ * @example
+ * io.writeNpz('a.npz', SparseMatrix.identity(3));
+ * io.readNpz('a.npz', { expect: 'sparse' }).nonzeros; // 3
+ */
+export const readNpz = npz.read as <const Options extends npzFormat.NpzOptions = object>(
+  source: Source,
+  options?: Options,
+) => npzFormat.NpzFor<Options>;
+
+/**
+ * `io.readNpz` off the event loop, also from a stream.
+ *
+ * @example
+ * (await io.readNpzAsync(io.formatNpz({ x: [1], y: [2] }), { names: ['y'] })).y; // Float64Array [2]
+ */
+export const readNpzAsync = npz.readAsync as <
+  const Options extends npzFormat.NpzOptions & AsyncOptions = object,
+>(
+  source: AsyncSource,
+  options?: Options,
+) => Promise<npzFormat.NpzFor<Options>>;
 
 /**
  * Reads the raw elements that `io.store` writes, from a file or from bytes.

@@ -8,9 +8,10 @@ import {
 } from './formats/legacy-text.js';
 import { matrixMarketPieces } from './formats/matrix-market.js';
 import { npyPieces } from './formats/npy.js';
+import { npzPieces } from './formats/npz.js';
 import { matrixPieces, vectorPieces } from './formats/number-lists.js';
 import { binaryPieces } from './formats/raw.js';
-import { tablePieces } from './table/table.js';
+import { tablePieces } from './table/write.js';
 import { writersOf } from './transport/sinks.js';
 
 const table = writersOf(tablePieces);
@@ -22,6 +23,7 @@ const sparse = writersOf(sparsePieces);
 const normal = writersOf(normalPieces);
 const octave = writersOf(octavePieces);
 const npy = writersOf(npyPieces);
+const npz = writersOf(npzPieces);
 const binary = writersOf(binaryPieces);
 const all = writersOf((parts: readonly (string | Uint8Array)[]) => {
   const isValid =
@@ -31,10 +33,11 @@ const all = writersOf((parts: readonly (string | Uint8Array)[]) => {
 });
 
 /**
- * A matrix or a table as CSV. A name that a spreadsheet would evaluate gets an apostrophe first.
+ * A matrix or a table as CSV. Text that a spreadsheet would evaluate gets an apostrophe first.
  *
  * @example
  * io.formatTable([[1, 0.1]], { names: ['a', '=b'] }); // 'a,"\'=b"\n1,0.1\n'
+ * io.formatTable({ dates: { day: [0] }, text: { city: ['Bonn'] } }); // 'day,city\n1970-01-01,Bonn\n'
  */
 export const formatTable = table.format;
 
@@ -245,6 +248,30 @@ export const writeNpy = npy.write;
  * await io.writeNpyAsync('a.npy', Matrix.identity(2));
  */
 export const writeNpyAsync = npy.writeAsync;
+
+/**
+ * The bytes of a NumPy .npz archive: named arrays, or one sparse matrix for SciPy's `load_npz`.
+ *
+ * @example
+ * io.formatNpz({ x: [1, 2], labels: ['a', 'b'] }).subarray(0, 2).toString(); // 'PK'
+ */
+export const formatNpz = npz.formatBytes;
+
+/**
+ * `io.formatNpz` into a file.
+ *
+ * @example
+ * io.writeNpz('fit.npz', { a: Matrix.identity(2), b: [1, 2] }, { compressed: true });
+ */
+export const writeNpz = npz.write;
+
+/**
+ * `io.writeNpz` off the event loop.
+ *
+ * @example
+ * await io.writeNpzAsync('a.npz', SparseMatrix.identity(3));
+ */
+export const writeNpzAsync = npz.writeAsync;
 
 /**
  * The bytes that `io.store` writes.

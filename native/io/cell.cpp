@@ -6,10 +6,10 @@
 namespace corvec::io {
 namespace {
 
-constexpr Text kMissing[] = {"NA",      "N/A",          "n/a",          "na",    "n.a.",    "<NA>",
-                             "null",    "NULL",         "None",         "-",     "--",      "?",
-                             ".",       "\xE2\x80\x93", "\xE2\x80\x94", "#N/A",  "#DIV/0!", "#NUM!",
-                             "#VALUE!", "#REF!",        "#NAME?",       "#NULL!"};
+constexpr Text kMissing[] = {"NA",   "N/A", "n/a", "na", "n.a.", "<NA>", "NaT", "null", "NULL",
+                             "None", "-",   "--",  "?",  ".",    "..",   "\\N", "–",    "—"};
+constexpr Text kCurrencies[] = {"$", "US$", "R$",  "€",    "£",    "¥",
+                                "₹", "₩",   "₽", "\x80", "\xA3", "\xA5"};
 
 size_t separator_at(const char* p, const char* end, char decimal) {
   if (p == end || *p == '\t') return 0;
@@ -63,29 +63,92 @@ Cell read_number(Text cell, char decimal, double& value) {
   return with_point == Reading::none ? Cell::comma : Cell::unsure_comma;
 }
 
-}  // namespace
-
-Cell read_cell(Text cell, const CellRules& rules, double& value) {
-  Cell kind = Cell::missing;
-  if (cell.empty()) {
-    kind = Cell::empty;
-  } else if (std::ranges::find(rules.missing, cell) == rules.missing.end()) {
-    kind = read_number(cell, rules.decimal, value);
-    if (kind == Cell::text && std::ranges::find(kMissing, cell) != std::end(kMissing))
-      kind = Cell::missing;
+// Takes `word` and the blanks beside it off either end.
+bool strip(Text& cell, Text word, bool at_start, bool at_end) {
+  if (at_start && cell.starts_with(word)) {
+    cell.remove_prefix(word.size());
+  } else if (at_end && cell.ends_with(word)) {
+    cell.remove_suffix(word.size());
+  } else {
+    return false;
   }
-  if (kind >= Cell::text) value = NAN;
+  cell = trimmed(cell.data(), cell.data() + cell.size());
+  return true;
+}
+
+bool strip_currency(Text& cell) {
+  return std::ranges::any_of(kCurrencies,
+                             [&](Text symbol) { return strip(cell, symbol, true, true); });
+}
+
+// 12%, $12.50, -$5, 5 €, (12.50), $(5) and 3.00-.
+Cell read_formatted(Text cell, char decimal, double& value) {
+  // An accountant's zero.
+  if (Text rest = cell; strip_currency(rest) && rest == "-") return value = 0, Cell::plain;
+  int minuses = 0;
+  const auto strip_minus = [&] {
+    const bool is_enclosed = cell.starts_with('(') && cell.ends_with(')');
+    if (is_enclosed) cell = trimmed(cell.data() + 1, cell.data() + cell.size() - 1);
+    if (is_enclosed || strip(cell, "-", true, true) || strip(cell, "−", true, true)) ++minuses;
+  };
+  strip_minus();
+  const bool is_percent = strip(cell, "%", false, true);
+  const bool is_money = !is_percent && strip_currency(cell);
+  strip_minus();
+  if (minuses > 1 || (minuses == 0 && !is_percent && !is_money) || cell.empty() ||
+      (!is_digit(cell.back()) || cell[0] == '-'))
+    return Cell::text;
+  const Cell kind = read_number(cell, decimal, value);
+  if (kind == Cell::text) return kind;
+  // Moving the exponent rounds once, where a division would round twice.
+  if (double exact = 0; is_percent) {
+    const std::string moved = std::string(cell) + "e-2";
+    const char mark =
+        decimal != 0 ? decimal : (kind == Cell::comma || kind == Cell::unsure_comma ? ',' : '.');
+    value = read_with(moved, mark, exact) == Reading::none ? value / 100 : exact;
+  }
+  if (minuses == 1) value = -value;
   return kind;
 }
 
-Cell kind_with_point(Text number) {
-  if (number[0] == '-') number.remove_prefix(1);
-  const size_t point = number.find('.');
-  if (point == Text::npos) return Cell::plain;
-  const bool could_group = point >= 1 && point <= 3 && number[0] != '0' &&
-                           number.size() == point + 4 && is_digit(number[point + 1]) &&
-                           is_digit(number[point + 2]);
-  return could_group ? Cell::unsure_point : Cell::point;
+// Spares words, dates and times the attempts to read them.
+bool is_plainly_text(Text cell) {
+  const char first = static_cast<char>(cell[0] | 0x20);
+  if (first >= 'a' && first <= 'z')
+    return first != 'n' && first != 'i' && cell.substr(0, 3).find('$') == Text::npos;
+  return cell.size() >= 10 && is_digit(cell[3]) && cell[4] == cell[7] &&
+         (cell[4] == '-' || cell[4] == '/');
+}
+
+Cell kind_of(Text cell, const CellRules& rules, double& value) {
+  if (cell.empty()) return Cell::empty;
+  if (is_missing(cell, rules)) return Cell::missing;
+  if (is_plainly_text(cell)) return Cell::text;
+  Cell kind = read_number(cell, rules.decimal, value);
+  if (kind == Cell::text) {
+    kind = read_formatted(cell, rules.decimal, value);
+    if (kind != Cell::text && !rules.takes_formatted) return Cell::formatted;
+  } else if (const size_t n = cell.size();
+             n > 5 && (cell[n - 4] == '-' || cell[n - 4] == '+') && is_digit(cell[n - 5])) {
+    return Cell::bare_exponent;
+  }
+  return kind != Cell::text && is_rounded_integer(cell, value) ? Cell::rounded : kind;
+}
+
+}  // namespace
+
+bool is_missing(Text cell, const CellRules& rules) {
+  if (std::ranges::find(rules.missing, cell) != rules.missing.end()) return true;
+  if (cell.empty() || is_digit(cell[0])) return false;
+  if (cell[0] == '#')
+    return spreadsheet_error_at(cell.data(), cell.data() + cell.size()) == cell.size();
+  return cell.size() <= 4 && std::ranges::find(kMissing, cell) != std::end(kMissing);
+}
+
+Cell read_cell(Text cell, const CellRules& rules, double& value) {
+  const Cell kind = kind_of(cell, rules, value);
+  if (kind >= Cell::text) value = NAN;
+  return kind;
 }
 
 }  // namespace corvec::io

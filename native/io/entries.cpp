@@ -34,7 +34,12 @@ class EntryReader {
   double read_value() {
     const char* word = p_;
     double value = 0;
-    if (read_real(p_, end_, value) && ends_word()) return value;
+    if (read_real(p_, end_, value)) {
+      if (entries_.is_exact && is_rounded_integer({word, p_}, value))
+        fail("ERR_OVERFLOW", describe_place(text_, word),
+             ": a double cannot hold this integer exactly");
+      if (ends_word()) return value;
+    }
     const bool is_cut = word == text_.data() + text_.size();
     fail(is_cut ? "ERR_TRUNCATED" : "ERR_PARSE", describe_place(text_, word),
          ": a number with a decimal point was expected");

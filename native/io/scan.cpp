@@ -1,5 +1,6 @@
 #include "io/scan.h"
 
+#include <algorithm>
 #include <cstring>
 #include <limits>
 
@@ -23,6 +24,7 @@ class Scanner {
       skip();
       if (scan_.by_lines && (p_ == end_ || find_line_end(last, p_) != p_)) end_line(last);
       if (p_ == end_) break;
+      if (scan_.by_lines && scan_.syntax == Syntax::words) note_tabs(last);
       scan_.syntax == Syntax::pairs ? read_pair() : read_word();
     }
     result_.bytes.resize(count_ * sizeof(T));
@@ -47,8 +49,28 @@ class Scanner {
     for (p_ = skip_filler(p_, end_); is_punctuation();) p_ = skip_filler(p_ + 1, end_);
   }
 
+  // Counts the tabs before the number at p_, back to the one before or to the start of the line.
+  void note_tabs(const char* last) {
+    for (const char* q = p_; q > last && !is_line_end(q[-1]); --q)
+      tabs_.count += q[-1] == '\t' ? 1 : 0;
+    tabs_.places = tabs_.places * 1000003 + tabs_.count;
+  }
+
+  // Lines with equally many tabs, but with their numbers between different ones, have empty cells.
+  void check_tabs(const char* place) {
+    tabs_.count += std::count(place, find_line_end(place, end_), '\t');
+    if (result_.per_line == 0) first_tabs_ = tabs_;
+    if (tabs_.count == first_tabs_.count && tabs_.places != first_tabs_.places &&
+        tabs_.count >= result_.per_line)
+      refuse("ERR_AMBIGUOUS", place,
+             "there are empty cells between the tabs; readTable makes them NaN, and the option "
+             "cols ignores them");
+    tabs_ = {};
+  }
+
   void end_line(const char* place) {
     const size_t found = count_ - std::exchange(line_start_, count_);
+    if (found != 0) check_tabs(place);
     if (result_.per_line == 0) result_.per_line = found;
     if (found == 0 || found == result_.per_line) return;
     refuse("ERR_PARSE", place, "the line has ", found, " numbers, but the first has ",
@@ -88,20 +110,67 @@ class Scanner {
   }
 
   void read_number() {
+    const char* word = p_;
     T value{};
     if constexpr (std::is_integral_v<T>) {
       value = read_integer();
     } else if (!read_real(p_, end_, value, scan_.decimal)) {
       refuse(p_ == end_ ? "ERR_TRUNCATED" : "ERR_PARSE", p_,
-             "a number was expected; the option skipLines leaves out a heading");
+             p_ < end_ && *p_ == '('
+                 ? "a number was expected; the option type: 'complex128' reads pairs in brackets"
+                 : "a number was expected; the option skipLines leaves out a heading");
+    } else if (scan_.is_exact && is_rounded_integer({word, p_}, value)) {
+      refuse("ERR_OVERFLOW", word,
+             "a double cannot hold this integer exactly; readVector and readMatrix keep it with "
+             "the option type: 'int64', and round it with 'float64'");
     }
+    append(value);
+  }
+
+  void append(T value) {
     if (result_.bytes.size() < (count_ + 1) * sizeof(T))
       result_.bytes.resize(2 * result_.bytes.size() + 256);
     std::memcpy(result_.bytes.data() + count_++ * sizeof(T), &value, sizeof(T));
   }
 
+  // A no-break or thin space before three digits separates thousands.
+  void refuse_grouping(const char* word) const {
+    const char* group = p_ + blank_at(p_, end_);
+    const char* first = word;
+    read_sign(first, p_);
+    if (group > p_ && p_ - first <= 3 && std::all_of(first, p_, is_digit) &&
+        std::find_if_not(group, end_, is_digit) - group == 3)
+      refuse("ERR_AMBIGUOUS", word,
+             "this space may separate thousands; readTable reads such numbers");
+  }
+
+  // The "+2j" of Python's 1+2j. Old releases of NumPy write "+-2j".
+  bool read_imaginary() {
+    if (p_ == end_ || (*p_ != '+' && *p_ != '-')) return false;
+    if (Text(p_, end_).starts_with("+-")) ++p_;
+    const char* word = p_;
+    read_number();
+    if (p_ == end_ || (*p_ != 'j' && *p_ != 'i'))
+      refuse("ERR_PARSE", word,
+             "a blank or a comma must separate the two parts, or the second end in j");
+    ++p_;
+    return true;
+  }
+
+  void read_second_part(const char* word) {
+    const char* real_end = p_;
+    if (skip(); p_ < end_ && (*p_ == ',' || *p_ == ';')) p_ = skip_filler(p_ + 1, end_);
+    if (p_ == real_end && p_ < end_)
+      refuse("ERR_PARSE", word, "a blank or a comma must separate the two parts");
+    read_number();
+  }
+
   void finish_word(const char* word) {
+    if (p_ < end_ && (*p_ & 0x80) != 0) refuse_grouping(word);
     if (is_gap()) return;
+    if (const char* q = p_; read_sign(q, end_) && (q == end_ || !is_digit(*q)))
+      refuse("ERR_AMBIGUOUS", word,
+             "a minus follows the number; readTable reads that with the option formatted");
     const char stray = *p_++;
     while (p_ < end_ && (stray & 0xC0) == 0xC0 && (*p_ & 0xC0) == 0x80) ++p_;
     if (is_gap() && stray != '\0') return;
@@ -130,16 +199,19 @@ class Scanner {
       refuse("ERR_PARSE", word, "either all complex numbers are in brackets or none");
     p_ = skip_filler(p_ + (is_enclosed ? 1 : 0), end_);
     read_number();
-    const char* real_end = p_;
-    if (skip(); p_ < end_ && (*p_ == ',' || *p_ == ';')) p_ = skip_filler(p_ + 1, end_);
-    if (p_ == real_end && p_ < end_)
-      refuse("ERR_PARSE", word, "a blank or a comma must separate the two parts");
-    read_number();
+    if (!read_imaginary()) read_second_part(word);
     if (is_enclosed && (skip(), p_ == end_ || *p_++ != ")}]"[kind]))
       refuse("ERR_PARSE", word, "the bracket is not closed after two numbers");
     if (!is_enclosed || p_ == end_ || *p_ != *word) finish_word(word);
   }
 
+  struct Tabs {
+    size_t count = 0;
+    size_t places = 0;  // a hash
+  };
+
+  Tabs tabs_;
+  Tabs first_tabs_;
   Text text_;
   const char* p_;
   const char* end_;

@@ -24,6 +24,7 @@ struct Scan {
   char decimal;
   bool wraps;     // lets integers wrap instead of overflowing
   bool by_lines;  // requires every line to hold as many numbers as the first
+  bool is_exact;  // refuses an integer that a double would round
 };
 
 struct Scanned {
@@ -38,7 +39,8 @@ Scanned scan_numbers(Text text, size_t start, const Scan& scan);
 struct Entries {
   size_t rows;
   size_t cols;
-  size_t base;  // the number of the first row and column
+  size_t base;    // the number of the first row and column
+  bool is_exact;  // refuses an integer that a double would round
   std::span<int32_t> i;
   std::span<int32_t> j;
   std::span<double> real;  // empty for a pattern

@@ -3,40 +3,84 @@
 #include <cstdint>
 #include <span>
 
-#include "io/cell.h"
+#include "io/records.h"
 #include "runtime/memory.h"
 
 namespace corvec::io {
 
-struct Dialect {
-  char delimiter;  // ' ' stands for any run of blanks
-  Text comment;    // what starts a comment line; "auto" takes the usual marks, and "" none
-  CellRules rules;
+// What becomes of a column. lib/io/table/body.ts has these too.
+enum class Role : uint8_t {
+  counted,  // only its census is taken
+  number,
+  text,
+  date,  // in the first order that each cell allows
+  dmy,
+  mdy,
+  ymd,
 };
 
-// The first records, for lib/io/layout.ts to make sense of. Each is its start, its end and its
-// number of cells, followed by each cell's start, end and kind.
-Buffer<int32_t> sample_records(Text text, size_t start, const Dialect& dialect, size_t most);
-
-struct Columns {
-  std::span<const int32_t> targets;  // each cell's column in the result, or -1
-  size_t required;                   // the fewest cells that a record may have
-  size_t width;                      // of the result
+// The rows of a table, from `start` to the end of `text`.
+struct Body {
+  Text text;
+  size_t start;
+  Dialect dialect;
+  std::span<const Role> roles;
+  size_t required;  // the fewest cells that a record may have
+  bool has_labels;  // whether the first column is text, whose cells may start like comments
+  bool is_partial;  // whether more text follows, which may close a quote
 };
 
-inline constexpr size_t kCountedKinds = static_cast<size_t>(Cell::missing);
+// The bits of `seen` are the kinds of cell, then the orders that some date rules out, and then
+// whether the order matters to some date.
+struct Tally {
+  int32_t numbers = 0;
+  int32_t texts = 0;
+  int32_t seen = 0;
+};
 
-// For each column and each kind up to text: how many cells there are, and where the first one is.
-struct Census {
+inline constexpr int kFirstOrderBit = static_cast<int>(Cell::empty) + 1;
+
+// The distinct cells of the text columns, mostly: a rare repeat is listed again.
+struct Words {
+  Buffer<int32_t> ids;   // row by row
+  Buffer<int32_t> ends;  // of each word in `bytes`
+  Buffer<uint8_t> bytes;
+};
+
+struct Lines {
   size_t rows = 0;
-  Buffer<int32_t> counts;
-  Buffer<int32_t> firsts;
+  size_t data = 0;  // more than the rows where cells hold line ends
+  size_t comments = 0;
+  size_t blanks = 0;
+  size_t end = 0;                 // of the last whole record
+  size_t percent_row = SIZE_MAX;  // the first row that starts with "% "
+  bool has_percent_comment = false;
+  std::vector<int32_t> comment_starts;  // of the first few
 };
 
-// The most rows that parse_table can find.
-size_t most_rows(Text body, const Columns& columns);
+struct Parsed {
+  Lines lines;
+  Buffer<Tally> tallies;
+  Words words;
+};
 
-Census parse_table(Text text, size_t start, const Dialect& dialect, const Columns& columns,
-                   std::span<double> out);
+// The most rows that each of the pieces can hold which parse_table works on.
+Buffer<int32_t> count_rows(const Body& body);
+
+// Fills `numbers` and `dates` row by row. `rooms` is from count_rows.
+Parsed parse_table(const Body& body, std::span<const int32_t> rooms, std::span<double> numbers,
+                   std::span<double> dates);
+
+// The offset and the column of the first cell that sets one of its column's `wanted` bits.
+std::pair<size_t, size_t> find_cell(const Body& body, std::span<const int32_t> wanted);
+
+// Where a cell's text is. Its doubled quotes are still doubled.
+struct Span {
+  uint32_t start;
+  uint32_t size : 31;
+  uint32_t is_quoted : 1;
+};
+
+Words collect_words(Text text, std::span<const Span> spans);
 
 }  // namespace corvec::io

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <iterator>
 #include <limits>
 
 namespace corvec::io {
@@ -30,6 +31,13 @@ bool is_huge(Text number) {
   return static_cast<double>(std::min(number.find('.'), mark)) - lead + exponent > 0;
 }
 
+// Fortran drops the letter from an exponent of three digits, as in 2.5-114.
+bool is_bare_exponent(const char* p, const char* end) {
+  if (end - p < 4 || (*p != '-' && *p != '+') || p[1] < '1' || p[1] > '3') return false;
+  return skip_digits(p + 1, end) == p + 4 &&
+         (p + 4 == end || Text(".eEdDij").find(p[4]) == Text::npos);
+}
+
 // Rewrites the unsigned number at p in the form that from_chars takes.
 std::string standard_form(const char*& p, const char* end, char decimal) {
   const char* q = skip_digits(p, end);
@@ -38,7 +46,12 @@ std::string standard_form(const char*& p, const char* end, char decimal) {
   const char* stop = has_mark ? skip_digits(q + 1, end) : q;
   if (stop > q + 1) number.append(".").append(q + 1, stop);
   if (number.empty()) return number;
+  const bool is_scientific = q - p <= 1 && stop > q + 1;
   p = stop;
+  if (is_scientific && is_bare_exponent(p, end)) {
+    p += 4;
+    return number.append("e").append(stop, p);
+  }
   if (p == end || Text("eEdD").find(*p) == Text::npos) return number;
   q = p + 1;
   const bool is_negative = read_sign(q, end);
@@ -81,11 +94,30 @@ size_t wide_blank_at(const char* p, const char* end) {
                 "\xE2\x80\x87", "\xE2\x80\x8B", "\xE3\x80\x80", "\xEF\xBB\xBF"});
 }
 
+Text trimmed(const char* first, const char* last) {
+  first = skip_blanks(first, last);
+  while (last > first && (last[-1] == ' ' || last[-1] == '\t' || last[-1] == '\0')) --last;
+  for (const Text blank : {Text("\xC2\xA0"), Text("\xE2\x80\xAF")}) {
+    if (Text(first, last).ends_with(blank)) last -= blank.size();
+  }
+  return {first, last};
+}
+
+size_t spreadsheet_error_at(const char* p, const char* end) {
+  return match(
+      p, end,
+      {"#N/A",   "#DIV/0!",  "#NUM!",    "#VALUE!",  "#REF!",   "#NAME?",   "#NULL!",   "#SPILL!",
+       "#CALC!", "#NV",      "#WERT!",   "#ZAHL!",   "#BEZUG!", "#VALEUR!", "#NOMBRE!", "#NOM?",
+       "#N/D",   "#¡VALOR!", "#¡DIV/0!", "#¡NUM!",   "#¡REF!",  "#VALOR!",  "#VALORE!", "#RIF!",
+       "#NOME?", "#N/B",     "#WAARDE!", "#DEEL/0!", "#GETAL!", "#Н/Д",     "#ЗНАЧ!",   "#ДЕЛ/0!"});
+}
+
 bool starts_comment(const char* p, const char* end) {
   if (p == end || is_digit(*p) || *p == '-' || match(p, end, {"#", "%", "//", "```"}) == 0)
     return false;
   // A spreadsheet's error is a value.
-  return match(p, end, {"#N/A", "#DIV/0!", "#NUM!", "#VALUE!", "#REF!", "#NAME?", "#NULL!"}) == 0;
+  const size_t length = spreadsheet_error_at(p, end);
+  return length == 0 || (p + length < end && p[length] >= 'A' && p[length] != '|');
 }
 
 const char* skip_filler(const char* p, const char* end) {
@@ -139,6 +171,26 @@ std::string describe_place(Text text, const char* p) {
   return stop == p ? place : place.append(" (\"").append(p, stop).append("\")");
 }
 
+bool is_rounded_integer(Text word, double value) {
+  if (std::abs(value) < 0x1p53 || !std::isfinite(value) || word.find_first_of("eEdD") != Text::npos)
+    return false;
+  const auto digits_of = [](Text text) {
+    std::string digits;
+    std::ranges::copy_if(text.substr(0, text.find('e')), std::back_inserter(digits), is_digit);
+    digits.erase(digits.find_last_not_of('0') + 1);
+    return digits.erase(0, digits.find_first_not_of('0'));
+  };
+  // With one mark it has a fraction, and was never meant to be exact.
+  if (std::ranges::count_if(word, [](char c) { return c == '.' || c == ','; }) == 1) return false;
+  // Programs print a large double in full, or as its shortest digits and then zeros.
+  const std::string given = digits_of(word);
+  std::array<char, 320> room;
+  char* last = room.data() + room.size();
+  constexpr auto kForm = std::chars_format::scientific;
+  return given != digits_of({room.data(), std::to_chars(room.data(), last, value, kForm).ptr}) &&
+         given != digits_of({room.data(), std::to_chars(room.data(), last, value, kForm, 308).ptr});
+}
+
 bool read_sign(const char*& p, const char* end) {
   if (p == end || is_digit(*p)) return false;
   const size_t minus = match(p, end, {"-", "\xE2\x88\x92", "\xE2\x80\x93", "\x96"});
@@ -150,7 +202,8 @@ template <class T>
 bool read_real(const char*& p, const char* end, T& value, char decimal) {
   if (decimal == '.') {
     const auto [stop, error] = std::from_chars(p, end, value);
-    if (error == std::errc() && (stop == end || (*stop < 'A' && *stop != '#')))
+    if (error == std::errc() &&
+        (stop == end || (*stop < 'A' && *stop != '#' && *stop != '-' && *stop != '+')))
       return p = stop, true;
   }
   return read_unusual_real(p, end, value, decimal);

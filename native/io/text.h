@@ -35,6 +35,12 @@ inline const char* find_line_end(const char* p, const char* end) {
   return p;
 }
 
+// Without the blanks at both ends.
+Text trimmed(const char* first, const char* last);
+
+// The length of a value such as #N/A or #WERT! at p, or 0.
+size_t spreadsheet_error_at(const char* p, const char* end);
+
 // "#", "%", "//" or a Markdown fence.
 bool starts_comment(const char* p, const char* end);
 
@@ -51,9 +57,12 @@ size_t count_filled_lines(Text text);
 std::string describe_place(Text text, const char* p);
 
 // Reads a float or a double and moves p past it, or returns false. It takes a plus sign, a Unicode
-// minus, Fortran's D exponent and the spellings of NaN and infinity. Overflow gives an infinity.
+// minus, Fortran's exponents and the spellings of NaN and infinity. Overflow gives an infinity.
 template <class T>
 bool read_real(const char*& p, const char* end, T& value, char decimal = '.');
+
+// Whether `word` is an integer whose digits `value`, its nearest double, has lost.
+bool is_rounded_integer(Text word, double value);
 
 // Moves p past a sign, and returns whether it was a minus.
 bool read_sign(const char*& p, const char* end);

@@ -1,5 +1,8 @@
+#include "io/archive.h"
 #include "io/print.h"
+#include "io/sample.h"
 #include "io/scan.h"
+#include "io/sdpa.h"
 #include "io/table.h"
 #include "napi/operation.h"
 
@@ -28,13 +31,14 @@ struct DialectArguments {
   explicit DialectArguments(Call& call)
       : delimiter(read_character(call, "delimiter")),
         decimal(read_character(call, "decimal")),
+        takes_formatted(call.flag("formatted")),
         comment(call.text("comment")),
         missing(call.text("missing")) {
     if (io::is_line_end(delimiter)) fail("ERR_INVALID_VALUE", "delimiter must not be a line end");
   }
 
   io::Dialect view() const {
-    io::Dialect dialect{delimiter, comment, {decimal, {}}};
+    io::Dialect dialect{delimiter, comment, {decimal, takes_formatted, {}}};
     for (size_t begin = 0, end = 0; (end = missing.find('\n', begin)) != missing.npos;
          begin = end + 1) {
       dialect.rules.missing.push_back(io::Text(missing).substr(begin, end - begin));
@@ -44,24 +48,30 @@ struct DialectArguments {
 
   char delimiter;
   char decimal;
+  bool takes_formatted;
   std::string comment;
   std::string missing;
 };
 
-struct ColumnArguments {
-  explicit ColumnArguments(Call& call) {
-    const auto given = call.in<int32_t>("targets");
-    targets.assign(given.begin(), given.end());
-    required = call.size("required", targets.size());
-    for (const int32_t target : targets)
-      width = std::max<size_t>(width, std::max(target, -1) + size_t{1});
+struct BodyArguments {
+  explicit BodyArguments(Call& call) : in(call), dialect(call) {
+    for (const uint8_t role : call.in<uint8_t>("roles"))
+      roles.push_back(std::min(static_cast<io::Role>(role), io::Role::ymd));
+    required = call.size("required", roles.size());
+    has_labels = call.flag("hasLabels");
+    is_partial = call.flag("isPartial");
   }
 
-  io::Columns view() const { return {targets, required, width}; }
+  io::Body view() const {
+    return {in.text, in.start, dialect.view(), roles, required, has_labels, is_partial};
+  }
 
-  Buffer<int32_t> targets;
+  Source in;
+  DialectArguments dialect;
+  std::vector<io::Role> roles;
   size_t required;
-  size_t width = 0;
+  bool has_labels;
+  bool is_partial;
 };
 
 auto sample_records(Call& call) {
@@ -70,18 +80,58 @@ auto sample_records(Call& call) {
   return io::sample_records(in.text, in.start, dialect.view(), call.size("most"));
 }
 
-size_t most_rows(Call& call) {
-  const Source in(call);
-  return io::most_rows(in.text.substr(in.start), ColumnArguments(call).view());
+auto count_rows(Call& call) {
+  return [body = BodyArguments(call)] { return io::count_rows(body.view()); };
 }
 
 auto parse_table(Call& call) {
-  const Source in(call);
-  const DialectArguments dialect(call);
-  const ColumnArguments columns(call);
-  return [=, out = call.out<double>("out")] {
-    io::Census census = io::parse_table(in.text, in.start, dialect.view(), columns.view(), out);
-    return std::tuple(census.rows, std::move(census.counts), std::move(census.firsts));
+  const BodyArguments body(call);
+  const auto rooms = call.in<int32_t>("rooms");
+  const auto numbers = call.out<double>("numbers");
+  return [=, dates = call.out<double>("dates")] {
+    auto [lines, tallies, words] = io::parse_table(body.view(), rooms, numbers, dates);
+    const auto column_of = [&all = tallies](int32_t io::Tally::*field) {
+      Buffer<int32_t> column(all.size());
+      std::ranges::transform(all, column.begin(), field);
+      return column;
+    };
+    const double percent_row =
+        lines.percent_row == SIZE_MAX ? -1 : static_cast<double>(lines.percent_row);
+    return std::tuple(
+        std::tuple(lines.rows, lines.data, lines.comments, lines.blanks, lines.end, percent_row,
+                   lines.has_percent_comment, std::move(lines.comment_starts)),
+        std::tuple(column_of(&io::Tally::numbers), column_of(&io::Tally::texts),
+                   column_of(&io::Tally::seen)),
+        std::tuple(std::move(words.ids), std::move(words.ends), std::move(words.bytes)));
+  };
+}
+
+auto find_cell(Call& call) {
+  const BodyArguments body(call);
+  return [=, wanted = call.in<int32_t>("wanted", body.roles.size())] {
+    const auto [offset, column] = io::find_cell(body.view(), wanted);
+    return std::tuple(offset, column);
+  };
+}
+
+auto crc32(Call& call) {
+  const auto bytes = call.in<uint8_t>("bytes");
+  return [=, crc = static_cast<uint32_t>(call.size("crc", UINT32_MAX))] {
+    return io::crc32(bytes, crc);
+  };
+}
+
+auto gunzipped_size(Call& call) {
+  const auto bytes = call.in<uint8_t>("bytes");
+  return [=, limit = call.size("limit")] { return io::gunzipped_size(bytes, limit); };
+}
+
+auto arrange_entries(Call& call) {
+  const auto entries = call.in<double>("entries");
+  const size_t matrices = call.in<double>("c").size() + 1;
+  return [=, blocks = call.in<int32_t>("blocks")] {
+    auto [starts, i, j, values] = io::arrange_entries(entries, matrices, blocks);
+    return std::tuple(std::move(starts), std::move(i), std::move(j), std::move(values));
   };
 }
 
@@ -93,7 +143,8 @@ auto scan_numbers(Call& call) {
                       read_radix(call),
                       read_character(call, "decimal"),
                       call.flag("wrap"),
-                      call.flag("byLines")};
+                      call.flag("byLines"),
+                      call.flag("isExact")};
   return [=] {
     io::Scanned scanned = io::scan_numbers(in.text, in.start, scan);
     return std::tuple(std::move(scanned.bytes), scanned.end, scanned.per_line);
@@ -105,6 +156,7 @@ auto scan_entries(Call& call) {
   io::Entries entries{call.size("rows"),
                       call.size("cols"),
                       call.size("base", 1),
+                      call.flag("isExact"),
                       call.out<int32_t>("i"),
                       {},
                       {},
@@ -154,7 +206,9 @@ auto from_extended(Call& call) {
 }
 
 const Export kExports[] = {
-    immediate<sample_records>("sampleRecords"), immediate<most_rows>("mostRows"),
+    immediate<sample_records>("sampleRecords"), operation<count_rows>("countRows"),
+    operation<find_cell>("findCell"),           operation<crc32>("crc32"),
+    operation<gunzipped_size>("gunzippedSize"), operation<arrange_entries>("arrangeEntries"),
     operation<parse_table>("parseTable"),       operation<scan_numbers>("scanNumbers"),
     operation<scan_entries>("scanEntries"),     immediate<skip_filler>("skipFiller"),
     immediate<describe_place>("describePlace"), operation<print_numbers>("printNumbers"),

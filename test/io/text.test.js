@@ -33,9 +33,54 @@ test.each([
   ['102', { type: 'int32', radix: 2 }, 'ERR_PARSE', 'radix 2'],
   ['(1 2) 3 4', { type: 'complex128' }, 'ERR_PARSE', 'brackets'],
   ['(1 2}', { type: 'complex128' }, 'ERR_PARSE', 'closed'],
+  ['12.50\n3.00-\n', {}, 'ERR_AMBIGUOUS', /line 2.*formatted/],
+  ['1\u202f234,5', { decimal: ',' }, 'ERR_AMBIGUOUS', 'thousands'],
+  ['1 9007199254740993', {}, 'ERR_OVERFLOW', 'int64'],
+  ['(1+2j)', {}, 'ERR_PARSE', 'complex128'],
+  ['1+2', { type: 'complex128' }, 'ERR_PARSE', 'separate'],
+  ['10.5-114', {}, 'ERR_PARSE', 'stray'],
   ['1 2 3', { type: 'complex64' }, 'ERR_TRUNCATED', 'number'],
 ])('the vector %j with %o is refused', (text, options, code, message) => {
   expect(() => io.parseVector(text, options)).toFailWith(code, message);
+});
+
+test("Fortran's long exponents and savetxt's complex numbers are read", () => {
+  expect([...io.parseVector('2.5-114 -.25+101')]).toEqual([2.5e-114, -0.25e101]);
+  expect([...io.parseVector('9007199254740993', { type: 'float64' })]).toEqual([2 ** 53]);
+  const text = '# a b\n (1.0e+00+2.0e+00j)  (1.5-200j)\n (nan+infj),  (1.0+-200.5j)\n';
+  expect([...io.parseMatrix(text, { type: 'complex128' }).data]).toEqual([
+    1,
+    2,
+    1.5,
+    -200,
+    NaN,
+    Infinity,
+    1,
+    -200.5,
+  ]);
+});
+
+test('empty cells between tabs never shift a row, but tabs may align one', () => {
+  expect(() => io.parseMatrix('1\t\t3\n\t5\t6\n')).toFailWith('ERR_AMBIGUOUS', /line 2.*readTable/);
+  expect(() => io.parseMatrix('1\t2\t\n4\t\t6\n')).toFailWith('ERR_AMBIGUOUS', 'empty cells');
+  for (const text of ['\t1\t\t2\n\t3\t\t4', '1\t\t2\n3.000000000\t4\n', '1\t2\t\n3\t4\n'])
+    expect([...io.parseMatrix(text).data]).toEqual([1, 2, 3, 4]);
+});
+
+test("any text may follow the numbers of SDPA's header", () => {
+  const text = '2=mDIM\n2 2 blocks\n(2, -1) -- 1st is full\n1.5 2;cost\n2 2 1 1 4\n1 1 1 2 3\n';
+  const { c, F, blocks } = io.parseSDPA(text);
+  expect([[...c], blocks, F[1].get(1, 0), F[2].get(2, 2), F[0].nonzeros]).toEqual([
+    [1.5, 2],
+    [2, -1],
+    3,
+    4,
+    0,
+  ]);
+  expect(() => io.parseSDPA(text.replace('1.5 2', '1.5 2 3 '))).toFailWith(
+    'ERR_PARSE',
+    '2 numbers',
+  );
 });
 
 test('every element type survives writing and reading, in any radix', () => {
@@ -158,6 +203,8 @@ test.each([
   ['coordinate real general', '2 2 1\n1 1 1 1', 'ERR_PARSE', 'more numbers'],
   ['coordinate real general', '2 2\n1 1 1 1', 'ERR_PARSE', '3 sizes'],
   ['coordinate real symmetric', '2 2 2\n1 2 1\n2 1 1', 'ERR_AMBIGUOUS', 'general'],
+  ['coordinate integer general', '1 1 1\n1 1 9007199254740993', 'ERR_OVERFLOW', 'exactly'],
+  ['array integer general', '1 1\n9007199254740993', 'ERR_OVERFLOW', 'exactly'],
   ['coordinate quaternion general', '1 1 0', 'ERR_UNSUPPORTED', 'quaternion'],
 ])('a Matrix Market file %s with %j is refused', (kind, body, code, message) => {
   expect(() => market(kind, body)).toFailWith(code, message);

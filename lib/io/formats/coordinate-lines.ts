@@ -31,6 +31,7 @@ export function* entrySteps(
   count: number,
   base: 0 | 1,
   partCount: number,
+  isExact = false,
 ) {
   if (count * 2 * (2 + partCount) - 1 > reader.remaining) {
     reader.refuse(
@@ -49,6 +50,7 @@ export function* entrySteps(
     rows,
     cols,
     base,
+    isExact,
     i,
     j,
     ...parts,

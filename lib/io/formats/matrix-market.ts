@@ -139,6 +139,7 @@ function* coordinateSteps(
     count,
     1,
     field === 'pattern' ? 0 : field === 'complex' ? 2 : 1,
+    field === 'integer',
   );
   if (field === 'pattern') parts.push(uninitialized('float64', count).fill(1));
   const matrices = [];
@@ -162,10 +163,9 @@ function* arraySteps(
   symmetry: Symmetry,
 ): Steps<Real[]> {
   const parts = field === 'complex' ? 2 : 1;
-  const [values] = (yield* scanSteps(reader, listedCount(rows, cols, symmetry) * parts)) as [
-    Float64Array,
-    number,
-  ];
+  const [values] = (yield* scanSteps(reader, listedCount(rows, cols, symmetry) * parts, {
+    isExact: field === 'integer',
+  })) as [Float64Array, number];
   return MIRRORS[symmetry].slice(0, parts).map((mirror, part) => {
     const matrix = new Matrix(rows, cols);
     for (let j = 0, k = part; k < values.length; j++) {

@@ -20,7 +20,7 @@ import { bytesOf } from '../../runtime/snapshot.js';
 import type { AsyncOptions, Steps } from '../../runtime/steps.js';
 import { asNumbers, asTypedArray } from '../../runtime/vectors.js';
 import { convert } from '../../vector/create.js';
-import type { Piece } from '../transport/sinks.js';
+import { READ_KEYS, type ReadOptions } from '../transport/limits.js';
 import type { ByteSource } from '../transport/sources.js';
 import type { Complex } from './number-types.js';
 import { takeSteps } from './raw.js';
@@ -31,8 +31,18 @@ type Writable = TypedArray | readonly number[] | AnyMatrix | MatrixLike;
 /** A typed array for up to one dimension, a Matrix for two, and a pair of them for complex data. */
 export type Npy = Real | Complex<Real>;
 
+export type NpyData = Writable | Complex<Writable>;
+
+/** An array as it is stored. Complex numbers are interleaved, and strings are their characters. */
+export interface NpyArray {
+  code: string;
+  shape: number[];
+  isFortran: boolean;
+  data: TypedArray;
+}
+
 /** Options of `io.readNpy`. */
-export interface NpyOptions {
+export interface NpyOptions extends ReadOptions {
   /** What the file must hold: a `'matrix'`, `'complex'` data, or a vector of this element type. It types the result. */
   expect?: 'matrix' | 'complex' | ElementType;
 }
@@ -66,7 +76,7 @@ function* headerSteps(source: ByteSource): Steps<string> {
   if (start.toString('latin1', 0, 6) !== MAGIC)
     fail(
       'ERR_PARSE',
-      `this is no .npy file${start[0] === 0x50 ? '; unzip an .npz first' : start[0] === 0x1f ? '; gunzip it first' : ''}`,
+      `this is no .npy file${start[0] === 0x50 ? '; io.readNpz reads an .npz' : start[0] === 0x1f ? '; gunzip it first' : ''}`,
     );
   if (start[6] < 1 || start[6] > 3)
     fail('ERR_FORMAT_VERSION', `.npy version ${start[6]} is not one of 1, 2 and 3`);
@@ -77,7 +87,8 @@ function* headerSteps(source: ByteSource): Steps<string> {
   return bytesOf(yield* takeSteps(source, 'uint8', length, 'the .npy header')).toString('latin1');
 }
 
-function parseHeader(header: string) {
+/** An archive may also hold strings, and the blocks of a sparse matrix in three dimensions. */
+function parseHeader(header: string, isInArchive: boolean) {
   const field = (name: string, pattern: string) =>
     new RegExp(`['"]${name}['"]\\s*:\\s*${pattern}`).exec(header)?.[1];
   const [descr, order, sizes] = [
@@ -93,11 +104,15 @@ function parseHeader(header: string) {
   if (descr === undefined || order === undefined || shape === undefined || shape.some(Number.isNaN))
     fail('ERR_PARSE', 'the .npy header lacks descr, fortran_order or shape');
   const code = descr.replace(/^[<>|=]/, '');
-  if (!Object.hasOwn(TYPES, code))
+  if (!Object.hasOwn(TYPES, code) && !(isInArchive && /^[SU][1-9]\d*$/.test(code)))
     fail('ERR_UNSUPPORTED', `the .npy type ${descr} is not a plain number`);
-  if (shape.length > 2)
-    fail('ERR_UNSUPPORTED', `the .npy array has ${shape.length} dimensions; reshape it to two`);
+  if (!isInArchive) checkDimensions(shape);
   return { code, shape, isBigEndian: descr[0] === '>', isFortran: order === 'True' };
+}
+
+function checkDimensions({ length }: number[]): void {
+  if (length > 2)
+    fail('ERR_UNSUPPORTED', `the .npy array has ${length} dimensions; reshape it to two`);
 }
 
 function fromHalf(bits: number): number {
@@ -113,7 +128,7 @@ function fromHalf(bits: number): number {
   return bits >> 15 ? -size : size;
 }
 
-function asEntries(data: TypedArray): FloatArray {
+export function asEntries(data: TypedArray): FloatArray {
   if (isFloat64(data) || isFloat32(data)) return data;
   const entries = convert(data, 'float64');
   const k = entries.findIndex(
@@ -135,32 +150,49 @@ function checkExpected(expect: unknown, code: string, shape: number[]): void {
     fail('ERR_PARSE', `expected '${expect}', but the file holds '${found}', of shape (${shape})`);
 }
 
-export function* parseNpy(source: ByteSource, options?: NpyOptions & AsyncOptions): Steps<Npy> {
-  const { expect } = checkOptions(options, ['expect', 'signal']);
-  const { code, shape, isBigEndian, isFortran } = parseHeader(yield* headerSteps(source));
+export function* arraySteps(
+  source: ByteSource,
+  isInArchive: boolean,
+  expect?: unknown,
+): Steps<NpyArray> {
+  const { code, shape, isBigEndian, isFortran } = parseHeader(
+    yield* headerSteps(source),
+    isInArchive,
+  );
   checkExpected(expect, code, shape);
   const count = shape.reduce((product, size) => product * size, 1);
-  const isComplex = code[0] === 'c';
-  let data = yield* takeSteps(
-    source,
-    TYPES[code],
-    count * (isComplex ? 2 : 1),
-    `an array of shape (${shape})`,
-  );
+  const type = TYPES[code] ?? (code[0] === 'S' ? 'uint8' : 'uint32');
+  const parts = code[0] === 'c' ? 2 : TYPES[code] ? 1 : Number(code.slice(1));
+  let data = yield* takeSteps(source, type, count * parts, `an array of shape (${shape})`);
   const size = data.BYTES_PER_ELEMENT as 1 | 2 | 4 | 8;
   if (isBigEndian && size > 1) bytesOf(data)[`swap${(8 * size) as 16 | 32 | 64}`]();
   if (code === 'f2') data = convert(data, 'float32').map(fromHalf);
-  const finish = (part: TypedArray): Real => {
+  return { code, shape, isFortran, data };
+}
+
+/** The elements, or their real and their imaginary parts. */
+export function partsOf({ code, data }: NpyArray): TypedArray[] {
+  if (code[0] !== 'c') return [data];
+  return [0, 1].map((side) =>
+    uninitialized(floatType(data), data.length / 2).map((_, k) => data[2 * k + side] as number),
+  );
+}
+
+export function valueOfArray(array: NpyArray): Npy {
+  const { shape, isFortran } = array;
+  checkDimensions(shape);
+  const [real, imag] = partsOf(array).map((part): Real => {
     if (shape.length < 2) return part;
     return isFortran
       ? new Matrix(shape[1], shape[0], asEntries(part)).transpose()
       : new Matrix(shape[0], shape[1], asEntries(part));
-  };
-  if (!isComplex) return finish(data);
-  const [real, imag] = [0, 1].map((side) =>
-    finish(uninitialized(floatType(data), count).map((_, k) => data[2 * k + side] as number)),
-  );
-  return { real, imag };
+  });
+  return imag ? { real, imag } : real;
+}
+
+export function* parseNpy(source: ByteSource, options?: NpyOptions & AsyncOptions): Steps<Npy> {
+  const { expect } = checkOptions(options, ['expect', ...READ_KEYS]);
+  return valueOfArray(yield* arraySteps(source, false, expect));
 }
 
 function flattened(value: unknown): { shape: string; data: TypedArray } {
@@ -181,14 +213,18 @@ function interleaved({ real, imag }: Complex<unknown>) {
   return { shape: first.shape, data };
 }
 
-export function npyPieces(value: Writable | Complex<Writable>, options?: AsyncOptions): Piece[] {
+/** The data start at byte 128, a multiple of 64 as the format asks. */
+export function headerOf(descr: string, shape: string): Buffer {
+  const header = `{'descr': '${descr}', 'fortran_order': False, 'shape': (${shape}), }`;
+  return Buffer.from(`${MAGIC}\x01\x00\x76\x00${header.padEnd(117)}\n`, 'latin1');
+}
+
+export function npyPieces(value: NpyData, options?: AsyncOptions): TypedArray[] {
   checkOptions(options, ['signal']);
   const isComplex = typeof value === 'object' && value !== null && 'imag' in value;
   const { shape, data } = isComplex ? interleaved(value) : flattened(value);
   const code = isComplex
     ? `c${2 * data.BYTES_PER_ELEMENT}`
     : (Object.keys(TYPES).find((key) => TYPES[key] === elementType(data)) ?? 'u1');
-  // The data start at byte 128, a multiple of 64 as the format asks.
-  const header = `{'descr': '${data.BYTES_PER_ELEMENT === 1 ? '|' : '<'}${code}', 'fortran_order': False, 'shape': (${shape}), }`;
-  return [Buffer.from(`${MAGIC}\x01\x00\x76\x00${header.padEnd(117)}\n`, 'latin1'), data];
+  return [headerOf(`${data.BYTES_PER_ELEMENT === 1 ? '|' : '<'}${code}`, shape), data];
 }

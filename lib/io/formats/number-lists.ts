@@ -26,7 +26,7 @@ import type { Piece, PrecisionOptions } from '../transport/sinks.js';
 import { type ArrayFor, checkNumberType, type NumberType } from './number-types.js';
 
 interface NumberOptions<Type> {
-  /** `'float64'` by default. */
+  /** `'float64'` by default. Without this option, an integer that no double holds is refused. */
   type?: Type;
   /** For integers: from 2 to 36. */
   radix?: number;
@@ -80,7 +80,11 @@ function checkRadix(radix: unknown, element: string): number {
 export function* scanSteps(
   reader: Reader,
   length: number | undefined,
-  options: ScanOptions<unknown> & { byLines?: boolean; isPunctuated?: boolean } = {},
+  options: ScanOptions<unknown> & {
+    byLines?: boolean;
+    isPunctuated?: boolean;
+    isExact?: boolean;
+  } = {},
 ): Steps<[TypedArray, number]> {
   const {
     type = 'float64',
@@ -89,6 +93,7 @@ export function* scanSteps(
     decimal = '.',
     byLines = false,
     isPunctuated,
+    isExact = false,
   } = options;
   const { element, parts } = checkNumberType(type);
   const limit = length === undefined ? undefined : length * parts;
@@ -110,6 +115,7 @@ export function* scanSteps(
     mark,
     checkBoolean(wrap, 'wrap'),
     byLines,
+    isExact,
   );
   const data = new CONSTRUCTORS[element](bytes.buffer as ArrayBuffer);
   if (limit !== undefined && data.length < limit)
@@ -128,11 +134,10 @@ export function* parseVector(
 ): Steps<TypedArray> {
   const { length, ...options } = checkOptions(given, [...SCAN_KEYS, 'length']);
   yield* reader.startText(options);
-  return (yield* scanSteps(
-    reader,
-    length === undefined ? undefined : checkSize(length, 'length'),
-    options,
-  ))[0];
+  return (yield* scanSteps(reader, length === undefined ? undefined : checkSize(length, 'length'), {
+    ...options,
+    isExact: options.type === undefined,
+  }))[0];
 }
 
 /** Gives data their shape, from whichever of its two sides are known. */
@@ -173,6 +178,7 @@ export function* parseMatrix(
   const [data, perLine] = yield* scanSteps(reader, length, {
     ...options,
     byLines: cols === undefined,
+    isExact: options.type === undefined,
   });
   return shaped(data, options.type ?? 'float64', rows, cols ?? perLine);
 }

@@ -11,6 +11,7 @@ import { checkOptions, checkSize } from '../../runtime/check.js';
 import { describe, fail } from '../../runtime/errors.js';
 import { type AsyncOptions, call, type Steps } from '../../runtime/steps.js';
 import { native } from '../native.js';
+import { READ_KEYS, type ReadOptions } from '../transport/limits.js';
 import type { Piece } from '../transport/sinks.js';
 import type { ByteSource } from '../transport/sources.js';
 import { asGrid, checkSides, type Grid, shaped, typed } from './number-lists.js';
@@ -28,7 +29,7 @@ export interface StoreOptions<Type = StoredType> {
 }
 
 /** Options of `io.recall`. With `rows` or `cols` the result is a matrix. */
-export interface RecallOptions<Type = StoredType> extends StoreOptions<Type> {
+export interface RecallOptions<Type = StoredType> extends StoreOptions<Type>, ReadOptions {
   /** By default what the prefix says, or all that is left. */
   length?: number;
   rows?: number;
@@ -65,7 +66,7 @@ export function* parseBinary(
     length,
     rows,
     cols,
-  } = checkOptions(options, ['type', 'lengthPrefix', 'length', 'rows', 'cols', 'signal']);
+  } = checkOptions(options, ['type', 'lengthPrefix', 'length', 'rows', 'cols', ...READ_KEYS]);
   const { element, parts } = checkNumberType(type === 'float80' ? 'float64' : type);
   const size = type === 'float80' ? 10 : CONSTRUCTORS[element].BYTES_PER_ELEMENT * parts;
   const wanted = length === undefined ? checkSides({ rows, cols }) : checkSize(length, 'length');

@@ -2,8 +2,11 @@
 import { MAX_ORDER } from '../../optimize/oracles/coefficients.js';
 import { checkOptions } from '../../runtime/check.js';
 import { fail } from '../../runtime/errors.js';
-import type { AsyncOptions, Steps } from '../../runtime/steps.js';
-import { SparseMatrix } from '../../sparse/sparse.js';
+import { type AsyncOptions, call, type Steps } from '../../runtime/steps.js';
+import { native as sparseNative } from '../../sparse/native.js';
+import { built } from '../../sparse/plain.js';
+import { type SparseMatrix, toSparse } from '../../sparse/sparse.js';
+import { native } from '../native.js';
 import { type Reader, TEXT_KEYS, type TextOptions } from '../transport/cursor.js';
 import { scanSteps } from './number-lists.js';
 
@@ -23,7 +26,9 @@ function skipComments(reader: Reader): void {
     reader.line();
 }
 
-/** Reads one item of the header, which words may follow on its line, as in `3 = mDIM`. */
+const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?/i;
+
+/** Reads one item of the header, which any text may follow on its line, as in `3 = mDIM`. */
 function readHeader(
   reader: Reader,
   count: number,
@@ -40,12 +45,23 @@ function readHeader(
       .replaceAll('−', '-')
       .split(/[\s,(){}]+|(?==)/)
       .filter(Boolean);
-    const end = words.findIndex((word) => !/^[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?$/i.test(word));
-    for (const word of end < 0 ? words : words.slice(0, end))
-      numbers.push(Number(word.replace(/d/i, 'e')));
-    if (end >= 0 && /^[+\-.\d]/.test(words[end]))
-      reader.refuse('ERR_PARSE', `${what} cannot hold "${words[end].slice(0, 40)}"`, start);
-    if (end >= 0) break;
+    let hasText = false;
+    for (const word of words) {
+      const [number = ''] = NUMBER.exec(word) ?? [];
+      hasText = number !== word;
+      // The last number may touch the text after it, and that text may start with a digit.
+      const isLast =
+        numbers.length === count - 1 &&
+        number !== '' &&
+        !/^([.+-]|[ed]$|[ed][+-])/i.test(word.slice(number.length));
+      if (!hasText || isLast) numbers.push(Number(number.replace(/d/i, 'e')));
+      else if (numbers.length < count && /^[+\-.\d]/.test(word))
+        reader.refuse('ERR_PARSE', `${what} cannot hold "${word.slice(0, 40)}"`, start);
+      if (hasText) break;
+    }
+    // In "3 2 blocks" the remark starts with a number. In a list, that number is one too many.
+    if (hasText && count === 1) numbers.length = Math.min(numbers.length, 1);
+    if (hasText) break;
   }
   if (numbers.length !== count || !numbers.every(isValid))
     reader.refuse(
@@ -56,40 +72,37 @@ function readHeader(
   return Float64Array.from(numbers);
 }
 
-function matricesOf(entries: Float64Array, count: number, blocks: number[]): SparseMatrix[] {
-  const starts = [0];
-  for (const size of blocks) starts.push(starts[starts.length - 1] + Math.abs(size));
-  const order = starts[blocks.length];
+function* matrixSteps(
+  entries: Float64Array,
+  c: Float64Array,
+  blocks: number[],
+): Steps<SparseMatrix[]> {
+  const order = blocks.reduce((sum, size) => sum + Math.abs(size), 0);
   if (order > MAX_ORDER)
     fail('ERR_TOO_LARGE', `the blocks add up to order ${order}; the limit is ${MAX_ORDER}`);
-  const lists = Array.from({ length: count }, () => new Map<number, number>());
-  for (let k = 0; k < entries.length; k += 5) {
-    const [matrix, block, i, j, value] = entries.subarray(k, k + 5);
-    const refuse = (reason: string) =>
-      fail('ERR_PARSE', `entry ${k / 5 + 1} ("${matrix} ${block} ${i} ${j} ${value}"): ${reason}`);
-    const size = blocks[block - 1];
-    if (lists[matrix] === undefined || size === undefined)
-      refuse('there is no such matrix or block');
-    if (
-      ![i, j].every((index) => Number.isInteger(index) && index >= 1 && index <= Math.abs(size)) ||
-      (size < 0 && i !== j)
-    )
-      refuse('it lies outside its block');
-    if (!Number.isFinite(value)) refuse('its value is not finite');
-    const key =
-      (starts[block - 1] + Math.max(i, j) - 1) * order + starts[block - 1] + Math.min(i, j) - 1;
-    if (lists[matrix].has(key)) refuse('it has been given before');
-    lists[matrix].set(key, value);
-  }
-  return lists.map((list) => {
-    const [rows, cols, values]: number[][] = [[], [], []];
-    for (const [key, value] of list) {
-      const [i, j] = [Math.floor(key / order), key % order];
-      rows.push(i, j);
-      cols.push(j, i);
-      values.push(value, i === j ? 0 : value);
-    }
-    return SparseMatrix.fromTriplets(order, order, rows, cols, values);
+  const [starts, i, j, values] = yield* call(
+    native.arrangeEntries,
+    entries,
+    c,
+    Int32Array.from(blocks),
+  );
+  // There may be thousands, most with a few entries, so each goes straight to the binding.
+  return Array.from({ length: c.length + 1 }, (_, k) => {
+    const [from, to] = [starts[k], starts[k + 1]];
+    return toSparse(
+      built(
+        order,
+        order,
+        sparseNative.sparseAssemble(
+          order,
+          order,
+          i.subarray(from, to),
+          j.subarray(from, to),
+          values.subarray(from, to),
+          0,
+        ),
+      ),
+    );
   });
 }
 
@@ -115,5 +128,5 @@ export function* parseSDPA(reader: Reader, options?: TextOptions & AsyncOptions)
       'an entry must be a matrix, a block, a row, a column and a value',
       start,
     );
-  return { c, F: matricesOf(entries as Float64Array, count + 1, blocks), blocks };
+  return { c, F: yield* matrixSteps(entries as Float64Array, c, blocks), blocks };
 }

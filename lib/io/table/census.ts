@@ -1,75 +1,175 @@
-// Judges a table's columns by the kinds of cell that the parser counted in them.
+// Judges a table's columns by the kinds of cell that the parser has found in them.
+import type { Steps } from '../../runtime/steps.js';
+import { type Body, type Census, findCell, ROLE, refuseCell } from './body.js';
+import { DATE_ORDERS, type DateOrder } from './options.js';
+import { CELL } from './sample.js';
 
-import type { Reader } from '../transport/cursor.js';
-import { CELL } from './cells.js';
+const bit = (kind: number) => 1 << kind;
+const [POINT, COMMA, UNSURE_POINT, UNSURE_COMMA] = [
+  CELL.point,
+  CELL.comma,
+  CELL.unsurePoint,
+  CELL.unsureComma,
+].map(bit);
+const [TEXT, FORMATTED, ROUNDED] = [CELL.text, CELL.formatted, CELL.rounded].map(bit);
+/** After the kinds come the orders that some date rules out, and whether the order matters. */
+const ruledOut = (order: number) => bit(CELL.empty + 1 + order);
+const ORDER_MATTERS = ruledOut(DATE_ORDERS.length);
 
-const KINDS = CELL.text + 1;
+export const FORMATTED_HINT =
+  'the option formatted: true reads percentages, currencies and negatives in brackets';
 
-export class Census {
-  constructor(
-    private readonly reader: Reader,
-    private readonly counts: Int32Array,
-    private readonly firsts: Int32Array,
-  ) {}
+/** A few numbers among much text, such as a film called 1941, don't make a column numeric. */
+export function isNumeric({ numbers, texts, seen }: Census, k: number): boolean {
+  if (numbers[k] > 0) return numbers[k] * 4 >= texts[k];
+  return texts[k] === 0 && (seen[k] & bit(CELL.bareExponent)) !== 0;
+}
 
-  numbers(column: number): number {
-    return this.counts
-      .subarray(column * KINDS, column * KINDS + CELL.text)
-      .reduce((sum, count) => sum + count, 0);
-  }
+export const isFormatted = ({ seen }: Census, k: number): boolean => (seen[k] & FORMATTED) !== 0;
 
-  texts(column: number): number {
-    return this.counts[column * KINDS + CELL.text];
-  }
+/** Whether all its cells are empty or missing. */
+export const isVoid = ({ seen }: Census, k: number): boolean =>
+  (seen[k] & (bit(CELL.missing) - 1)) === 0;
 
-  /** A few numbers among much text, such as a film called 1941, don't make a column numeric. */
-  isNumeric(column: number): boolean {
-    return this.numbers(column) > 0 && this.numbers(column) * 4 >= this.texts(column);
-  }
+/** One stretch of rows, and what the parser has found in it. */
+export interface Findings {
+  body: Body;
+  roles: Uint8Array;
+  census: Census;
+  names: string[];
+}
 
-  /** Where the first cell of a kind is in these columns. */
-  private first(columns: number[], kind: number): number | undefined {
-    const least = columns.reduce(
-      (offset, column) => Math.min(offset, this.firsts[column * KINDS + kind]),
-      Infinity,
-    );
-    return least < this.reader.bytes.length ? least : undefined;
-  }
-
-  refuseText(columns: number[], names: string[]): void {
-    const offset = this.first(columns, CELL.text);
-    if (offset === undefined) return;
-    const name =
-      names[columns.find((column) => this.first([column], CELL.text) === offset) as number];
-    this.reader.refuse(
+export function* refuseStrays(
+  { body, roles, census, names }: Findings,
+  roundsIntegers: boolean,
+): Steps<void> {
+  const faults = [
+    [
+      ROLE.number,
+      TEXT,
       'ERR_PARSE',
-      `this is not a number, in "${name}"; the option missing makes it NaN, columns leaves its column out, and decimal or comment may apply`,
-      offset,
-    );
+      'is not a number',
+      'the option missing makes it NaN, text keeps its column as text, columns leaves it out, and decimal, comment or skipLines may apply',
+    ],
+    [
+      ROLE.number,
+      FORMATTED,
+      'ERR_PARSE',
+      'is not a plain number',
+      `${FORMATTED_HINT}, and missing makes it NaN`,
+    ],
+    [
+      ROLE.number,
+      roundsIntegers ? 0 : ROUNDED,
+      'ERR_OVERFLOW',
+      'is an integer that no double holds',
+      'the option text keeps its digits, and roundIntegers rounds it',
+    ],
+    [
+      ROLE.date,
+      TEXT,
+      'ERR_PARSE',
+      'is not a date',
+      'the option missing makes it NaN, and text keeps its column as text',
+    ],
+  ] as const;
+  for (const [role, bits, code, fault, remedy] of faults) {
+    const wanted = (k: number) => (Math.min(roles[k], ROLE.date) === role ? bits : 0);
+    if (census.seen.some((seen, k) => (seen & wanted(k)) !== 0))
+      yield* refuseCell(
+        body,
+        roles,
+        wanted,
+        code,
+        (k) => `this ${fault}, in "${names[k]}"; ${remedy}`,
+      );
   }
+}
 
-  /** The decimal mark with which to parse again, if the first pass took a thousands mark for one. */
-  correctedDecimal(columns: number[], delimiter: string): string | undefined {
-    const [point, comma, unsurePoint, unsureComma] = [
-      CELL.point,
-      CELL.comma,
-      CELL.unsurePoint,
-      CELL.unsureComma,
-    ].map((kind) => this.first(columns, kind));
+/** The decimal mark, from the numbers so far. */
+export class DecimalMark {
+  mark: '.' | ',' | undefined;
+  #seen = 0;
+
+  constructor(private readonly delimiter: string) {}
+
+  /** Returns whether the stretch must be parsed again, because a mark in it separates thousands. */
+  *settle({ body, roles, census }: Findings): Steps<boolean> {
+    const here = census.seen.reduce(
+      (all, seen, k) => (roles[k] === ROLE.number ? all | seen : all),
+      0,
+    );
+    this.#seen |= here;
+    const has = (bits: number) => (this.#seen & bits) !== 0;
+    const first = (bits: number) =>
+      findCell(body, roles, (k) => (roles[k] === ROLE.number ? bits : 0));
     const refuse = (reason: string, offset: number) =>
-      this.reader.refuse(
+      body.reader.refuse(
         'ERR_AMBIGUOUS',
         `${reason}; the option decimal ('.' or ',') settles it`,
         offset,
       );
-    if (point !== undefined && comma !== undefined)
-      refuse('the table has both decimal points and decimal commas', Math.max(point, comma));
-    if (comma !== undefined) return unsurePoint === undefined ? undefined : ',';
-    if (point !== undefined || (delimiter === ',' && unsurePoint !== undefined))
-      return unsureComma === undefined ? undefined : '.';
+    if (has(COMMA) && (has(POINT) || this.mark === '.'))
+      refuse(
+        'the table has both decimal points and decimal commas',
+        Math.max((yield* first(POINT))[0], (yield* first(COMMA))[0]),
+      );
     // Semicolons come from the countries where a point separates thousands.
-    const unsure = unsureComma ?? (delimiter === ';' ? unsurePoint : undefined);
-    if (unsure !== undefined)
-      refuse('this mark may be a decimal one or separate thousands', unsure);
+    const trustsPoint = this.delimiter === ',' || (this.delimiter !== ';' && !has(UNSURE_COMMA));
+    if (has(COMMA)) this.mark = ',';
+    else if (has(POINT) || (has(UNSURE_POINT) && trustsPoint)) this.mark = '.';
+    else if (has(UNSURE_POINT | UNSURE_COMMA))
+      refuse(
+        'this mark may be a decimal one or separate thousands',
+        (yield* first(has(UNSURE_COMMA) ? UNSURE_COMMA : UNSURE_POINT))[0],
+      );
+    return (here & (this.mark === ',' ? UNSURE_POINT : UNSURE_COMMA)) !== 0;
   }
+}
+
+/** The orders that no date of a column rules out, as indices into `DATE_ORDERS`. */
+export const ordersLeft = (seen: number): number[] =>
+  [0, 1, 2].filter((order) => (seen & ruledOut(order)) === 0);
+
+/** The order of column k, if its dates need one. `seen` has its bits from every stretch so far. */
+export function* orderSteps(
+  { body, roles, names }: Findings,
+  k: number,
+  seen: number,
+  given: DateOrder | undefined,
+): Steps<DateOrder | undefined> {
+  const left = ordersLeft(seen);
+  const only = (bits: number) => (column: number) => (column === k ? bits : 0);
+  if (given !== undefined && !left.includes(DATE_ORDERS.indexOf(given)))
+    yield* refuseCell(
+      body,
+      roles,
+      only(ruledOut(DATE_ORDERS.indexOf(given))),
+      'ERR_PARSE',
+      () => `this is no date in the dateOrder '${given}', in "${names[k]}"`,
+    );
+  if (left.length === 0) {
+    const places = [];
+    for (const order of DATE_ORDERS.keys())
+      places.push((yield* findCell(body, roles, only(ruledOut(order))))[0]);
+    body.reader.refuse(
+      'ERR_PARSE',
+      `the dates in "${names[k]}" have their days and months in different orders, so no dateOrder fits`,
+      Math.max(...places),
+    );
+  }
+  if (left.length === 1) return DATE_ORDERS[left[0]];
+  if ((seen & ORDER_MATTERS) === 0) return undefined;
+  const choices = left.map((order) => `'${DATE_ORDERS[order]}'`).join(' or ');
+  return (
+    given ??
+    (yield* refuseCell(
+      body,
+      roles,
+      only(ORDER_MATTERS),
+      'ERR_AMBIGUOUS',
+      () =>
+        `the dates in "${names[k]}" leave their order open; the option dateOrder (${choices}) settles it`,
+    ))
+  );
 }

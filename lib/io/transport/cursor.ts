@@ -1,21 +1,21 @@
-import { MAX_LENGTH } from '../../runtime/arrays.js';
 import { checkSize } from '../../runtime/check.js';
 import { uniqueMark } from '../../runtime/contents.js';
 import { type ErrorCode, fail } from '../../runtime/errors.js';
 import type { Steps } from '../../runtime/steps.js';
 import { native } from '../native.js';
 import { decodeLabel, isGzip, toAsciiCompatible } from './encoding.js';
-import { zlibSteps } from './files.js';
+import { Meter, READ_KEYS, type ReadOptions } from './limits.js';
+import { gunzipSteps } from './packing.js';
 
 /** Options of every text reader. */
-export interface TextOptions {
+export interface TextOptions extends ReadOptions {
   /** A label that `TextDecoder` knows. UTF-8 and UTF-16 are recognised without it. */
   encoding?: string;
   /** How many lines to leave out first. */
   skipLines?: number;
 }
 
-export const TEXT_KEYS = ['encoding', 'skipLines', 'signal'] as const;
+export const TEXT_KEYS = ['encoding', 'skipLines', ...READ_KEYS] as const;
 
 const [LF, CR] = [10, 13];
 
@@ -31,11 +31,13 @@ export class Reader {
   declare offset: number;
   /** @internal Whether the caller may go on reading, so that what follows an object is no error. */
   declare readonly isShared: boolean;
+  /** @internal The limits of the call that is reading. */
+  declare meter: Meter;
   #isText = false;
 
   /** @internal */
-  constructor(bytes: Buffer, isShared = false, isDecoded = false) {
-    Object.assign(this, { bytes, offset: 0, isShared });
+  constructor(bytes: Buffer, isShared = false, isDecoded = false, meter = new Meter()) {
+    Object.assign(this, { bytes, offset: 0, isShared, meter });
     this.#isText = isDecoded;
   }
 
@@ -67,7 +69,7 @@ export class Reader {
   /** @internal */
   *startText({ encoding, skipLines = 0 }: TextOptions): Steps<void> {
     if (!this.#isText && this.offset === 0) {
-      if (isGzip(this.bytes)) this.bytes = yield* zlibSteps('gunzip', this.bytes, MAX_LENGTH);
+      if (isGzip(this.bytes)) this.bytes = yield* gunzipSteps(this.bytes, this.meter);
       this.bytes = toAsciiCompatible(this.bytes, encoding);
     }
     this.#isText = true;

@@ -1,8 +1,11 @@
 // Brings text into a form whose digits and punctuation are single ASCII bytes.
 import { MAX_LENGTH } from '../../runtime/arrays.js';
 import { describe, fail } from '../../runtime/errors.js';
+import { refuseBinary } from './signatures.js';
 
 const CHUNK = 2 ** 24;
+/** How many bytes show the encoding. */
+export const SNIFFED_BYTES = 512;
 
 function startsWith(bytes: Uint8Array, ...marks: number[]): boolean {
   return marks.every((mark, k) => bytes[k] === mark);
@@ -14,15 +17,13 @@ function markedEncoding(bytes: Uint8Array): string | undefined {
   if (startsWith(bytes, 0xef, 0xbb, 0xbf)) return 'utf-8';
   if (startsWith(bytes, 0xff, 0xfe, 0, 0) || startsWith(bytes, 0, 0, 0xfe, 0xff))
     fail('ERR_UNSUPPORTED', 'the text is UTF-32; save it as UTF-8');
-  if (startsWith(bytes, 0x50, 0x4b, 3, 4))
-    fail('ERR_UNSUPPORTED', 'this is a zip archive or a spreadsheet; save it as CSV');
   if (startsWith(bytes, 0xff, 0xfe)) return 'utf-16le';
   if (startsWith(bytes, 0xfe, 0xff)) return 'utf-16be';
 }
 
 /** UTF-16 without a mark shows in the zero half of its ASCII characters. */
 function guessedEncoding(bytes: Uint8Array): string {
-  const head = bytes.subarray(0, 512);
+  const head = bytes.subarray(0, SNIFFED_BYTES);
   const zeros = [0, 1].map((side) => head.filter((byte, k) => byte === 0 && k % 2 === side).length);
   if (Math.max(...zeros) * 4 <= head.length || Math.min(...zeros) * 16 > head.length)
     return 'utf-8';
@@ -50,11 +51,23 @@ export function checkByteCount(count: number): number {
     : fail('ERR_TOO_LARGE', `the data has more than ${MAX_LENGTH} bytes, which is the limit`);
 }
 
-/** UTF-8, or an unnamed code page, stays as it is. A byte-order mark overrules `encoding`. */
+/** UTF-8, or an unnamed code page, needs no decoder. A byte-order mark overrules `encoding`. */
+export function decoderOf(
+  head: Buffer,
+  encoding?: unknown,
+): InstanceType<typeof TextDecoder> | undefined {
+  refuseBinary(head);
+  const label = markedEncoding(head) ?? encoding ?? guessedEncoding(head);
+  const decoder = label === 'utf-8' ? undefined : decoderFor(label);
+  return decoder?.encoding === 'utf-8' ? undefined : decoder;
+}
+
+export const withoutMark = (bytes: Buffer): Buffer =>
+  bytes.subarray(startsWith(bytes, 0xef, 0xbb, 0xbf) ? 3 : 0);
+
 export function toAsciiCompatible(bytes: Buffer, encoding?: unknown): Buffer {
-  const decoder = decoderFor(markedEncoding(bytes) ?? encoding ?? guessedEncoding(bytes));
-  if (decoder.encoding === 'utf-8')
-    return bytes.subarray(startsWith(bytes, 0xef, 0xbb, 0xbf) ? 3 : 0);
+  const decoder = decoderOf(bytes, encoding);
+  if (decoder === undefined) return withoutMark(bytes);
   const parts = [];
   for (let start = 0; start < bytes.length; start += CHUNK) {
     parts.push(Buffer.from(decoder.decode(bytes.subarray(start, start + CHUNK), { stream: true })));
@@ -67,7 +80,7 @@ export function decodeLabel(bytes: Buffer): string {
   const shown = bytes.subarray(0, CHUNK);
   const text = shown.toString();
   // Without `stream`, some Node releases take this encoding for Latin-1.
-  return Buffer.from(text).equals(shown)
+  return !text.includes('\uFFFD') || Buffer.from(text).equals(shown)
     ? text
     : new TextDecoder('windows-1252').decode(shown, { stream: true });
 }

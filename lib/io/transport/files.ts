@@ -2,10 +2,10 @@
 import fs from 'node:fs';
 import { basename, dirname, join, toNamespacedPath } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
 import { fail, failType } from '../../runtime/errors.js';
 import { call, type Steps } from '../../runtime/steps.js';
 import { native } from '../native.js';
+import type { Meter } from './limits.js';
 
 /** A file's name, or its `file:` URL. */
 export type Path = string | URL;
@@ -56,32 +56,54 @@ export class OpenFile {
   constructor(
     private readonly path: string,
     private readonly fd: number,
+    private readonly meter: Meter,
   ) {}
 
-  static *use<Result>(path: string, work: (file: OpenFile) => Steps<Result>): Steps<Result> {
-    const fd = yield* act<number>('open', path, path, 'r');
+  static *open(path: string, meter: Meter): Steps<OpenFile> {
+    const file = new OpenFile(path, yield* act<number>('open', path, path, 'r'), meter);
     try {
-      const file = new OpenFile(path, fd);
-      const stats = yield* act<fs.Stats>('fstat', path, fd);
+      const stats = yield* act<fs.Stats>('fstat', path, file.fd);
       if (stats.isFile() && stats.size > 0) file.remaining = stats.size;
-      return yield* work(file);
-    } finally {
-      fs.closeSync(fd);
+      meter.expect(file.remaining);
+      return file;
+    } catch (error) {
+      file.close();
+      throw error;
     }
   }
 
-  /** Fills as much of `target` as the file can, and returns how much that was. */
-  *fill(target: ArrayBufferView): Steps<number> {
-    let done = 0;
-    for (let got = 1; got > 0 && done < target.byteLength; done += got) {
-      const part = new Uint8Array(
-        target.buffer,
-        target.byteOffset + done,
-        Math.min(target.byteLength - done, MAX_TRANSFER),
-      );
-      got = yield* act<number>('read', this.path, this.fd, part, 0, part.length, null);
+  static *use<Result>(
+    path: string,
+    meter: Meter,
+    work: (file: OpenFile) => Steps<Result>,
+  ): Steps<Result> {
+    const file = yield* OpenFile.open(path, meter);
+    try {
+      return yield* work(file);
+    } finally {
+      file.close();
     }
-    if (this.remaining !== undefined) this.remaining -= done;
+  }
+
+  close(): void {
+    fs.closeSync(this.fd);
+  }
+
+  /** Reads once, and returns how many bytes came. */
+  *readSome(target: Uint8Array): Steps<number> {
+    const count = yield* act<number>('read', this.path, this.fd, target, 0, target.length, null);
+    if (this.remaining !== undefined) this.remaining -= count;
+    this.meter.advance(count);
+    return count;
+  }
+
+  /** Fills as much of `target` as the file can, and returns how much that was. */
+  *fill({ buffer, byteOffset, byteLength }: ArrayBufferView): Steps<number> {
+    let done = 0;
+    for (let got = 1; got > 0 && done < byteLength; done += got)
+      got = yield* this.readSome(
+        new Uint8Array(buffer, byteOffset + done, Math.min(byteLength - done, this.meter.stride)),
+      );
     return done;
   }
 }
@@ -150,30 +172,5 @@ export function* replaceFile(path: string, write: (sink: Sink) => Steps<void>): 
   } finally {
     if (isOpen) fs.closeSync(fd);
     if (!isDevice) fs.rmSync(draft, { force: true });
-  }
-}
-
-/** zlib is loaded on first use, which keeps corvec quick to load. */
-export function* zlibSteps(
-  action: 'gzip' | 'gunzip',
-  bytes: Uint8Array,
-  maxOutputLength: number,
-): Steps<Buffer> {
-  const zlib = require('node:zlib') as typeof import('node:zlib');
-  try {
-    return (yield {
-      now: () => zlib[`${action}Sync`](bytes, { maxOutputLength }),
-      later: () => promisify(zlib[action])(bytes, { maxOutputLength }),
-    }) as Buffer;
-  } catch (cause) {
-    const { code, message } = (cause ?? {}) as NodeJS.ErrnoException;
-    if (code === 'ERR_BUFFER_TOO_LARGE')
-      fail('ERR_TOO_LARGE', `the data unpacks to more than ${maxOutputLength} bytes`, { cause });
-    if (!String(code).startsWith('Z_')) throw cause;
-    fail(
-      code === 'Z_BUF_ERROR' ? 'ERR_TRUNCATED' : 'ERR_PARSE',
-      `the gzip data is damaged: ${message}`,
-      { cause },
-    );
   }
 }

@@ -7,7 +7,8 @@ import { type AsyncOptions, call, run, runAsync, type Steps } from '../../runtim
 import { convert } from '../../vector/create.js';
 import { native } from '../native.js';
 import { joinBytes } from './encoding.js';
-import { checkPath, type Path, replaceFile, type Sink, zlibSteps } from './files.js';
+import { checkPath, type Path, replaceFile, type Sink } from './files.js';
+import { zlibSteps } from './packing.js';
 
 /** Options of every text writer. */
 export interface PrecisionOptions {
@@ -26,20 +27,20 @@ export interface Numbers extends PrecisionOptions {
   asPairs?: boolean;
 }
 
+/** A part of a file that makes its own bytes as it is written. */
+export interface Deferred {
+  write(sink: Sink): Steps<void>;
+  /** The same, with a copy of whatever the user could still change. */
+  owned(): Deferred;
+}
+
 /** A typed array stands for its own bytes. */
-export type Piece = string | TypedArray | Numbers;
+export type Piece = string | TypedArray | Numbers | Deferred;
 
 const BATCH = 2 ** 20;
 
-function* emit(piece: Piece, sink: Sink): Steps<void> {
-  if (typeof piece === 'string') return yield* sink(Buffer.from(piece));
-  if (!('numbers' in piece)) {
-    for (let start = 0; start < piece.length; start += 64 * BATCH) {
-      const part = piece.subarray(start, start + 64 * BATCH);
-      yield* sink(new Uint8Array(part.buffer, part.byteOffset, part.byteLength));
-    }
-    return;
-  }
+/** The text of the numbers from `start` to below `end`. */
+export function printSteps(piece: Numbers, start: number, end: number): Steps<Uint8Array> {
   const {
     numbers,
     perLine,
@@ -51,27 +52,37 @@ function* emit(piece: Piece, sink: Sink): Steps<void> {
     asPairs = false,
   } = piece;
   const digits = precision === undefined ? 0 : checkInteger(precision, 'precision', 1, 40);
-  for (let start = 0; start < numbers.length; start += BATCH) {
-    const batch = numbers.subarray(start, start + BATCH);
-    yield* sink(
-      yield* call(
-        native.printNumbers,
-        batch,
-        perLine,
-        start % perLine,
-        integers,
-        digits,
-        radix,
-        delimiter.charCodeAt(0),
-        decimal.charCodeAt(0),
-        asPairs,
-      ),
-    );
+  return call(
+    native.printNumbers,
+    numbers.subarray(start, end),
+    perLine,
+    start % perLine,
+    integers,
+    digits,
+    radix,
+    delimiter.charCodeAt(0),
+    decimal.charCodeAt(0),
+    asPairs,
+  );
+}
+
+function* emit(piece: Piece, sink: Sink): Steps<void> {
+  if (typeof piece === 'string') return yield* sink(Buffer.from(piece));
+  if ('owned' in piece) return yield* piece.write(sink);
+  if ('numbers' in piece) {
+    for (let start = 0; start < piece.numbers.length; start += BATCH)
+      yield* sink(yield* printSteps(piece, start, start + BATCH));
+    return;
+  }
+  for (let start = 0; start < piece.length; start += 64 * BATCH) {
+    const part = piece.subarray(start, start + 64 * BATCH);
+    yield* sink(new Uint8Array(part.buffer, part.byteOffset, part.byteLength));
   }
 }
 
 function owned(piece: Piece): Piece {
   if (typeof piece === 'string') return piece;
+  if ('owned' in piece) return piece.owned();
   return 'numbers' in piece
     ? { ...piece, numbers: owned(piece.numbers) as TypedArray }
     : convert(piece, elementType(piece));

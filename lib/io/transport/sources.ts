@@ -1,13 +1,14 @@
 // Makes the parse…, read… and read…Async functions of a format from its one parser.
-import { isAnyArrayBuffer } from 'node:util/types';
-import { elementType, uninitialized } from '../../runtime/arrays.js';
-import { fail, failType } from '../../runtime/errors.js';
+import { uninitialized } from '../../runtime/arrays.js';
+import { checkOptions } from '../../runtime/check.js';
+import { failType } from '../../runtime/errors.js';
 import { bytesOf } from '../../runtime/snapshot.js';
-import { type AsyncOptions, abortable, run, runAsync, type Steps } from '../../runtime/steps.js';
-import { checkAttached } from '../../runtime/vectors.js';
+import { type AsyncOptions, run, runAsync, type Steps } from '../../runtime/steps.js';
+import { asBytes, isStream, streamChunks } from './chunks.js';
 import { Reader } from './cursor.js';
-import { checkByteCount, joinBytes } from './encoding.js';
+import { joinBytes } from './encoding.js';
 import { checkPath, isURL, OpenFile, type Path } from './files.js';
+import { Meter, READ_KEYS, type ReadOptions } from './limits.js';
 
 export type Bytes = Uint8Array | ArrayBuffer;
 
@@ -25,64 +26,48 @@ export interface ByteSource {
 
 export type Parser<Options, Result> = (reader: Reader, options?: Options) => Steps<Result>;
 
-function asBytes(value: unknown): Buffer | undefined {
-  const view = isAnyArrayBuffer(value) ? new Uint8Array(value) : value;
-  if (elementType(view) !== 'uint8') return undefined;
-  checkAttached(view as Uint8Array, 'the bytes');
-  checkByteCount((view as Uint8Array).length);
-  return bytesOf(view as Uint8Array);
-}
-
-function* loadFile(file: OpenFile): Steps<Buffer> {
+function* loadFile(file: OpenFile, meter: Meter): Steps<Buffer> {
   const parts = [];
   for (let total = 0; ; ) {
-    const part = bytesOf(
-      uninitialized('uint8', checkByteCount(file.remaining ?? 2 ** 20), 'the file'),
-    );
+    const size = file.remaining === undefined ? 2 ** 20 : meter.hold(file.remaining);
+    const part = bytesOf(uninitialized('uint8', size, 'the file'));
     const count = yield* file.fill(part);
     if (file.remaining !== undefined) return part.subarray(0, count);
     parts.push(part.subarray(0, count));
-    total = checkByteCount(total + count);
+    total = meter.hold(total + count);
     if (count < part.length) return joinBytes(parts);
   }
 }
 
-async function loadStream(stream: AsyncIterable<unknown>, signal?: AbortSignal): Promise<Buffer> {
+async function loadStream(
+  stream: AsyncIterable<unknown>,
+  meter: Meter,
+  signal?: AbortSignal,
+): Promise<Buffer> {
   const parts = [];
   let total = 0;
-  const stop = () => (stream as { destroy?(): void }).destroy?.();
-  signal?.addEventListener('abort', stop, { once: true });
-  try {
-    for await (const chunk of stream) {
-      signal?.throwIfAborted();
-      // A copy, because a stream may reuse its chunks.
-      const bytes = Buffer.from(
-        typeof chunk === 'string'
-          ? chunk
-          : (asBytes(chunk) ?? failType('each chunk', 'bytes or a string', chunk)),
-      );
-      total = checkByteCount(total + bytes.length);
-      parts.push(bytes);
-    }
-  } catch (cause) {
-    if ((cause as NodeJS.ErrnoException)?.syscall === undefined) throw cause;
-    fail('ERR_FILE', (cause as Error).message, { cause });
-  } finally {
-    signal?.removeEventListener('abort', stop);
+  for await (const chunk of streamChunks(stream, meter, signal)) {
+    total = meter.hold(total + chunk.length);
+    // A copy, because a stream may reuse its chunks.
+    parts.push(Buffer.from(chunk));
   }
   return joinBytes(parts);
 }
 
-function* loadSteps(source: unknown, isAsync: boolean): Steps<Buffer> {
-  const bytes = asBytes(source);
-  if (bytes) return isAsync ? Buffer.from(bytes) : bytes;
-  if (typeof source !== 'object' || source === null || !(Symbol.asyncIterator in source)) {
-    return yield* OpenFile.use(checkPath(source), loadFile);
+function* loadSteps(source: unknown, meter: Meter, isAsync: boolean): Steps<Buffer> {
+  const given = asBytes(source);
+  if (given) {
+    meter.expect(given.length);
+    const bytes = isAsync ? Buffer.from(given) : given;
+    meter.advance(bytes.length);
+    return bytes;
   }
+  if (!isStream(source))
+    return yield* OpenFile.use(checkPath(source), meter, (file) => loadFile(file, meter));
   return (yield {
     now: () =>
       failType('source', 'a path or bytes, since only the …Async functions read streams', source),
-    later: (signal) => abortable(loadStream(source as AsyncIterable<unknown>, signal), signal),
+    later: (signal) => loadStream(source, meter, signal),
   }) as Buffer;
 }
 
@@ -101,8 +86,13 @@ function* continueSteps<Options, Result>(
   }
 }
 
-export function* openSteps(source: unknown, isAsync: boolean): Steps<Reader> {
-  return new Reader(yield* loadSteps(source, isAsync), true);
+export function* openSteps(
+  source: unknown,
+  options: ReadOptions | undefined,
+  isAsync: boolean,
+): Steps<Reader> {
+  const meter = new Meter(checkOptions(options as ReadOptions & AsyncOptions, READ_KEYS), isAsync);
+  return new Reader(yield* loadSteps(source, meter, isAsync), true, false, meter);
 }
 
 /** Runs any getters now, so that none can take the bytes away in mid-parse. */
@@ -115,12 +105,22 @@ export function readersOf<Options extends object, Result>(
 ) {
   function* steps(source: unknown, given: Options | undefined, isAsync: boolean): Steps<Result> {
     const options = settled(given);
-    if (source instanceof Reader) return yield* continueSteps(parser, source, options);
+    const meter = new Meter(options, isAsync);
+    if (source instanceof Reader) {
+      meter.allow(source.remaining);
+      if (meter.limit < source.meter.limit) source.meter = meter;
+      return yield* continueSteps(parser, source, options);
+    }
     if (!binary || !(typeof source === 'string' || isURL(source)))
-      return yield* parser(new Reader(yield* loadSteps(source, isAsync)), options);
-    return yield* OpenFile.use(checkPath(source), function* (file) {
+      return yield* parser(
+        new Reader(yield* loadSteps(source, meter, isAsync), false, false, meter),
+        options,
+      );
+    return yield* OpenFile.use(checkPath(source), meter, function* (file) {
       return yield* binary(
-        file.remaining === undefined ? new Reader(yield* loadFile(file)) : (file as ByteSource),
+        file.remaining === undefined
+          ? new Reader(yield* loadFile(file, meter))
+          : (file as ByteSource),
         options,
       );
     });
@@ -128,11 +128,13 @@ export function readersOf<Options extends object, Result>(
   return {
     parse(text: string | Bytes, given?: Options): Result {
       const options = settled(given);
+      const meter = new Meter(options);
       const isString = typeof text === 'string' && !binary;
       const bytes = isString
         ? Buffer.from(text.replace(/^\uFEFF/, ''))
         : (asBytes(text) ?? failType('the input', binary ? 'bytes' : 'a string or bytes', text));
-      return run(parser(new Reader(bytes, false, isString), options));
+      meter.allow(bytes.length);
+      return run(parser(new Reader(bytes, false, isString, meter), options));
     },
     read: (source: Source, options?: Options): Result => run(steps(source, options, false)),
     readAsync: (source: AsyncSource, options?: Options & AsyncOptions): Promise<Result> =>

@@ -1,0 +1,13 @@
+// Keeps written text from becoming a formula or a value.
+
+const FORMULA = /^\s*[=+\-@'＝＋－＠]|^[\t\r]/;
+const VALUE =
+  /^\s*([\d\s.,/:%$€()−+-]*\d[\d\s.,/:%$€()+-]*([ed][+-]?\d+)?|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ -]?\d+|nan|inf|infinity|∞|n\/?a|null|none|true|false|[?.]|#.*[!?a])\s*$/i;
+
+/** Whether a spreadsheet, or our own reader, would take text for a formula or a value. */
+const needsGuard = (name: string) => FORMULA.test(name) || VALUE.test(name.slice(0, 100));
+
+/** An apostrophe marks text for spreadsheets. */
+export const guarded = (name: string): string => (needsGuard(name) ? `'${name}` : name);
+export const unguarded = (name: string): string =>
+  name[0] === "'" && needsGuard(name.slice(1)) ? name.slice(1) : name;

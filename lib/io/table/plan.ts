@@ -1,0 +1,176 @@
+// Runs the passes over a table's first rows, and accounts for the lines above its data.
+import { fail } from '../../runtime/errors.js';
+import type { Steps } from '../../runtime/steps.js';
+import type { Reader } from '../transport/cursor.js';
+import { refuseNonTable } from '../transport/signatures.js';
+import { type Body, parseBody, ROLE } from './body.js';
+import { findCommentedNames, type Names } from './commented-names.js';
+import { findDialect, type Split } from './dialect.js';
+import { type Fit, Head, type Reading } from './header.js';
+import { countLines, nextLine } from './lines.js';
+import type { LineCounts, Settings } from './options.js';
+import { dialectOf, type Extent, type Row, textOf } from './sample.js';
+import { type ColumnType, findShape, holdsValues, type Shape } from './types.js';
+import { wordsOf } from './words.js';
+
+export const LISTED_COMMENTS = 100;
+
+/** All that is decided before the rows are parsed. */
+export interface Plan {
+  delimiter: string;
+  /** Empty for a column without a name. */
+  names: string[];
+  /** Of the first columns, as far as the sample shows them. */
+  types: ColumnType[];
+  required: number;
+  hasLabels: boolean;
+  /** Where the data start, and where the sample of them ends. */
+  start: number;
+  sampleEnd: number;
+  titles: string[];
+  headerLine: number;
+  lines: LineCounts;
+  comments: string[];
+}
+
+/** Excel names the delimiter in a first line such as "sep=;". */
+function declaredDelimiter(bytes: Buffer, start: number): string | undefined {
+  return /^"?sep=([\t,;|])"?[\r\n]/i.exec(bytes.toString('latin1', start, start + 9))?.[1];
+}
+
+function* nameSteps(
+  reader: Reader,
+  settings: Settings,
+  { row, delimiter }: Names,
+): Steps<string[]> {
+  const body: Body = {
+    reader,
+    bytes: reader.bytes.subarray(0, row.end),
+    start: row.start,
+    dialect: dialectOf({ ...settings, comment: '' }, delimiter),
+    required: 1,
+    hasLabels: true,
+    isPartial: false,
+  };
+  const { words } = yield* parseBody(body, new Uint8Array(row.count).fill(ROLE.text));
+  const distinct = wordsOf(words);
+  const names = new Array<string>(row.filled);
+  for (let k = 0; k < names.length; k++) names[k] = distinct[words[0][k]]?.trim() ?? '';
+  return names;
+}
+
+function findHeader(
+  reader: Reader,
+  split: Split,
+  shape: Shape,
+  settings: Settings,
+): { reading: Reading; header: Names | undefined; fit?: Fit } {
+  const { rows, delimiter } = split;
+  const head = new Head(reader, split, shape, settings);
+  const hasValues = shape.types.some(holdsValues);
+  const commentAbove = (k: number) =>
+    hasValues ? findCommentedNames(reader.bytes, split, shape, settings, k) : undefined;
+  const firstValues = rows.findIndex((row) => row.hasValue && row.count >= shape.used);
+  const reading = head.choose(
+    settings.header && commentAbove(firstValues) ? undefined : settings.header,
+  );
+  if (reading.names < 0) return { reading, header: commentAbove(reading.data) };
+  const commented = head.holdsUnits(reading.names) ? commentAbove(reading.names) : undefined;
+  if (commented) return { reading, header: commented };
+  return {
+    reading,
+    header: { row: rows[reading.names], delimiter },
+    fit: hasValues ? head.fitOf(reading.names) : undefined,
+  };
+}
+
+/** Sorts the lines from `from` to `to` by the rows that they belong to. */
+function account(
+  bytes: Buffer,
+  from: number,
+  to: number,
+  titles: Extent[],
+  header: Extent | undefined,
+) {
+  const lines = { data: 0, header: 0, title: 0, comment: 0, blank: 0, skipped: 0 };
+  const comments = [];
+  for (let start = from, next = 0; start < to; ) {
+    const end = nextLine(bytes, start);
+    while (titles[next]?.end < start) next++;
+    const overlaps = (row: Extent | undefined) =>
+      row !== undefined && row.start < end && row.end >= start;
+    const isBlank = () =>
+      /^[\s,;|"]*$/.test(bytes.toString('utf8', start, Math.min(end, start + 1000)));
+    const part = overlaps(header)
+      ? 'header'
+      : overlaps(titles[next])
+        ? 'title'
+        : isBlank()
+          ? 'blank'
+          : 'comment';
+    if (lines[part]++ < LISTED_COMMENTS && part === 'comment')
+      comments.push(textOf(bytes, { start, end }));
+    start = end;
+  }
+  return { lines, comments };
+}
+
+/** `bytes` are the reader's, without any footer. `origin` is where it stood before `skipLines`. */
+export function* planSteps(
+  reader: Reader,
+  bytes: Buffer,
+  origin: number,
+  given: Settings,
+): Steps<Plan> {
+  const top = Math.min(reader.offset, bytes.length);
+  refuseNonTable(bytes.subarray(top));
+  const declared = declaredDelimiter(bytes, top);
+  const begin = declared ? nextLine(bytes, top) : top;
+  const settings = { ...given, delimiter: given.delimiter ?? declared };
+  const split = findDialect(reader, bytes, begin, settings);
+  const { delimiter, rows } = split;
+  if (rows.length === 0)
+    fail(
+      'ERR_EMPTY',
+      split.comments.length > 0
+        ? "the table has only comments; the option comment: '' reads them as rows"
+        : 'the table is empty',
+    );
+  const shape = findShape(split, settings.fill);
+  const { reading, header, fit } = findHeader(reader, split, shape, settings);
+  const data = rows.slice(reading.data);
+  if (header && fit === 'wrong')
+    reader.refuse(
+      'ERR_PARSE',
+      `the row has ${data[0]?.count} cells under ${header.row.filled} names; check the options delimiter, decimal and fill, or leave a title out with skipLines`,
+      data[0]?.start,
+    );
+
+  const listed = header ? yield* nameSteps(reader, settings, header) : [];
+  const names = fit === 'shifted' ? ['', ...listed] : listed;
+  const required = settings.fill ? 1 : Math.max(shape.used, names.length);
+  const widest = settings.fill && !header ? Math.max(...data.map((row) => row.filled)) : 0;
+  const named = names.length;
+  names.length = Math.max(shape.width, named, widest);
+  names.fill('', named);
+
+  const titles = rows.slice(0, reading.data).filter((row) => row !== header?.row);
+  const last = Math.max(header?.row.end ?? -1, titles.at(-1)?.end ?? -1);
+  const start = last < 0 ? begin : nextLine(bytes, last);
+  const { lines, comments } = account(bytes, begin, start, titles, header?.row);
+  lines.skipped = countLines(bytes, origin, top);
+  lines.title += declared ? 1 : 0;
+  return {
+    delimiter,
+    names,
+    types: shape.types,
+    required,
+    hasLabels: !holdsValues(shape.types[0]),
+    start,
+    sampleEnd: Math.max(start, nextLine(bytes, (rows.at(-1) as Row).end)),
+    titles: titles.map((row) => textOf(bytes, row)),
+    headerLine: header ? countLines(bytes, 0, header.row.start + 1) : 0,
+    lines,
+    comments,
+  };
+}

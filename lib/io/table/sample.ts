@@ -1,0 +1,133 @@
+// The first rows of a table, as the passes over its dialect, types and header see them.
+import { type Dialect, native } from '../native.js';
+import { decodeLabel } from '../transport/encoding.js';
+import { unguarded } from './guard.js';
+import type { Settings } from './options.js';
+
+/** In the order of `Cell` in native/io/cell.h. */
+export const CELL = {
+  plain: 0,
+  point: 1,
+  comma: 2,
+  unsurePoint: 3,
+  unsureComma: 4,
+  bareExponent: 5,
+  rounded: 6,
+  text: 7,
+  formatted: 8,
+  date: 9,
+  missing: 10,
+  empty: 11,
+};
+
+export interface Extent {
+  start: number;
+  end: number;
+}
+
+export interface Cell extends Extent {
+  kind: number;
+  isQuoted: boolean;
+  value: number;
+  digits: number;
+}
+
+/** One record. Of a very wide one, only the first cells are listed. */
+export interface Row extends Extent {
+  isComment: boolean;
+  count: number;
+  /** How many cells it has before its trailing empty ones. */
+  filled: number;
+  cells: Cell[];
+  /** Whether some cell is a number or a date. */
+  hasValue: boolean;
+}
+
+export const isNumber = ({ kind }: Cell): boolean => kind < CELL.text;
+export const isText = ({ kind }: Cell): boolean => kind === CELL.text;
+export const isEmpty = ({ kind }: Cell): boolean => kind === CELL.empty;
+export const isValue = ({ kind }: Cell): boolean => kind < CELL.missing && kind !== CELL.text;
+export const hasComma = ({ kind }: Cell): boolean =>
+  kind === CELL.comma || kind === CELL.unsureComma;
+
+export function countOf<Item>(
+  items: readonly Item[],
+  test: (item: Item, k: number) => boolean,
+): number {
+  let count = 0;
+  for (let k = 0; k < items.length; k++) if (test(items[k], k)) count++;
+  return count;
+}
+
+export function dialectOf(
+  { decimal, formatted, comment = 'auto', missingWords }: Settings,
+  delimiter: string,
+): Dialect {
+  return [
+    delimiter.charCodeAt(0) || 0,
+    decimal?.charCodeAt(0) ?? 0,
+    formatted,
+    comment,
+    missingWords,
+  ];
+}
+
+export function sampleRows(
+  bytes: Uint8Array,
+  offset: number,
+  dialect: Dialect,
+  most: number,
+): Row[] {
+  const list = native.sampleRecords(bytes, offset, ...dialect, most);
+  const rows = [];
+  for (let k = 0; k < list.length; k += 6 + 6 * list[k + 5]) {
+    const cells: Cell[] = [];
+    for (let c = k + 6; cells.length < list[k + 5]; c += 6) {
+      cells.push({
+        start: list[c],
+        end: list[c + 1],
+        kind: list[c + 2],
+        isQuoted: list[c + 3] > 0,
+        value: list[c + 4],
+        digits: list[c + 5],
+      });
+    }
+    rows.push({
+      start: list[k],
+      end: list[k + 1],
+      isComment: list[k + 2] > 0,
+      count: list[k + 3],
+      filled: list[k + 4],
+      cells,
+      hasValue: cells.some(isValue),
+    });
+  }
+  return rows;
+}
+
+export function textOf(bytes: Buffer, { start, end }: Extent): string {
+  return decodeLabel(bytes.subarray(start, end)).replaceAll('""', '"').trim();
+}
+
+/** Enough of a cell or a row to judge it by. */
+export function startOf(bytes: Buffer, { start, end }: Extent): string {
+  return textOf(bytes, { start, end: Math.min(end, start + 200) });
+}
+
+export const folded = (name: string): string => name.trim().normalize().toLowerCase();
+
+/** The first row that has every name that the options ask for. */
+export function rowWithNames(
+  bytes: Buffer,
+  rows: Row[],
+  { columns = [], text, dates }: Settings,
+): Row | undefined {
+  const wanted = [...columns, ...text, ...dates]
+    .filter((name) => typeof name === 'string')
+    .map(folded);
+  if (wanted.length === 0) return undefined;
+  return rows.find(({ cells }) => {
+    const names = new Set(cells.map((cell) => folded(unguarded(startOf(bytes, cell)))));
+    return wanted.every((name) => names.has(name));
+  });
+}

@@ -1,0 +1,52 @@
+// Turns the text cells that the parser has collected into strings.
+import { isAscii, isUtf8 } from 'node:buffer';
+import { bytesOf } from '../../runtime/snapshot.js';
+import type { Words } from '../native.js';
+import { decodeLabel } from '../transport/encoding.js';
+import { unguarded } from './guard.js';
+
+/** Cutting up one string is several times quicker than decoding each word. */
+const RUN_BYTES = 2 ** 16;
+
+function decodeRun(
+  bytes: Buffer,
+  ends: Int32Array,
+  first: number,
+  last: number,
+  out: string[],
+): void {
+  const base = first === 0 ? 0 : ends[first - 1];
+  const run = bytes.subarray(base, ends[last - 1]);
+  const isPlain = isAscii(run);
+  const text = isPlain || isUtf8(run) ? run.toString(isPlain ? 'latin1' : 'utf8') : undefined;
+  for (let k = first, start = base, place = 0; k < last; start = ends[k++]) {
+    let length = ends[k] - start;
+    // UTF-16 has one unit for each leading byte, and two for one that leads four.
+    for (let b = start; !isPlain && b < ends[k]; b++)
+      length += bytes[b] >= 0xf0 ? 1 : bytes[b] >> 6 === 2 ? -1 : 0;
+    out[k] = unguarded(
+      text?.slice(place, place + length) ?? decodeLabel(bytes.subarray(start, ends[k])),
+    );
+    place += length;
+  }
+}
+
+/** The string for each id. */
+export function wordsOf([, ends, bytes]: Words): string[] {
+  const words = new Array<string>(ends.length);
+  for (let first = 0, last = 0; first < ends.length; first = last) {
+    while (last < ends.length && ends[last] - ends[first] < RUN_BYTES) last++;
+    decodeRun(bytesOf(bytes), ends, first, last, words);
+  }
+  return words;
+}
+
+/** The cells, which are listed row by row, as `width` columns. */
+export function columnsOf(cells: Words, width: number): string[][] {
+  const [ids, words] = [cells[0], wordsOf(cells)];
+  return Array.from({ length: width }, (_, c) => {
+    const column = new Array<string>(ids.length / width);
+    for (let i = 0; i < column.length; i++) column[i] = words[ids[i * width + c]];
+    return column;
+  });
+}
