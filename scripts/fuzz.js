@@ -1,6 +1,7 @@
 // npm run fuzz -- [seconds]
 // Fuzzes the native parsers with libFuzzer under the sanitizers. Findings land in build/fuzz/.
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import { installSystemPackages } from './setup.js';
 import { root, run } from './shell.js';
 
@@ -22,6 +23,14 @@ const WORDS = [
   '//',
   '1.#INF',
   '18446744073709551615',
+  '2.5-114',
+  '(1+2j)',
+  '($1.50)',
+  '12%',
+  '#WERT!',
+  '2024-02-29T23:59:59.5+01:00',
+  '31/12/99 1:00 PM',
+  'Tue, 5 Mar 2024',
 ];
 const escaped = (/** @type {string} */ word) =>
   `"${Buffer.from(word).toString('hex').replace(/../g, '\\x$&')}"\n`;
@@ -29,6 +38,15 @@ const escaped = (/** @type {string} */ word) =>
 installSystemPackages(['clang', 'libclang-rt-dev']);
 mkdirSync(`${root}${folder}/corpus`, { recursive: true });
 writeFileSync(`${root}${folder}/words`, WORDS.map(escaped).join(''));
+
+// Chance would hardly find gzip's header. The first four bytes choose the parser.
+for (const level of [0, 1, 9]) {
+  const packed = gzipSync(WORDS.join(' ').repeat(level + 1), { level });
+  writeFileSync(
+    `${root}${folder}/corpus/gzip-${level}`,
+    Buffer.concat([Buffer.of(3, 0, 0, 255), packed]),
+  );
+}
 
 const sources = readdirSync(`${root}native/io`).filter((name) =>
   /(?<!print|extended)\.cpp$/.test(name),
