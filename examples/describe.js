@@ -1,5 +1,5 @@
 // npm start [-- file.csv]
-// Prints a table's column statistics, a histogram, its principal components and its unusual rows.
+// Prints how a table was read, its column statistics, a histogram, its principal components and its unusual rows.
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { correlation, histogram, info, io, MultivariateNormal, vec } from 'corvec';
@@ -74,13 +74,45 @@ function printStructure({ matrix, names }) {
   ]);
 }
 
+/** @param {import('corvec').Table} table */
+function printLayout({ layout, titles, textColumns }) {
+  const { delimiter, decimal, headerLine, lines, comments, hints } = layout;
+  const words = new Map([
+    ['', 'none'],
+    [' ', 'blanks'],
+    ['\t', 'tab'],
+  ]);
+  const list = (/** @type {string[]} */ items) =>
+    items
+      .slice(0, 8)
+      .map((item) => JSON.stringify(item.slice(0, 60)))
+      .join(', ') + (items.length > 8 ? ', …' : '');
+  const facts = [
+    ['delimiter', words.get(delimiter) ?? `'${delimiter}'`],
+    ['decimal mark', `'${decimal}'`],
+    ['names', headerLine > 0 ? `line ${headerLine}` : 'none'],
+    [
+      'lines',
+      Object.entries(lines)
+        .filter(([, count]) => count > 0)
+        .map(([part, count]) => `${count} ${part}`)
+        .join(', '),
+    ],
+    ['titles', list(titles)],
+    ['comments', list(comments)],
+    ['columns left out', list(textColumns)],
+    ...hints.slice(0, 8).map((hint) => ['', hint]),
+  ];
+  for (const [name, fact] of facts) if (fact !== '') console.log(`  ${name.padEnd(18)}${fact}`);
+  console.log();
+}
+
 /** @param {string} path */
 function describe(path) {
   const table = io.readTable(path);
-  const { matrix, names, textColumns } = table;
-  console.log(
-    `${basename(path)}: ${matrix.rows} rows${textColumns.length > 0 ? `; text columns: ${textColumns.join(', ')}` : ''}\n`,
-  );
+  const { matrix, names } = table;
+  console.log(`${basename(path)}: ${matrix.rows} rows`);
+  printLayout(table);
   const columns = names
     .map((name, j) => ({ name, values: matrix.col(j).filter(Number.isFinite) }))
     .filter(({ values }) => values.length > 0);
