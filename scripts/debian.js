@@ -1,5 +1,13 @@
 // Gets Debian's packages into a folder of ours, which needs no root and changes no system file.
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { output, root, run, say, stop } from './shell.js';
 
 /** Where a source build unpacks the libraries that the system lacks. */
@@ -38,13 +46,14 @@ export function privateApt(work, other) {
 }
 
 /**
- * Fills `folder`, unless it exists, and returns it.
+ * Fills `folder`, unless it has these packages, and returns it.
  * @param {string} folder
  * @param {string[]} packages
  * @param {string} [suite]
  */
 export function unpackPackages(folder, packages, suite) {
-  if (existsSync(folder)) return folder;
+  const list = `${folder}/packages.txt`;
+  if (existsSync(list) && readFileSync(list, 'utf8') === packages.join('\n')) return folder;
   const work = `${folder}-download`;
   rmSync(work, { recursive: true, force: true });
   say(`unpacking Debian packages into ${folder}: ${packages.join(' ')}`);
@@ -59,6 +68,8 @@ export function unpackPackages(folder, packages, suite) {
   }
   for (const file of readdirSync(work).filter((file) => file.endsWith('.deb')))
     run('dpkg-deb', ['--extract', `${work}/${file}`, `${work}/files`]);
+  writeFileSync(`${work}/files/packages.txt`, packages.join('\n'));
+  rmSync(folder, { recursive: true, force: true });
   renameSync(`${work}/files`, folder);
   rmSync(work, { recursive: true });
   return folder;

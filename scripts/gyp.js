@@ -40,7 +40,7 @@ function addSharedLibraries() {
   }
 }
 
-compile('build', settings);
+compile('build', settings());
 for (const name of readdirSync(`${root}build/Release`).filter((name) => name.includes('corvec')))
   copyFileSync(`${root}build/Release/${name}`, `${target}/${name}`);
 if (process.platform === 'linux') addSharedLibraries();

@@ -4,7 +4,7 @@ import { compile } from './compile.js';
 import { output, root, runTool } from './shell.js';
 
 const folder = 'build/sanitized';
-compile(`${folder}/build`, () => ({ CORVEC_SANITIZE: 'ON' }));
+compile(`${folder}/build`, { CORVEC_SANITIZE: 'ON' });
 
 // The sanitizer must be loaded first, and it can only intercept exceptions if libstdc++ is there too.
 const preload = ['libasan.so', 'libstdc++.so'].map((name) =>

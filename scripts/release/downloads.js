@@ -35,8 +35,9 @@ export function cached(name, fill) {
  * @param {string} sha256
  * @param {RegExp} pattern finds the archive among what was downloaded
  * @param {(folder: string) => void} download
+ * @param {string[]} [parts] the paths to unpack, if not all
  */
-function cachedArchive(name, sha256, pattern, download) {
+function cachedArchive(name, sha256, pattern, download, parts = []) {
   return cached(name, (folder) => {
     const work = join(folder, '.download');
     mkdirSync(work);
@@ -48,7 +49,7 @@ function cachedArchive(name, sha256, pattern, download) {
       .digest('hex');
     if (found !== sha256)
       throw new Error(`${file} has the hash ${found}, but should have ${sha256}`);
-    run('cmake', ['-E', 'tar', 'xf', join(work, file)], { cwd: folder });
+    run('cmake', ['-E', 'tar', 'xf', join(work, file), ...parts], { cwd: folder });
     rmSync(work, { recursive: true });
   });
 }
@@ -75,13 +76,19 @@ export function fetchWheel({ name, version, tag, sha256 }, variant = '') {
 
 /**
  * Returns the folder of a library's own sources, as Debian 12 has them.
- * @param {{ name: string, version: string, sha256: string }} source
+ * @param {{ name: string, version: string, sha256: string, parts?: string[] }} source
  */
-export function fetchSource({ name, version, sha256 }) {
-  const folder = cachedArchive(`${name}-${version}`, sha256, /\.orig\.tar\.\w+$/, (work) => {
-    const options = privateApt(work, { type: 'deb-src', suite: 'bookworm' });
-    output('apt-get', [...options, 'source', '--download-only', name], work);
-  });
+export function fetchSource({ name, version, sha256, parts }) {
+  const folder = cachedArchive(
+    `${name}-${version}`,
+    sha256,
+    /\.orig\.tar\.\w+$/,
+    (work) => {
+      const options = privateApt(work, { type: 'deb-src', suite: 'bookworm' });
+      output('apt-get', [...options, 'source', '--download-only', name], work);
+    },
+    parts,
+  );
   return join(folder, readdirSync(folder)[0]);
 }
 

@@ -1,5 +1,6 @@
 // The pinned libraries of a prebuilt binary.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { BOOST_PACKAGE } from '../setup.js';
 import { fetchSource, fetchWheel } from './downloads.js';
 import { filesOf } from './targets.js';
 
@@ -7,7 +8,7 @@ const OPENBLAS_VERSION = '0.3.34.481.3';
 
 /**
  * Each is handed to CMake in `variable`, and has its licences in these files. `debian` is the
- * package that a source build uses in its place.
+ * package that a source build uses in its place. With `parts`, only those paths are unpacked.
  */
 export const LIBRARIES = [
   {
@@ -27,6 +28,25 @@ export const LIBRARIES = [
     variable: 'EIGEN_INCLUDE',
     licenses: ['COPYING.MPL2', 'COPYING.BSD', 'COPYING.APACHE'],
     debian: 'libeigen3-dev',
+  },
+  {
+    title: 'METIS',
+    name: 'metis',
+    version: '5.1.0',
+    sha256: 'c50a88b92b01fa3972c5c92cf50117f126c62589b8f793657c7d865c59c23615',
+    variable: 'METIS_SOURCE',
+    licenses: ['LICENSE.txt'],
+    debian: 'libmetis-dev',
+  },
+  {
+    title: 'Boost.Math',
+    name: 'boost1.81',
+    version: '1.81.0',
+    sha256: '449afecf5ef98edc0a46826cde6af98d1fb95c2e92962fa8c9e3eb1e8a2928ec',
+    parts: ['boost/libs/math/include', 'boost/LICENSE_1_0.txt'],
+    variable: 'BOOST_SOURCE',
+    licenses: ['LICENSE_1_0.txt'],
+    debian: BOOST_PACKAGE,
   },
 ];
 

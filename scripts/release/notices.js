@@ -40,6 +40,8 @@ export function writeReleaseNotices(target) {
   ]);
   write(target, {
     ...Object.fromEntries(sources),
+    // METIS's notice refers to this by name.
+    'Apache-2.0': ['/usr/share/common-licenses/Apache-2.0'],
     'LLVM-runtime': [`${zig}/lib/libcxx/LICENSE.TXT`],
     'Zig-runtime': [`${zig}/LICENSE`, `${zig}/lib/libc/musl/COPYRIGHT`],
     ...(target.platform === 'win32' ? { 'MinGW-w64': [`${zig}/lib/libc/mingw/COPYING`] } : {}),

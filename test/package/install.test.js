@@ -81,7 +81,7 @@ describe('the tarball', () => {
       15e6 * readdirSync(prebuilds()).filter((name) => name[0] !== '.').length,
     );
     expect(readdirSync(join(prebuilds(), target, 'licenses')).join()).toMatch(
-      /Eigen.*Highway.*OpenBLAS-LAPACK/,
+      /Boost.*Eigen.*Highway.*METIS.*OpenBLAS-LAPACK/,
     );
     expect(run(base, tool('publint'), 'run', tarball, '--strict')).toContain('All good');
     expect(run(base, tool('attw'), tarball, '--entrypoints', '.')).toContain('No problems');
