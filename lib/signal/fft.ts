@@ -9,6 +9,7 @@ import {
   type FftOptions,
   type InverseFft2Options,
   planeSteps,
+  transformNow,
   transformSteps,
 } from './transform.js';
 
@@ -37,7 +38,7 @@ export function fft<X extends Signals>(
   z: X,
   options?: OrIndex<FftOptions<Transformed<X>>>,
 ): Transformed<X> {
-  return wrapped<X>(run(transformSteps('forward', z, options)));
+  return wrapped<X>(transformNow('forward', z, options));
 }
 
 /**
@@ -63,7 +64,7 @@ export function ifft<X extends Signals>(
   z: X,
   options?: OrIndex<FftOptions<Transformed<X>>>,
 ): Transformed<X> {
-  return wrapped<X>(run(transformSteps('inverse', z, options)));
+  return wrapped<X>(transformNow('inverse', z, options));
 }
 
 /**
@@ -89,7 +90,7 @@ export function rfft<X extends Signals>(
   x: X,
   options?: OrIndex<FftOptions<Transformed<X>>>,
 ): Transformed<X> {
-  return wrapped<X>(run(transformSteps('fromReal', x, options)));
+  return wrapped<X>(transformNow('fromReal', x, options));
 }
 
 /**
@@ -115,7 +116,7 @@ export function irfft<X extends Signals>(
   z: X,
   options?: OrIndex<FftOptions<Transformed<X>>>,
 ): Transformed<X> {
-  return wrapped<X>(run(transformSteps('toReal', z, options)));
+  return wrapped<X>(transformNow('toReal', z, options));
 }
 
 /**

@@ -1,7 +1,7 @@
 // The steps of the Fourier transforms.
 import { type Dense, isAnyMatrix } from '../matrix/kinds.js';
 import { asDense, isMatrixLike, outputDense } from '../matrix/operands.js';
-import { type FloatArray, floatType } from '../runtime/arrays.js';
+import { type FloatArray, floatType, isFloat64 } from '../runtime/arrays.js';
 import { checkChoice, checkOptions, checkSize, optionsOf } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
 import { type AsyncOptions, lend, type Steps } from '../runtime/steps.js';
@@ -64,11 +64,13 @@ function lengthOf(kind: Kind, given: number, length: unknown): number {
 }
 
 function passOf(kind: Kind, height: number, width: number, options: Options): Pass {
-  const byColumn = checkChoice(options.by ?? 'row', 'by', ['row', 'column']) === 'column';
+  const byColumn =
+    options.by !== undefined && checkChoice(options.by, 'by', ['row', 'column']) === 'column';
   const name = height === 1 ? 'z' : 'a row of z';
   const entries =
     kind === 'fromReal' ? width : countPairs(width, name, kind === 'forward' ? REAL_HINT : '');
-  const [lines, given] = byColumn ? [entries, height] : [height, entries];
+  const lines = byColumn ? entries : height;
+  const given = byColumn ? height : entries;
   const length = lengthOf(kind, given, options.length);
   const count = kind === 'fromReal' ? Math.floor(length / 2) + 1 : length;
   const rows = byColumn ? count : lines;
@@ -95,21 +97,33 @@ function resultFor(pass: Pass, x: Grid, out: unknown): Grid {
   return outputDense(out, floatType(x.data), pass.rows, pass.cols);
 }
 
-export function* transformSteps(kind: Kind, x: unknown, given: unknown): Steps<FloatArray | Grid> {
+function prepare(kind: Kind, x: unknown, given: unknown) {
   const options = optionsOf(given as Options, KEYS);
   const isOwn = options.out === undefined;
-  if (isMatrixLike(x)) {
+  if (!isFloat64(x) && isMatrixLike(x)) {
     const grid = asGrid(x, nameOf(kind));
     const pass = passOf(kind, grid.rows, grid.cols, options);
     const result = resultFor(pass, grid, options.out);
-    yield* passSteps(pass, grid.data, result.data, isOwn ? [result.data] : []);
-    return result;
+    return { pass, from: grid.data, to: result.data, result, isOwn };
   }
-  const values = asFloatSignal(x, nameOf(kind));
+  const from = asFloatSignal(x, nameOf(kind));
   if (options.by !== undefined) fail('ERR_INVALID_VALUE', 'by is for a matrix, not for a vector');
-  const pass = passOf(kind, 1, values.length, options);
-  const result = output(options.out, floatType(values), pass.cols);
-  yield* passSteps(pass, values, result, isOwn ? [result] : []);
+  const pass = passOf(kind, 1, from.length, options);
+  const to = output(options.out, floatType(from), pass.cols);
+  return { pass, from, to, result: to, isOwn };
+}
+
+export function* transformSteps(kind: Kind, x: unknown, given: unknown): Steps<FloatArray | Grid> {
+  const { pass, from, to, result, isOwn } = prepare(kind, x, given);
+  yield* passSteps(pass, from, to, isOwn ? [to] : []);
+  return result;
+}
+
+/** The same at once: generators would be a third of a short transform's time. */
+export function transformNow(kind: Kind, x: unknown, options: unknown): FloatArray | Grid {
+  const { pass, from, to, result } = prepare(kind, x, options);
+  const { byColumn, lines, given, length, scale } = pass;
+  native.fourierTransform(TRANSFORM[kind], byColumn, lines, given, length, scale, from, to);
   return result;
 }
 

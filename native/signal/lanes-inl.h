@@ -58,6 +58,18 @@ struct Complexes {
     if constexpr (kCount == 1) {
       z[0] = hn::GetLane(re);
       z[1] = hn::GetLane(im);
+#if HWY_TARGET == HWY_AVX3  // two shuffles, where Highway 1.0.3 takes six
+    } else if constexpr (sizeof(T) == 8) {
+      const __m512i low = _mm512_setr_epi64(0, 8, 1, 9, 2, 10, 3, 11);
+      const __m512i high = _mm512_setr_epi64(4, 12, 5, 13, 6, 14, 7, 15);
+      _mm512_storeu_pd(z, _mm512_permutex2var_pd(re.raw, low, im.raw));
+      _mm512_storeu_pd(z + kCount, _mm512_permutex2var_pd(re.raw, high, im.raw));
+    } else if constexpr (sizeof(T) == 4) {
+      const __m512i low = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+      const __m512i high = _mm512_add_epi32(low, _mm512_set1_epi32(8));
+      _mm512_storeu_ps(z, _mm512_permutex2var_ps(re.raw, low, im.raw));
+      _mm512_storeu_ps(z + kCount, _mm512_permutex2var_ps(re.raw, high, im.raw));
+#endif
     } else {
       hn::StoreInterleaved2(re, im, D(), z);
     }

@@ -7,6 +7,21 @@ using Z = Complexes<Tag<T>>;
 template <class T>
 inline constexpr size_t kWidth = 2 * kLanes<T>;
 
+// A stage of a plan, with its tables at hand.
+template <class T>
+struct Pass {
+  Pass(const LanePlan<T>& plan, size_t index)
+      : radix(plan.stages[index].radix),
+        span(plan.stages[index].span),
+        roots(plan.table.data() + plan.stages[index].roots),
+        twiddles(plan.table.data() + plan.stages[index].twiddles) {}
+
+  size_t radix;
+  size_t span;
+  const T* roots;
+  const T* twiddles;
+};
+
 template <class C>
 HWY_INLINE void four_point(C& a, C& b, C& c, C& d) {
   const C even_sum = a + c, even_gap = a - c, odd_sum = b + d, odd_gap = b - d;
@@ -72,27 +87,35 @@ HWY_INLINE void butterfly(Z<T>* v, const T* roots) {
   }
 }
 
+// Transforms v, and stores it `step` apart with the twiddles for the offset j.
 template <size_t kRadix, class T>
-HWY_NOINLINE void unrolled_stage(size_t span, const T* HWY_RESTRICT roots,
-                                 const T* HWY_RESTRICT twiddles, T* HWY_RESTRICT z, size_t count) {
-  const size_t step = span * kWidth<T>;
-  for (const T* end = z + count * kWidth<T>; z < end; z += (kRadix - 1) * step) {
-    for (size_t j = 0; j < span; ++j, z += kWidth<T>) {
-      Z<T> v[kRadix];
-      CORVEC_UNROLLED for (size_t r = 0; r < kRadix; ++r) v[r] = Z<T>::load(z + r * step);
-      butterfly<kRadix>(v, roots);
-      v[0].store(z);
-      if (j == 0) {
-        CORVEC_UNROLLED for (size_t r = 1; r < kRadix; ++r) v[r].store(z + r * step);
-        continue;
-      }
-      const T* twiddle = twiddles + 2 * j * (kRadix - 1);
-      CORVEC_UNROLLED for (size_t r = 1; r < kRadix; ++r) {
-        (v[r] * Z<T>::broadcast(twiddle + 2 * (r - 1))).store(z + r * step);
+HWY_INLINE void twiddled_butterfly(Z<T>* v, const Pass<T>& pass, size_t j, T* z) {
+  const size_t step = pass.span * kWidth<T>;
+  butterfly<kRadix>(v, pass.roots);
+  v[0].store(z);
+  if (j == 0) {
+    CORVEC_UNROLLED for (size_t r = 1; r < kRadix; ++r) v[r].store(z + r * step);
+    return;
+  }
+  const T* twiddle = pass.twiddles + 2 * j * (kRadix - 1);
+  CORVEC_UNROLLED for (size_t r = 1; r < kRadix; ++r) {
+    (v[r] * Z<T>::broadcast(twiddle + 2 * (r - 1))).store(z + r * step);
+  }
+}
+
+struct InnerStage {
+  template <size_t kRadix, class T>
+  static HWY_NOINLINE void run(const Pass<T> pass, T* HWY_RESTRICT z, size_t count) {
+    const size_t step = pass.span * kWidth<T>;
+    for (const T* end = z + count * kWidth<T>; z < end; z += (kRadix - 1) * step) {
+      for (size_t j = 0; j < pass.span; ++j, z += kWidth<T>) {
+        Z<T> v[kRadix];
+        CORVEC_UNROLLED for (size_t r = 0; r < kRadix; ++r) v[r] = Z<T>::load(z + r * step);
+        twiddled_butterfly<kRadix>(v, pass, j, z);
       }
     }
   }
-}
+};
 
 // As odd_point with its twiddles, for a radix that is known only at run time.
 template <class T>
@@ -121,8 +144,8 @@ HWY_INLINE void prime_butterfly(size_t radix, const T* roots, const T* twiddle, 
 }
 
 template <class T>
-HWY_NOINLINE void prime_stage(size_t radix, size_t span, const T* roots, const T* twiddles, T* z,
-                              size_t count) {
+HWY_NOINLINE void prime_stage(const Pass<T> pass, T* z, size_t count) {
+  const auto [radix, span, roots, twiddles] = pass;
   for (size_t block = 0; block < count; block += radix * span) {
     for (size_t j = 0; j < span; ++j) {
       prime_butterfly(radix, roots, twiddles + 2 * j * (radix - 1), z + (block + j) * kWidth<T>,
@@ -131,41 +154,41 @@ HWY_NOINLINE void prime_stage(size_t radix, size_t span, const T* roots, const T
   }
 }
 
-template <class T>
-HWY_INLINE void run_stage(const LanePlan<T>& plan, size_t index, T* z, size_t count) {
-  const auto& stage = plan.stages[index];
-  const T* roots = plan.table.data() + stage.roots;
-  const T* twiddles = plan.table.data() + stage.twiddles;
-  switch (stage.radix) {
+// Calls Stage::run for the pass's radix, which is kMaxUnrolled at most.
+template <class Stage, class T, class... Arguments>
+HWY_INLINE void run_unrolled(const Pass<T>& pass, Arguments... arguments) {
+  switch (pass.radix) {
     case 2:
-      return unrolled_stage<2>(stage.span, roots, twiddles, z, count);
+      return Stage::template run<2>(pass, arguments...);
     case 3:
-      return unrolled_stage<3>(stage.span, roots, twiddles, z, count);
+      return Stage::template run<3>(pass, arguments...);
     case 4:
-      return unrolled_stage<4>(stage.span, roots, twiddles, z, count);
+      return Stage::template run<4>(pass, arguments...);
     case 5:
-      return unrolled_stage<5>(stage.span, roots, twiddles, z, count);
+      return Stage::template run<5>(pass, arguments...);
     case 7:
-      return unrolled_stage<7>(stage.span, roots, twiddles, z, count);
-    case 8:
-      return unrolled_stage<8>(stage.span, roots, twiddles, z, count);
+      return Stage::template run<7>(pass, arguments...);
     default:
-      return prime_stage(stage.radix, stage.span, roots, twiddles, z, count);
+      return Stage::template run<8>(pass, arguments...);
   }
 }
 
 // A block of this size stays in the first-level cache through all its stages.
 inline constexpr size_t kCachedBytes = 24 << 10;
 
-// The stages from `first` on, over one of that stage's blocks.
+// The stages from `first` to before `last`, over `count` registers that are whole blocks of them.
 template <class T>
-HWY_NOINLINE void run_stages(const LanePlan<T>& plan, T* z, size_t count, size_t first = 0) {
-  for (size_t index = first; index < plan.stages.size(); ++index) {
-    run_stage(plan, index, z, count);
-    if (count * kWidth<T> * sizeof(T) <= kCachedBytes) continue;
-    const size_t span = plan.stages[index].span;
-    for (size_t at = 0; at < count; at += span)
-      run_stages(plan, z + at * kWidth<T>, span, index + 1);
-    return;
+HWY_NOINLINE void run_stages(const LanePlan<T>& plan, size_t first, size_t last, T* z,
+                             size_t count) {
+  for (size_t index = first; index < last; ++index) {
+    const Pass<T> pass(plan, index);
+    const size_t block = pass.radix * pass.span;
+    if (count > block && count * kWidth<T> * sizeof(T) > kCachedBytes && index + 1 < last) {
+      for (size_t at = 0; at < count; at += block)
+        run_stages(plan, index, last, z + at * kWidth<T>, block);
+      return;
+    }
+    pass.radix > kMaxUnrolled ? prime_stage(pass, z, count)
+                              : run_unrolled<InnerStage>(pass, z, count);
   }
 }

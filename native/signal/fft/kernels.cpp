@@ -18,8 +18,6 @@ namespace corvec::signal::HWY_NAMESPACE {
 
 #include "signal/fft/butterflies-inl.h"
 
-// The CPU does not foresee a walk down a column, so its rows are asked for this far ahead.
-constexpr size_t kRowsAhead = 8;
 constexpr size_t kCacheLine = 64;
 
 template <class T>
@@ -27,6 +25,7 @@ HWY_INLINE T sign_of(Direction direction) {
   return static_cast<T>(static_cast<int>(direction));
 }
 
+// The CPU does not foresee a walk down a column.
 template <bool kWrites, class T>
 HWY_INLINE void prefetch(const T* z, size_t count) {
   for (size_t i = 0; i <= 2 * count; i += kCacheLine / sizeof(T))
@@ -47,77 +46,155 @@ template <class T>
 HWY_INLINE void store_some(Z<T> value, T* z, size_t stride, size_t count) {
   T pairs[kWidth<T>];
   value.store_interleaved(pairs);
+  if (stride == 1 && count < kLanes<T>) {
+    size_t done = 0;
+    CORVEC_UNROLLED for (size_t piece = kLanes<T> / 2; piece > 0; piece /= 2) {
+      if ((count & piece) != 0) std::memcpy(z + done, pairs + done, 2 * piece * sizeof(T));
+      done += 2 * (count & piece);
+    }
+    return;
+  }
   for (size_t l = 0; l < kLanes<T>; ++l) {
     if (l < count) std::memcpy(z + 2 * l * stride, pairs + 2 * l, 2 * sizeof(T));
   }
 }
 
-// Copies `count` lines of n numbers into groups. Up to `spare` numbers after a row may be read.
+// The first stage, straight from neighbouring columns whose rows are `pitch` values apart.
+struct FirstStage {
+  template <size_t kRadix, class T>
+  static HWY_NOINLINE void run(const Pass<T> pass, const T* in, size_t pitch, size_t count, T sign,
+                               T* HWY_RESTRICT groups) {
+    const size_t gap = pass.span * pitch, size = kRadix * pass.span * kWidth<T>;
+    for (size_t j = 0; j < pass.span; ++j, in += pitch) {
+      for (size_t r = 0; r < kRadix && count > 1 && j + 1 < pass.span; ++r)
+        prefetch<false>(in + pitch + r * gap, count * kLanes<T>);
+      for (size_t g = 0; g < count; ++g) {
+        Z<T> v[kRadix];
+        CORVEC_UNROLLED for (size_t r = 0; r < kRadix; ++r) {
+          v[r] = Z<T>::load_interleaved(in + g * kWidth<T> + r * gap).scaled(1, sign);
+        }
+        twiddled_butterfly<kRadix>(v, pass, j, groups + g * size + j * kWidth<T>);
+      }
+    }
+  }
+};
+
+// The last stage, straight into such columns. Its block for frequency k also has k + n/radix, ….
+struct LastStage {
+  template <size_t kRadix, class T>
+  static HWY_NOINLINE void run(const Pass<T> pass, const LanePlan<T>* plan, const T* groups,
+                               size_t count, T sign, T scale, T* HWY_RESTRICT out, size_t pitch) {
+    const size_t blocks = plan->length / kRadix, gap = blocks * pitch,
+                 size = plan->length * kWidth<T>;
+    const uint32_t* places = plan->places.data();
+    for (size_t k = 0; k < blocks; ++k, out += pitch) {
+      for (size_t r = 0; r < kRadix && count > 1 && k + 1 < blocks; ++r)
+        prefetch<true>(out + pitch + r * gap, count * kLanes<T>);
+      for (size_t g = 0; g < count; ++g) {
+        const T* from = groups + g * size + places[k] * kWidth<T>;
+        Z<T> v[kRadix];
+        CORVEC_UNROLLED for (size_t r = 0; r < kRadix; ++r) v[r] = Z<T>::load(from + r * kWidth<T>);
+        butterfly<kRadix>(v, pass.roots);
+        CORVEC_UNROLLED for (size_t r = 0; r < kRadix; ++r) {
+          v[r].scaled(scale, scale * sign).store_interleaved(out + g * kWidth<T> + r * gap);
+        }
+      }
+    }
+  }
+};
+
+// Copies `count` lines of n numbers into one group. Up to `spare` numbers after a row may be read.
 template <class T>
 HWY_NOINLINE void gather(const T* in, Strides strides, size_t n, size_t count, size_t spare, T sign,
-                         T* groups) {
-  const size_t whole = strides.line == 1 ? count / kLanes<T> : 0, all = groups_of(count, kLanes<T>);
-  for (size_t k = 0; k < n; ++k, in += 2 * strides.element, groups += kWidth<T>) {
-    if (whole > 1 && k + kRowsAhead < n)
-      prefetch<false>(in + 2 * kRowsAhead * strides.element, count);
-    const bool has_room = strides.line == 1 && (n - 1 - k) * spare >= kLanes<T>;
-    size_t g = 0;
-    for (const size_t plain = has_room ? all : whole; g < plain; ++g)
-      Z<T>::load_interleaved(in + g * kWidth<T>).scaled(1, sign).store(groups + g * n * kWidth<T>);
-    for (; g < all; ++g) {
-      load_some(in + g * kWidth<T> * strides.line, strides.line, count - g * kLanes<T>)
-          .scaled(1, sign)
-          .store(groups + g * n * kWidth<T>);
-    }
+                         T* group) {
+  for (size_t k = 0; k < n; ++k, in += 2 * strides.element, group += kWidth<T>) {
+    const bool has_room = strides.line == 1 && count + (n - 1 - k) * spare >= kLanes<T>;
+    const Z<T> value = has_room ? Z<T>::load_interleaved(in) : load_some(in, strides.line, count);
+    value.scaled(1, sign).store(group);
   }
 }
 
-// Transforms the groups in place, and writes their `count` lines in the order of the frequencies.
+// Writes the `count` lines of a transformed group, in the order of the frequencies.
 template <class T>
-HWY_NOINLINE void finish(const LanePlan<T>& plan, T* groups, size_t count, T sign, T scale, T* out,
-                         Strides strides) {
-  const size_t n = plan.length;
-  const size_t whole = strides.line == 1 ? count / kLanes<T> : 0, all = groups_of(count, kLanes<T>);
-  for (size_t g = 0; g < all; ++g) run_stages(plan, groups + g * n * kWidth<T>, n);
-  const uint32_t* places = plan.places.data();
-  for (size_t k = 0; k < n; ++k, out += 2 * strides.element) {
-    if (whole > 1 && k + kRowsAhead < n)
-      prefetch<true>(out + 2 * kRowsAhead * strides.element, count);
-    const T* from = groups + places[k] * kWidth<T>;
-    size_t g = 0;
-    for (; g < whole; ++g, from += n * kWidth<T>)
-      Z<T>::load(from).scaled(scale, scale * sign).store_interleaved(out + g * kWidth<T>);
-    for (; g < all; ++g, from += n * kWidth<T>) {
-      store_some(Z<T>::load(from).scaled(scale, scale * sign), out + g * kWidth<T> * strides.line,
-                 strides.line, count - g * kLanes<T>);
-    }
+HWY_NOINLINE void scatter(const LanePlan<T>& plan, const T* group, size_t count, T sign, T scale,
+                          T* out, Strides strides) {
+  const bool is_whole = strides.line == 1 && count >= kLanes<T>;
+  for (const uint32_t place : plan.places) {
+    const Z<T> value = Z<T>::load(group + place * kWidth<T>).scaled(scale, scale * sign);
+    is_whole ? value.store_interleaved(out) : store_some(value, out, strides.line, count);
+    out += 2 * strides.element;
+  }
+}
+
+// How many groups a stage can read or write itself, which saves a pass over them.
+template <class T>
+HWY_INLINE size_t direct_groups(const LanePlan<T>& plan, size_t stage, Strides strides,
+                                size_t count) {
+  const bool is_unrolled = plan.stages.size() > 1 && plan.stages[stage].radix <= kMaxUnrolled;
+  return is_unrolled && strides.line == 1 ? count / kLanes<T> : 0;
+}
+
+// Brings `count` lines into groups, through the first stage.
+template <class T>
+HWY_NOINLINE void start(const LanePlan<T>& plan, const T* in, Strides strides, size_t count,
+                        size_t spare, T sign, T* groups) {
+  const size_t n = plan.length, direct = direct_groups(plan, 0, strides, count);
+  if (direct > 0)
+    run_unrolled<FirstStage>(Pass<T>(plan, 0), in, 2 * strides.element, direct, sign, groups);
+  for (size_t line = direct * kLanes<T>; line < count; line += kLanes<T>) {
+    T* group = groups + 2 * line * n;
+    gather(in + 2 * line * strides.line, strides, n, count - line, spare, sign, group);
+    run_stages(plan, 0, std::min<size_t>(1, plan.stages.size()), group, n);
+  }
+}
+
+// Takes the groups through the stages from `first` on, and writes their `count` lines.
+template <class T>
+HWY_NOINLINE void finish(const LanePlan<T>& plan, size_t first, T* groups, size_t count, T sign,
+                         T scale, T* out, Strides strides) {
+  const size_t n = plan.length, stages = plan.stages.size();
+  const size_t direct = direct_groups(plan, stages - 1, strides, count);
+  for (size_t g = 0; g < direct; ++g)
+    run_stages(plan, first, stages - 1, groups + g * n * kWidth<T>, n);
+  if (direct > 0) {
+    run_unrolled<LastStage>(Pass<T>(plan, stages - 1), &plan, groups, direct, sign, scale, out,
+                            2 * strides.element);
+  }
+  for (size_t line = direct * kLanes<T>; line < count; line += kLanes<T>) {
+    T* group = groups + 2 * line * n;
+    run_stages(plan, first, stages, group, n);
+    scatter(plan, group, count - line, sign, scale, out + 2 * line * strides.line, strides);
   }
 }
 
 // Multiplies a transformed group of columns by its twiddles, and turns it so that lanes are rows.
 template <class T>
-HWY_INLINE void turn(const GridPlan<T>& plan, size_t group, const T* columns, T* middle) {
+HWY_NOINLINE void turn(const GridPlan<T>& plan, size_t group, const T* columns, T* middle) {
   constexpr size_t lanes = kLanes<T>;
-  const size_t rows = plan.down.length, cols = plan.across.length;
+  const size_t rows = plan.places.size(), cols = plan.across.length;
   const size_t count = std::min(lanes, cols - group * lanes);
   const T* by_group = plan.by_group.data() + 2 * group * rows;
   const T* by_lane = plan.by_lane.data();
-  const uint32_t* places = plan.down.places.data();
+  const uint32_t* places = plan.places.data();
   middle += group * lanes * kWidth<T>;
+  HWY_ALIGN T partial[lanes * kWidth<T>];
   for (size_t first = 0; first < rows; first += lanes, middle += cols * kWidth<T>) {
+    T* square = count == lanes ? middle : partial;
     hn::Vec<Tag<T>> re[lanes], im[lanes];
     CORVEC_UNROLLED for (size_t l = 0; l < lanes; ++l) {
-      const size_t k = std::min(first + l, rows - 1);
+      const size_t k = first + l;
       const Z<T> twiddle = Z<T>::load(by_lane + k * kWidth<T>) * Z<T>::broadcast(by_group + 2 * k);
       const Z<T> value = Z<T>::load(columns + places[k] * kWidth<T>) * twiddle;
       re[l] = value.re;
       im[l] = value.im;
     }
     transpose<T>(re);
+    CORVEC_UNROLLED for (size_t l = 0; l < lanes; ++l)
+        hn::Store(re[l], Tag<T>(), square + l * kWidth<T>);
     transpose<T>(im);
-    CORVEC_UNROLLED for (size_t l = 0; l < lanes; ++l) {
-      if (l < count) Z<T>{re[l], im[l]}.store(middle + l * kWidth<T>);
-    }
+    CORVEC_UNROLLED for (size_t l = 0; l < lanes; ++l)
+        hn::Store(im[l], Tag<T>(), square + l * kWidth<T> + lanes);
+    if (count < lanes) std::copy_n(partial, count * kWidth<T>, middle);
   }
 }
 
@@ -126,9 +203,9 @@ void down(const GridPlan<T>& plan, const T* in, Direction direction, size_t begi
           T* scratch, T* middle) {
   const size_t rows = plan.down.length, cols = plan.across.length;
   const size_t count = std::min(cols, end * kLanes<T>) - begin * kLanes<T>;
-  gather(in + begin * kWidth<T>, {1, cols}, rows, count, cols, sign_of<T>(direction), scratch);
+  start(plan.down, in + begin * kWidth<T>, {1, cols}, count, cols, sign_of<T>(direction), scratch);
   for (size_t group = begin; group < end; ++group, scratch += rows * kWidth<T>) {
-    run_stages(plan.down, scratch, rows);
+    run_stages(plan.down, 1, plan.down.stages.size(), scratch, rows);
     turn(plan, group, scratch, middle);
   }
 }
@@ -137,15 +214,15 @@ template <class T>
 void across(const GridPlan<T>& plan, T* middle, Direction direction, T scale, size_t begin,
             size_t end, T* out) {
   const size_t rows = plan.down.length, count = std::min(rows, end * kLanes<T>) - begin * kLanes<T>;
-  finish(plan.across, middle + begin * plan.across.length * kWidth<T>, count, sign_of<T>(direction),
-         scale, out + begin * kWidth<T>, {1, rows});
+  finish(plan.across, 0, middle + begin * plan.across.length * kWidth<T>, count,
+         sign_of<T>(direction), scale, out + begin * kWidth<T>, {1, rows});
 }
 
 template <class T>
 void side_by_side(const LanePlan<T>& plan, const T* in, Strides strides, size_t count,
                   Direction direction, T scale, T* scratch, T* out) {
-  gather(in, strides, plan.length, count, 0, sign_of<T>(direction), scratch);
-  finish(plan, scratch, count, sign_of<T>(direction), scale, out, strides);
+  start(plan, in, strides, count, 0, sign_of<T>(direction), scratch);
+  finish(plan, 1, scratch, count, sign_of<T>(direction), scale, out, strides);
 }
 
 template <class D, class T>

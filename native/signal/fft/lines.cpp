@@ -19,6 +19,8 @@ constexpr size_t kColumnsAtOnce = 16;
 constexpr size_t kShortRow = 64;
 // A group of longer columns would not stay in the cache.
 constexpr size_t kLongColumn = 16384;
+// An aligned allocation would be a tenth of a short transform's time.
+constexpr size_t kStackBytes = 24 << 10;
 
 Direction direction_of(Transform kind) {
   return kind == Transform::forward ? Direction::forward : Direction::inverse;
@@ -56,11 +58,13 @@ void by_rows(const LineTransform& t, const T* in, T* out) {
   const LineFft<T> fft(t);
   const size_t given = t.given * t.in_parts(), needed = t.in_entries() * t.in_parts();
   parallel_ranges(t.lines, groups_of(kGrain, t.length), [&](size_t begin, size_t end) {
-    Buffer<T> work(fft.workspace()), padded(given < needed ? needed : 0, T{0});
+    alignas(64) T few[kStackBytes / sizeof(T)];
+    Buffer<T> many(fft.workspace() > std::size(few) ? fft.workspace() : 0);
+    Buffer<T> padded(given < needed ? needed : 0, T{0});
     jobs::stop_if_cancelled();
     for (size_t i = begin; i < end; ++i) {
       if (given < needed) std::copy_n(in + i * given, given, padded.data());
-      fft(given < needed ? padded.data() : in + i * given, work.data(),
+      fft(given < needed ? padded.data() : in + i * given, many.empty() ? few : many.data(),
           out + i * t.out_entries() * t.out_parts());
     }
   });

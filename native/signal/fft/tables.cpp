@@ -36,7 +36,7 @@ std::vector<size_t> radices_of(size_t n) {
 double radix_cost(size_t radix) {
   constexpr double kUnrolled[] = {0, 0, 5, 6, 6, 8, 0, 10, 8};
   if (radix > kMaxRadix) return INFINITY;
-  return radix <= 8 ? kUnrolled[radix] : 8 + 1.2 * static_cast<double>(radix);
+  return radix <= kMaxUnrolled ? kUnrolled[radix] : 8 + 1.2 * static_cast<double>(radix);
 }
 
 template <class T>
@@ -87,16 +87,18 @@ template <class T>
 GridPlan<T>::GridPlan(size_t rows, size_t cols, size_t lanes)
     : down(rows),
       across(cols),
-      by_lane(2 * rows * lanes),
-      by_group(2 * rows * groups_of(cols, lanes)) {
-  const size_t n = rows * cols;
-  for (size_t k = 0; k < rows; ++k) {
+      places(groups_of(rows, lanes) * lanes, 0),
+      by_lane(2 * places.size() * lanes),
+      by_group(2 * places.size() * groups_of(cols, lanes)) {
+  const size_t n = rows * cols, padded = places.size();
+  std::ranges::copy(down.places, places.begin());
+  for (size_t k = 0; k < padded; ++k) {
     for (size_t l = 0; l < lanes; ++l)
       put(root_of_unity(k * l, n), &by_lane[2 * k * lanes + l], lanes);
   }
   parallel_ranges(by_group.size() / 2, 4096, [&](size_t begin, size_t end) {
     for (size_t i = begin; i < end; ++i)
-      put(root_of_unity(i % rows * (i / rows) * lanes, n), &by_group[2 * i]);
+      put(root_of_unity(i % padded * (i / padded) * lanes, n), &by_group[2 * i]);
   });
 }
 
@@ -130,7 +132,7 @@ size_t convenient_length(size_t n) {
   if (n <= 64) return std::bit_ceil(n);
   const size_t step = std::max<size_t>(std::bit_floor(n) / 16, n <= 1024 ? 64 : 256);
   for (size_t count = groups_of(n, step);; ++count) {
-    if (std::ranges::all_of(radices_of(count), [](size_t radix) { return radix <= 8; }))
+    if (std::ranges::all_of(radices_of(count), [](size_t radix) { return radix <= kMaxUnrolled; }))
       return count * step;
   }
 }

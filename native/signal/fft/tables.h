@@ -11,6 +11,7 @@ namespace corvec::signal {
 
 // A prime factor p costs p operations a number, so past this a convolution is always quicker.
 inline constexpr size_t kMaxRadix = 127;
+inline constexpr size_t kMaxUnrolled = 8;
 
 constexpr size_t groups_of(size_t n, size_t size) { return (n + size - 1) / size; }
 
@@ -53,6 +54,8 @@ struct GridPlan {
 
   LanePlan<T> down;
   LanePlan<T> across;
+  // The places of `down`. These three tables are padded to whole groups of rows.
+  Buffer<uint32_t> places;
   // A twiddle is the product of two: for its row and lane, and for its row and group of columns.
   Buffer<T> by_lane;
   Buffer<T> by_group;
