@@ -121,6 +121,15 @@ describe('rolling statistics', () => {
   });
 });
 
+test('a rolling statistic overflows only if its result does', () => {
+  const x = [1e308, 1e308, -1e308, 3, 5];
+  const scaled = (window, name) => signal.rolling(x, window, name).map((v) => v / 1e308);
+  expect(scaled(2, 'mean')).toBeNear([NaN, 1, 0, -0.5, 0], 1e-15);
+  expect(scaled(3, 'sum')).toBeNear([NaN, NaN, 1, 0, -1], 1e-15);
+  expect(scaled(2, 'std')).toBeNear([NaN, 0, Math.SQRT2, Math.SQRT1_2, 0], 1e-15);
+  expect([...signal.rolling(x, 2, 'variance')]).toEqual([NaN, 0, Infinity, Infinity, 2]);
+});
+
 test('sections follow their difference equation, and chunks give the same bits', () => {
   const x = noise(2500);
   for (const order of [1, 4, 6, 7, 11]) {

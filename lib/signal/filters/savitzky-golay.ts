@@ -1,6 +1,7 @@
 // The fit uses polynomials that are orthonormal on the window, which keeps it accurate at any size.
 import {
   type AnyVector,
+  checkAllocation,
   type FloatArray,
   type FloatResult,
   floatType,
@@ -34,6 +35,7 @@ type Derivatives = Float64Array[];
 
 /** Each is the last times the position, less its parts along all earlier ones. */
 function basisOf(window: number, degree: number, derivative: number): Derivatives[] {
+  checkAllocation(window * (degree + 1) * (derivative + 1), 8, 'the polynomials');
   const positions = vec.sub(vec.ramp(window), (window - 1) / 2);
   const constant = Array.from({ length: derivative + 1 }, () => zeros('float64', window));
   constant[0].fill(1 / Math.sqrt(window));
