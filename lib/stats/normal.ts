@@ -27,8 +27,9 @@ import { checkAllFinite } from '../vector/finite.js';
 import * as vec from '../vector/functions.js';
 import { positionsIn } from '../vector/masks.js';
 import type { VarianceOptions } from '../vector/reduce.js';
+import { type BoxOptions, type BoxProbability, boxSteps } from './box.js';
 import { momentSteps } from './covariance.js';
-import { Random } from './random.js';
+import { Random, type RandomAndOptions, randomAndOptions } from './random.js';
 import type { Place } from './sampling.js';
 import { type Whitening, whiteningSteps } from './whitening.js';
 
@@ -280,6 +281,30 @@ export class MultivariateNormal {
   }
 
   /**
+   * The probability that every coordinate is at most `upper`, and at least `lower`, with an
+   * estimate of the error. The same call always gives the same value.
+   *
+   * @example
+   * new MultivariateNormal([0, 0], [[1, 0.5], [0.5, 1]]).cdf([0, 0]).value; // 1 / 3
+   */
+  cdf(upper: number | AnyVector, options?: BoxOptions): BoxProbability {
+    return run(boxSteps(this.#mean, this.#covariance, upper, options));
+  }
+
+  /**
+   * `cdf` off the event loop.
+   *
+   * @example
+   * (await MultivariateNormal.standard(5).cdfAsync(Infinity, { lower: 0 })).value; // 1 / 32
+   */
+  cdfAsync(
+    upper: number | AnyVector,
+    options?: BoxOptions & AsyncOptions,
+  ): Promise<BoxProbability> {
+    return runAsync(boxSteps(this.#mean, this.#covariance, upper, options), options);
+  }
+
+  /**
    * The Mahalanobis distance from the mean to a point, or to each row of a matrix.
    *
    * @example
@@ -335,12 +360,8 @@ export class MultivariateNormal {
    * @example
    * (await MultivariateNormal.standard(3).sampleAsync(100)).rows; // 100
    */
-  sampleAsync(
-    count: number,
-    ...rest: [options?: AsyncOptions] | [random: Random | undefined, options?: AsyncOptions]
-  ): Promise<Matrix> {
-    const [random, options] =
-      rest.length > 1 || rest[0] instanceof Random ? rest : [undefined, rest[0]];
+  sampleAsync(count: number, ...rest: RandomAndOptions): Promise<Matrix> {
+    const [random, options] = randomAndOptions(rest);
     return runAsync(this.#sampleSteps(count, random), options);
   }
 

@@ -267,3 +267,11 @@ export class Random {
 }
 
 strict(Random);
+
+/** The last arguments of a twin whose sync form ends in `random?`. */
+export type RandomAndOptions =
+  [options?: AsyncOptions] | [random: Random | undefined, options?: AsyncOptions];
+
+export function randomAndOptions(rest: RandomAndOptions): [unknown, AsyncOptions | undefined] {
+  return rest.length > 1 || rest[0] instanceof Random ? [rest[0], rest[1]] : [undefined, rest[0]];
+}

@@ -1,17 +1,11 @@
 #include "napi/operands.h"
+#include "napi/stream.h"
 #include "stats/normal.h"
 #include "stats/sampling.h"
 #include "stats/scatter.h"
 
 namespace corvec::napi {
 namespace {
-
-stats::Stream read_stream(Call& call) {
-  const auto word = [&](const char* name) {
-    return static_cast<uint32_t>(call.size(name, UINT32_MAX));
-  };
-  return {{word("key"), word("key")}, word("stream"), call.size("position", size_t{1} << 53)};
-}
 
 auto fill_random(Call& call) {
   const stats::Stream stream = read_stream(call);

@@ -125,12 +125,13 @@ HWY_INLINE void to_normals(Bits first, Bits second, Real& x, Real& y) {
 void draw_numbers(const Stream& stream, Distribution distribution, size_t n, double* out) {
   uint64_t words[2][kChunk];
   double pairs[2 * kChunk];
+  const uint32_t kind = static_cast<uint32_t>(distribution) + 2 * stream.round;
   uint64_t block = stream.position / 2;
   for (size_t skip = stream.position % 2; n > 0; skip = 0, block += kChunk) {
     const size_t count = std::min(n, 2 * kChunk - skip);
     const size_t blocks = (count + skip + 1) / 2;
     for (size_t k = 0; k < blocks; k += 2 * kLanes)
-      philox(stream, static_cast<uint32_t>(distribution), block + k, words[0] + k, words[1] + k);
+      philox(stream, kind, block + k, words[0] + k, words[1] + k);
     for (size_t k = 0; k < blocks; k += kLanes) {
       const Bits first = hn::LoadU(du, words[0] + k), second = hn::LoadU(du, words[1] + k);
       Real x = hn::Sub(one_to_two(first), real(1)), y = hn::Sub(one_to_two(second), real(1));

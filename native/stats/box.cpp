@@ -1,0 +1,267 @@
+// Genz's separation of variables turns the probability into an integral over the unit cube.
+#include "stats/box.h"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <numbers>
+#include <numeric>
+
+#include "runtime/blas/routines.h"
+#include "runtime/jobs.h"
+#include "runtime/memory.h"
+#include "runtime/parallel.h"
+#include "stats/distributions/gaussian.h"
+#include "vector/reduce.h"
+
+namespace corvec::stats {
+namespace {
+
+constexpr size_t kBatch = 128;
+
+// A small probability should still get three digits.
+constexpr double kRelativeTolerance = 1e-3;
+
+// lower <= z + factors·(the earlier variables) <= upper, for a standard normal z.
+struct Limit {
+  Buffer<double> factors;
+  double lower;
+  double upper;
+};
+
+double mass_between(double lower, double upper) {
+  return lower > 0 ? gaussian_cdf(-lower) - gaussian_cdf(-upper)
+                   : gaussian_cdf(upper) - gaussian_cdf(lower);
+}
+
+double mean_between(double lower, double upper) {
+  const double mass = mass_between(lower, upper);
+  if (!(mass > 1e-300)) return std::clamp(0.0, std::min(lower, upper), upper);
+  const double mean = (std::exp(-lower * lower / 2) - std::exp(-upper * upper / 2)) /
+                      (mass * std::sqrt(2 * std::numbers::pi));
+  return std::clamp(mean, lower, upper);
+}
+
+class Integrand {
+ public:
+  // Cholesky's method, taking first the coordinate that is least likely to be within its limits.
+  // One that the earlier variables determine becomes a further limit on the last of them.
+  explicit Integrand(const Box& box) {
+    const size_t d = box.dimension;
+    const double determined = 0x1p-50 * static_cast<double>(d + 4);
+    Buffer<double> root(d * d, 0.0), variance(d, 1.0), expected(d, 0.0);
+    std::vector<size_t> open(d);
+    std::iota(open.begin(), open.end(), 0);
+    const auto range = [&](size_t i) {
+      const double deviation = std::sqrt(variance[i]);
+      return std::pair((box.lower[i] - expected[i]) / deviation,
+                       (box.upper[i] - expected[i]) / deviation);
+    };
+    for (size_t k = 0; !open.empty(); ++k) {
+      jobs::stop_if_cancelled();
+      Buffer<double> masses(open.size());
+      for (size_t c = 0; c < open.size(); ++c) masses[c] = std::apply(mass_between, range(open[c]));
+      const size_t pivot = open[std::min_element(masses.begin(), masses.end()) - masses.begin()];
+      const double mean = std::apply(mean_between, range(pivot));
+      const double deviation = std::sqrt(variance[pivot]);
+      variables_.emplace_back();
+      std::erase_if(open, [&](size_t i) {
+        double* row = &root[i * d];
+        const double shared = box.correlation[i * d + pivot] - blas::dot(k, row, &root[pivot * d]);
+        row[k] = i == pivot ? deviation : shared / deviation;
+        variance[i] -= row[k] * row[k];
+        expected[i] += row[k] * mean;
+        if (i != pivot && variance[i] > determined) return false;
+        add_limit(row, k, box.lower[i], box.upper[i]);
+        return true;
+      });
+    }
+  }
+
+  // The last variable is integrated exactly.
+  size_t dimension() const { return variables_.size() - 1; }
+
+  bool is_smooth() const {
+    return std::all_of(variables_.begin(), variables_.end(),
+                       [](const auto& limits) { return limits.size() == 1; });
+  }
+
+  // Multiplies `values` by the integrand at a batch of points, whose coordinates are overwritten.
+  void apply(size_t n, double* points, double* values) const {
+    double low[kBatch], high[kBatch], side[kBatch];
+    for (size_t k = 0; k < variables_.size(); ++k) {
+      find_range(k, n, points, low, high);
+      // Mirroring a range in the upper tail keeps its digits.
+      for (size_t i = 0; i < n; ++i) {
+        side[i] = low[i] > 0 ? -1 : 1;
+        high[i] = side[i] * std::max(low[i], high[i]);
+        low[i] *= side[i];
+      }
+      for (double* end : {low, high}) to_probabilities(n, end);
+      for (size_t i = 0; i < n; ++i) values[i] *= std::abs(high[i] - low[i]);
+      if (k == dimension()) break;
+      double* z = points + k * kBatch;
+      for (size_t i = 0; i < n; ++i)
+        z[i] = std::min(std::max(low[i] + z[i] * (high[i] - low[i]), 0x1p-1022), 1 - 0x1p-53);
+      gaussian_quantile(n, z, 0, 1, z);
+      for (size_t i = 0; i < n; ++i) z[i] *= side[i];
+    }
+  }
+
+ private:
+  static void to_probabilities(size_t n, double* z) {
+    if (!std::all_of(z, z + n, [](double x) { return std::isinf(x); }))
+      return gaussian_cdf(n, z, 0, 1, z);
+    for (size_t i = 0; i < n; ++i) z[i] = z[i] > 0 ? 1 : 0;
+  }
+
+  void add_limit(const double* row, size_t k, double lower, double upper) {
+    Limit limit{Buffer<double>(row, row + k), lower / row[k], upper / row[k]};
+    blas::scal(k, 1 / row[k], limit.factors.data());
+    if (row[k] < 0) std::swap(limit.lower, limit.upper);
+    variables_.back().push_back(std::move(limit));
+  }
+
+  void find_range(size_t k, size_t n, const double* earlier, double* low, double* high) const {
+    std::fill_n(low, n, -INFINITY);
+    std::fill_n(high, n, INFINITY);
+    for (const Limit& limit : variables_[k]) {
+      double shift[kBatch] = {};
+      for (size_t j = 0; j < k; ++j) blas::axpy(n, limit.factors[j], earlier + j * kBatch, shift);
+      for (size_t i = 0; i < n; ++i) {
+        low[i] = std::max(low[i], limit.lower - shift[i]);
+        high[i] = std::min(high[i], limit.upper - shift[i]);
+      }
+    }
+  }
+
+  std::vector<std::vector<Limit>> variables_;
+};
+
+// The weighted sum over `count` points. place(first, n, points, weights) makes a batch of them.
+template <class Place>
+double sum_over(const Integrand& f, size_t count, const Place& place) {
+  const auto part = [&](size_t begin, size_t end) {
+    Buffer<double> points(f.dimension() * kBatch);
+    double values[kBatch], total = 0;
+    for (size_t first = begin; first < end; first += kBatch) {
+      jobs::stop_if_cancelled();
+      const size_t n = std::min(kBatch, end - first);
+      std::fill_n(values, n, 1.0);
+      place(first, n, points.data(), values);
+      f.apply(n, points.data(), values);
+      total += vector::sum(std::span<const double>(values, n));
+    }
+    return total;
+  };
+  return parallel_reduce(count, 8 * kBatch, part, std::plus());
+}
+
+// The product of tanh-sinh rules, which the singularities on the cube's faces do not slow.
+double product_rule(const Integrand& f, size_t nodes) {
+  constexpr double kReach = 3.2;  // the weights beyond are below rounding
+  const double step = 2 * kReach / static_cast<double>(nodes - 1);
+  Buffer<double> x(nodes), weights(nodes);
+  for (size_t k = 0; k < nodes; ++k) {
+    const double t = static_cast<double>(k) * step - kReach;
+    const double odds = std::exp(std::numbers::pi * std::sinh(t));
+    x[k] = odds / (1 + odds);
+    weights[k] = step * std::numbers::pi * std::cosh(t) * x[k] / (1 + odds);
+  }
+  size_t count = 1;
+  for (size_t k = 0; k < f.dimension(); ++k) count *= nodes;
+  return sum_over(f, count, [&](size_t first, size_t n, double* points, double* values) {
+    for (size_t i = 0; i < n; ++i) {
+      for (size_t k = 0, rest = first + i; k < f.dimension(); ++k, rest /= nodes) {
+        points[k * kBatch + i] = x[rest % nodes];
+        values[i] *= weights[rest % nodes];
+      }
+    }
+  });
+}
+
+Buffer<double> roots_of_primes(size_t count) {
+  Buffer<double> roots;
+  for (size_t candidate = 2; roots.size() < count; ++candidate) {
+    size_t divisor = 2;
+    while (divisor * divisor <= candidate && candidate % divisor != 0) ++divisor;
+    if (divisor * divisor > candidate) roots.push_back(std::sqrt(static_cast<double>(candidate)));
+  }
+  return roots;
+}
+
+struct Estimate {
+  double value = 0;
+  double error = INFINITY;
+
+  bool meets(double tolerance) const {
+    return error <= std::min(tolerance, kRelativeTolerance * value);
+  }
+};
+
+// Doubles the nodes until two rules agree. Steps narrower than the nodes' distance can make coarse
+// rules agree by chance, so the difference before counts too.
+Estimate by_products(const Integrand& f, double tolerance, double max_points) {
+  constexpr double kCheapPoints = 5000, kRounding = 1e-13;
+  const auto points = [&](size_t nodes) { return std::pow(nodes, f.dimension()); };
+  Estimate estimate{product_rule(f, 9)};
+  double before = 0;
+  for (size_t nodes = 17; points(nodes) <= max_points; nodes = 2 * nodes - 1) {
+    const double value = product_rule(f, nodes), change = std::abs(value - estimate.value);
+    estimate = {value, std::max({change, before / 256, kRounding * value})};
+    before = change;
+    if (estimate.error <= kRounding * value) break;
+    if (nodes > 17 && points(nodes) > kCheapPoints / 2 && estimate.meets(tolerance)) break;
+  }
+  return estimate;
+}
+
+// Richtmyer's sequence, folded to make the integrand periodic. The spread among random shifts of
+// it gives the error.
+Estimate by_sequences(const Integrand& f, double tolerance, double max_points,
+                      const Stream& stream) {
+  constexpr size_t kShifts = 12;
+  constexpr double kStandardErrors = 3.5;  // 99.5% for Student's t with 11 degrees of freedom
+  const size_t d = f.dimension();
+  const Buffer<double> strides = roots_of_primes(d);
+  Buffer<double> shifts(kShifts * d), sums(kShifts, 0.0);
+  draw(stream, Distribution::uniform, shifts.size(), shifts.data());
+  for (size_t done = 0, count = 4 * kBatch;; count = done / 2) {
+    parallel_for(kShifts, [&](size_t s) {
+      sums[s] += sum_over(f, count, [&](size_t first, size_t n, double* points, double*) {
+        for (size_t k = 0; k < d; ++k) {
+          const double start = static_cast<double>(done + first) * strides[k] + shifts[s * d + k];
+          const double offset = start - std::floor(start);
+          for (int i = 0; i < static_cast<int>(n); ++i) {
+            const double x = offset + i * strides[k];
+            points[k * kBatch + i] = std::abs(2 * (x - static_cast<int>(x)) - 1);
+          }
+        }
+      });
+    });
+    done += count;
+    const std::span<const double> all(sums);
+    const double value = vector::mean(all) / done;
+    const double spread = vector::deviation(all, 1) / done / std::sqrt(kShifts);
+    const Estimate estimate{value, kStandardErrors * spread + 1e-13 * value};
+    if (estimate.meets(tolerance) || !(1.5 * kShifts * done <= max_points)) return estimate;
+  }
+}
+
+}  // namespace
+
+std::tuple<double, double> box_probability(const Box& box, double tolerance, double max_points,
+                                           const Stream& stream) {
+  constexpr size_t kMostProductDimensions = 3;
+  const Integrand f(box);
+  Estimate estimate;
+  if (f.dimension() == 0 || (f.dimension() <= kMostProductDimensions && f.is_smooth()))
+    estimate = by_products(f, tolerance, max_points);
+  if (!estimate.meets(tolerance) && f.dimension() > 0) {
+    const Estimate other = by_sequences(f, tolerance, max_points, stream);
+    if (!(other.error >= estimate.error)) estimate = other;
+  }
+  return {std::min(estimate.value, 1.0), estimate.error};
+}
+
+}  // namespace corvec::stats
