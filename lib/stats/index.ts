@@ -1,4 +1,5 @@
 export type { BinOptions } from './binning.js';
+export type { BoxOptions, BoxProbability } from './box.js';
 export {
   type CorrelationOptions,
   correlation,
@@ -6,7 +7,9 @@ export {
   covariance,
   covarianceAsync,
 } from './covariance.js';
+export * from './distributions/index.js';
 export { type Histogram, type HistogramOptions, histogram, histogramAsync } from './histogram.js';
 export { MultivariateNormal } from './normal.js';
+export { type PCA, type PCAOptions, pca, pcaAsync } from './pca.js';
 export { type NormalOptions, Random, type UniformOptions } from './random.js';
 export type { ChoiceOptions, IntegerOptions } from './sampling.js';
