@@ -1,0 +1,110 @@
+// The user's function, with its gradient given or taken by differences.
+import { checkFinite, checkNumber } from '../../runtime/check.js';
+import { fail, failType } from '../../runtime/errors.js';
+import type { Steps } from '../../runtime/steps.js';
+import { copyOf } from '../../runtime/vectors.js';
+import { checkAllFinite } from '../../vector/finite.js';
+import type { Control, IterationStatus } from './control.js';
+import { Differences } from './differences.js';
+import type { SmoothFunction } from './types.js';
+
+type F64 = Float64Array;
+
+export interface Sample {
+  x: F64;
+  value: number;
+  gradient: F64;
+}
+
+/** A numerical gradient is taken only once it is needed. */
+export type Trial = Omit<Sample, 'gradient'> & { gradient?: F64 };
+
+/** Thrown in place of an evaluation that a limit forbids, since one iteration can take very many. */
+export class LimitReached {
+  constructor(readonly status: IterationStatus) {}
+}
+
+export class Objective {
+  /** Only if the function gives no gradient. */
+  differences: Differences | undefined;
+  /** The start is evaluated whatever the limits. */
+  isLimited = false;
+
+  constructor(
+    private readonly f: SmoothFunction,
+    readonly lower: F64,
+    readonly upper: F64,
+    private readonly control: Control<Sample>,
+  ) {}
+
+  /** Finds out which kind of function it is, and refuses one that is not finite. */
+  *first(x: F64): Steps<Sample> {
+    const trial = yield* this.trial(x);
+    const value = checkFinite(trial.value, 'f at the start');
+    if (trial.gradient)
+      return {
+        x,
+        value,
+        gradient: checkAllFinite(trial.gradient, 'gradient', (k) => `[${k}] at the start`),
+      };
+    this.differences = new Differences((point) => this.trial(point), this.lower, this.upper, x);
+    const gradient = yield* this.differences.calibrate(x, value, Number.EPSILON * Math.abs(value));
+    const k = gradient.findIndex((slope) => !Number.isFinite(slope));
+    if (k >= 0)
+      fail(
+        'ERR_NOT_FINITE',
+        `f is not finite beside the start, along x[${k}]; give bounds, or start further inside`,
+      );
+    return { x, value, gradient };
+  }
+
+  *trial(x: F64): Steps<Trial> {
+    const { f } = this;
+    const limit = this.isLimited && this.control.callLimit();
+    if (limit) throw new LimitReached(limit);
+    const result = yield* this.control.evaluate(() => f(x.slice()), 'f');
+    if (typeof result === 'number') return { x, value: result };
+    if (typeof result !== 'object' || result === null)
+      failType("f's result", 'a number or { value, gradient }', result);
+    const { value, gradient } = result;
+    checkNumber(value, "f's value");
+    return gradient === undefined
+      ? { x, value }
+      : { x, value, gradient: copyOf(gradient, 'gradient', x.length) };
+  }
+
+  /** Undefined if the value or the gradient is not finite. */
+  *complete({ x, value, gradient: given }: Trial): Steps<Sample | undefined> {
+    if (!Number.isFinite(value)) return undefined;
+    const gradient =
+      given ??
+      (yield* this.differences?.gradient(x, value) ??
+        failType('gradient', 'given at every point, as at the start', given));
+    for (let j = 0; j < gradient.length; j++) if (!Number.isFinite(gradient[j])) return undefined;
+    return { x, value, gradient };
+  }
+
+  /** x + t·direction within the bounds, and on one that it reaches but for rounding. */
+  moved(x: F64, t: number, direction: F64): F64 {
+    const { lower, upper } = this;
+    const point = x.slice();
+    for (let j = 0; j < x.length; j++) {
+      const step = t * direction[j];
+      const generous = step * (1 + 2 * Number.EPSILON);
+      if (generous <= lower[j] - x[j]) point[j] = lower[j];
+      else point[j] = generous >= upper[j] - x[j] ? upper[j] : x[j] + step;
+    }
+    return point;
+  }
+
+  *sample(x: F64, t: number, direction: F64): Steps<Sample | undefined> {
+    return yield* this.complete(yield* this.trial(this.moved(x, t, direction)));
+  }
+}
+
+/** The change of f that rounding it and x can cause. */
+export function roundingOf({ x, value, gradient }: Sample): number {
+  let size = Math.abs(value);
+  for (let j = 0; j < x.length; j++) size += Math.abs(x[j] * gradient[j]);
+  return Number.EPSILON * size;
+}

@@ -1,0 +1,158 @@
+// Measures the function around a point, without trusting the quasi-Newton estimate: that never
+// learns of a variable or a valley along which the steps have not gone.
+import type { Steps } from '../../runtime/steps.js';
+import * as vec from '../../vector/functions.js';
+import type { Objective, Sample } from './objective.js';
+
+type F64 = Float64Array;
+
+/** A difference must be this many roundings wide. */
+const CLEAR = 1e4 * Number.EPSILON;
+/** More variables than this are probed in groups. It is prime, so that few patterns share its period. */
+const MAX_GROUPS = 31;
+const [GROWTH, MAX_GROWTHS] = [1e3, 8];
+
+/** Evenly spread over [−1, 1], and the same in every run. */
+const scattered = (j: number) => 2 * (((j + 1) ** 2 * 0.6180339887) % 1) - 1;
+
+/** Lengths over which the gradient changes clearly but linearly, and the curvatures there. */
+export interface Probes {
+  widths: F64;
+  curvatures: F64;
+}
+
+/** `sizes` is a first guess at each variable's scale, or 0. */
+export function* probeSteps(
+  objective: Objective,
+  { x, gradient }: Sample,
+  sizes: F64,
+): Steps<Probes> {
+  const { lower, upper } = objective;
+  const widths = x.map((value, j) => Math.max(1e-6 * sizes[j], CLEAR * Math.abs(value)) || 1e-8);
+  const curvatures = x.map(() => NaN);
+  const groups = Math.min(x.length, MAX_GROUPS);
+  for (let group = 0; group < groups; group++) {
+    let open = [];
+    for (let j = group; j < x.length; j += groups) if (lower[j] < upper[j]) open.push(j);
+    for (let round = 0; round < MAX_GROWTHS && open.length > 0; round++) {
+      const move = new Float64Array(x.length);
+      for (const j of open) {
+        const [above, below] = [upper[j] - x[j], x[j] - lower[j]];
+        const side = Math.min(above, below) > widths[j] * GROWTH ? scattered(j) : above - below;
+        move[j] = (side > 0 ? 1 : -1) * widths[j] * (round > 0 ? GROWTH : 1);
+      }
+      const near = yield* objective.sample(x, 1, move);
+      if (!near) break;
+      open = open.filter((j) => {
+        const [change, least] = [
+          Math.abs(near.gradient[j] - gradient[j]),
+          CLEAR * Math.abs(gradient[j]),
+        ];
+        widths[j] = Math.abs(near.x[j] - x[j]);
+        curvatures[j] = Math.max(change, least) / widths[j];
+        return change <= least && near.x[j] > lower[j] && near.x[j] < upper[j];
+      });
+    }
+  }
+  return { widths, curvatures };
+}
+
+/** The quadratic model at a point, through products with the true Hessian. */
+export class Survey {
+  /** The step that the diagonal alone suggests, within the bounds. */
+  readonly plainStep: F64;
+  /** Zero for a variable that this step takes to a bound. */
+  readonly #units: F64;
+
+  constructor(
+    private readonly objective: Objective,
+    private readonly at: Sample,
+    private readonly widths: F64,
+    units: F64,
+  ) {
+    const wanted = at.gradient.map((slope, j) => -slope * units[j] * units[j]);
+    this.plainStep = this.#clipped(wanted);
+    this.#units = units.map((unit, j) =>
+      this.plainStep[j] === wanted[j] && objective.lower[j] < objective.upper[j] ? unit : 0,
+    );
+  }
+
+  /** Newton's step, within the bounds. */
+  *newtonStep(maxProducts: number): Steps<F64> {
+    const { step } = yield* this.#solve(
+      vec.mul(vec.neg(this.at.gradient), this.#units),
+      maxProducts,
+    );
+    return this.#clipped(step.map((value, j) => (this.#units[j] > 0 ? value : this.plainStep[j])));
+  }
+
+  /** Directions in which f curves down, as it does at a saddle, where the gradient shows no way. */
+  *escapes(): Steps<F64[]> {
+    const side = this.#units.map((unit, j) => (unit > 0 ? scattered(j) : 0));
+    const { downward } = yield* this.#solve(side, Math.min(side.length, MAX_GROUPS));
+    if (!downward) return [];
+    const reach = this.#reach(downward);
+    return [reach, -reach].map((t) => this.#clipped(vec.mul(downward, t)));
+  }
+
+  /** The scatter of f's values along a direction, from third differences. A lone kink does not count. */
+  *noise(direction: F64): Steps<number> {
+    const { objective, at } = this;
+    const spacing = this.#reach(direction) / 8;
+    if (!(spacing < Infinity)) return 0;
+    let values: F64 = new Float64Array(11);
+    for (let k = 0; k < values.length; k++)
+      values[k] = (yield* objective.trial(
+        objective.moved(at.x, (k - 5) * spacing, direction),
+      )).value;
+    for (let order = 0; order < 3; order++) values = vec.diff(values);
+    return vec.quantile(vec.abs(values), 0.5) || 0;
+  }
+
+  #clipped(step: F64): F64 {
+    const [{ lower, upper }, { x }] = [this.objective, this.at];
+    return step.map((value, j) => Math.min(Math.max(value, lower[j] - x[j]), upper[j] - x[j]));
+  }
+
+  /** The multiple of a direction that stays within the widths. */
+  #reach(direction: F64): number {
+    return 1 / vec.max(vec.abs(vec.div(direction, this.widths)));
+  }
+
+  /** Entries that a bound blocks are taken backwards, in a second difference. */
+  *#times(direction: F64): Steps<F64 | undefined> {
+    const { objective, at } = this;
+    const t = this.#reach(direction);
+    const wanted = vec.mul(direction, t);
+    const allowed = this.#clipped(wanted);
+    const forward = wanted.map((value, j) => (value === allowed[j] ? value : 0));
+    const backward = vec.sub(forward, wanted);
+    const ahead = yield* objective.sample(at.x, 1, forward);
+    const behind = backward.some((value) => value !== 0)
+      ? yield* objective.sample(at.x, 1, backward)
+      : at;
+    return ahead && behind && vec.div(vec.sub(ahead.gradient, behind.gradient), t);
+  }
+
+  /** Conjugate gradients in the variables' units, which end where the curvature is not positive. */
+  *#solve(side: F64, maxProducts: number): Steps<{ step: F64; downward?: F64 }> {
+    const [units, size] = [this.#units, vec.norm(side)];
+    const step = new Float64Array(side.length);
+    const rest = vec.div(side, size);
+    let [p, square] = [rest.slice(), size > 0 ? 1 : 0];
+    for (let k = 0; k < Math.min(2 * side.length + 2, maxProducts) && square > 1e-16; k++) {
+      const direction = vec.mul(p, units);
+      const product = yield* this.#times(direction);
+      const length = vec.dot(p, p);
+      const curvature = product ? vec.dot(direction, product) : length;
+      const share = square / Math.max(Math.abs(curvature), CLEAR * length);
+      vec.axpy(share * size, direction, step);
+      if (curvature < -CLEAR * length) return { step, downward: direction };
+      if (!product || curvature < CLEAR * length) break;
+      vec.axpy(-share, vec.mul(product, units), rest);
+      const next = vec.dot(rest, rest);
+      [p, square] = [vec.axpy(next / square, p, rest.slice()), next];
+    }
+    return { step };
+  }
+}

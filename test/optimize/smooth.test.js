@@ -1,0 +1,114 @@
+import { Matrix, minimize, minimizeAsync, solveQP, vec } from 'corvec';
+import { describe, expect, test } from 'vitest';
+import { uniform } from '../support/data.js';
+import { DISGUISES, disguised, PROBLEMS, rosenbrock } from '../support/smooth.js';
+
+const valueOnly = (f) => (x) => f(x).value;
+const { f: banana, start } = PROBLEMS.Rosenbrock;
+
+describe.each(Object.entries(DISGUISES))('%s', (_, disguise) => {
+  test.each(Object.entries(PROBLEMS))('%s is solved', (_name, problem) => {
+    const { f, start: first, reveal } = disguised(problem, disguise);
+    for (const g of first.length > 4 ? [f] : [f, valueOnly(f)]) {
+      const { status, x } = minimize(g, first);
+      expect(status).toBe('optimal');
+      // An offset leaves x few digits, and a constant leaves differences few.
+      const spacing = 4 * Number.EPSILON * (disguise.offset ?? 0);
+      for (const [k, wanted] of problem.x.entries())
+        expect(reveal(x)[k]).toBeNear(wanted, (g === f ? 1e-7 : 1e-5) * wanted + spacing);
+    }
+  });
+});
+
+test.each([1, 2, 3, 4, 5, 6])('a quadratic in a box agrees with solveQP, seed %i', (seed) => {
+  const n = 5 * seed;
+  const a = new Matrix(n + 2, n, uniform((n + 2) * n, seed, -1, 1));
+  const [Q, c] = [a.matmul(a, { transposeA: true }), uniform(n, seed + 10, -3, 3)];
+  const [lower, upper] = [uniform(n, 20, -1, 0).fill(0, 0, 1), uniform(n, 30, 0, 1).fill(0, 0, 1)];
+  const f = (x) => {
+    if (x.some((value, k) => value < lower[k] || value > upper[k])) expect.fail('outside');
+    return {
+      value: vec.dot(x, Q.matmul(x)) / 2 + vec.dot(c, x),
+      gradient: vec.add(Q.matmul(x), c),
+    };
+  };
+  const wanted = solveQP({ Q, c, lower, upper }, { tolerance: 1e-12 }).x;
+  for (const g of [f, valueOnly(f)]) {
+    const found = minimize(g, uniform(n, 40, -2, 2), { lower, upper });
+    expect(found.status).toBe('optimal');
+    expect(found.x).toBeNear(wanted, 1e-6);
+    expect(found.iterations).toBeLessThan(10 + 3 * n);
+  }
+});
+
+test('it leaves a saddle and a maximum, and stays at a minimum', () => {
+  const f = ([a, b]) => ({
+    value: a * a + (b * b - 1) ** 2,
+    gradient: [2 * a, 4 * b * (b * b - 1)],
+  });
+  for (const g of [f, valueOnly(f)])
+    for (const from of [
+      [3, 0],
+      [0, 0],
+    ])
+      expect(minimize(g, from).value).toBeNear(0, 1e-14);
+  expect(minimize(banana, [1, 1])).toMatchObject({ status: 'optimal', iterations: 0 });
+});
+
+test('differences are not misled by a constant that leaves f four digits', () => {
+  expect(minimize((x) => 1e12 + PROBLEMS.Beale.f(x).value, [1, 1]).x).toBeNear([3, 0.5], 0.1);
+});
+
+test('it tells an unbounded function and a wrong gradient', () => {
+  expect(minimize(([a, b]) => a + b * b, [0, 1]).status).toBe('unbounded');
+  expect(minimize(([a]) => -Math.log(a), [1]).status).toBe('unbounded');
+  const wrong = minimize(([a]) => ({ value: a * a, gradient: [2 * a + 1] }), [3]);
+  expect([wrong.status, wrong.message]).toEqual([
+    'numerical-trouble',
+    expect.stringContaining('gradient'),
+  ]);
+});
+
+test('limits and the callback end it', () => {
+  const limits = [
+    { maxIterations: 3 },
+    { maxEvaluations: 20 },
+    { timeLimit: 0 },
+    { lowerBound: 1 },
+    { onStep: ({ value }) => value > 1 },
+  ];
+  const results = limits.map((options) => minimize(valueOnly(banana), start, options));
+  expect(results.map(({ status }) => status)).toEqual([
+    'iteration-limit',
+    'call-limit',
+    'time-limit',
+    'bound-reached',
+    'stopped',
+  ]);
+  expect([results[0].iterations, results[1].evaluations]).toEqual([3, 20]);
+});
+
+test('the async twin waits for promises, and lets a timer abort it', async () => {
+  const { f, start: first } = rosenbrock(1000);
+  const options = { upper: 0.9, maxIterations: 15 };
+  expect((await minimizeAsync(async (x) => f(x), first, options)).x).toEqual(
+    minimize(f, first, options).x,
+  );
+  const slow = minimizeAsync(valueOnly(f), first, { signal: AbortSignal.timeout(1) });
+  await expect(slow).rejects.toThrow(/timeout/i);
+});
+
+test('bad input names its cause', () => {
+  expect(() => minimize(() => NaN, [1])).toFailWith('ERR_NOT_FINITE', 'f at the start');
+  expect(() => minimize(([, b]) => Math.sqrt(b), [1, 0])).toFailWith('ERR_NOT_FINITE', 'x[1]');
+  expect(() => minimize(banana, [1, NaN])).toFailWith('ERR_NOT_FINITE', 'start[1]');
+  expect(() => minimize(() => ({ value: 1, gradient: [1] }), start)).toFailWith(
+    'ERR_DIMENSION',
+    'gradient',
+  );
+  expect(() => minimize(banana, start, { lower: [0, 2], upper: 1 })).toFailWith(
+    'ERR_INVALID_VALUE',
+    'lower[1]',
+  );
+  expect(() => minimize(async () => 1, start)).toFailWith('ERR_INVALID_TYPE', 'promise');
+});
