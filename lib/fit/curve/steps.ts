@@ -1,0 +1,291 @@
+// The steps of a curve fit: checks, the search, and the standard errors.
+import { emptyDense } from '../../matrix/operands.js';
+import {
+  CONTROL_KEYS,
+  Control,
+  checkFunction,
+  type Effort,
+  type IterationStatus,
+} from '../../optimize/smooth/control.js';
+import { checkChoice, checkFinite, checkOptions, checkSize } from '../../runtime/check.js';
+import { fail, failType } from '../../runtime/errors.js';
+import { type AsyncOptions, callback, type Steps } from '../../runtime/steps.js';
+import { checkAllFinite } from '../../vector/finite.js';
+import * as vec from '../../vector/functions.js';
+import { noiseOf, type Uncertainty, uncertaintySteps } from '../inference.js';
+import { checkObservations, isRecord, type Observations, WEIGHT_KEYS } from '../observations.js';
+import { listed } from '../report.js';
+import { Point, type Task } from './descent.js';
+import type { Factor } from './factor.js';
+import { Formula, FormulaModel } from './formula-model.js';
+import { checkValues, FunctionModel, type UserFunction, withData } from './function-model.js';
+import { LOSSES, type RobustLoss } from './losses.js';
+import { checkColumns, Parameters } from './problem.js';
+import { isFiniteAt, type Model } from './residuals.js';
+import { type Outcome, searchSteps, wholeFactor } from './search.js';
+import type { CurveOptions, CurveProgress } from './types.js';
+
+type F64 = Float64Array;
+export type Predictor = (parameters: Record<string, number>, data: unknown) => Steps<F64>;
+
+/** The uncertainty is of all the parameters, the fixed ones too. */
+export interface Curve extends Uncertainty, Effort {
+  status: IterationStatus;
+  message: string | undefined;
+  parameters: Record<string, number>;
+  fixed: string[];
+  atBounds: string[];
+  undetermined: string[];
+  residuals: F64;
+  /** The weighted norm of the residuals, and that of y about its mean. */
+  misfit: number;
+  spread: number;
+  freedom: number;
+  cost: number;
+  lossScale: number | undefined;
+  predictor: Predictor;
+}
+
+/** The work on each step grows with the cube of this. */
+const MAX_PARAMETERS = 500;
+/** The median size of a standard normal number. */
+const NORMAL_MEDIAN = 0.6744897501960817;
+/** The scale of a robust loss is estimated again until it changes by less than this share. */
+const SCALE_TOLERANCE = 1e-3;
+const MAX_SCALE_ROUNDS = 30;
+
+function checkLoss({ loss = 'linear', lossScale }: Partial<CurveOptions>): RobustLoss | undefined {
+  checkChoice(loss, 'loss', ['linear', ...Object.keys(LOSSES)]);
+  if (lossScale !== undefined && !(checkFinite(lossScale, 'lossScale') > 0))
+    fail('ERR_INVALID_VALUE', `lossScale must be above 0, but is ${lossScale}`);
+  if (loss !== 'linear') return LOSSES[loss];
+  return lossScale === undefined
+    ? lossScale
+    : fail('ERR_INVALID_VALUE', 'lossScale needs a robust loss');
+}
+
+function checkData(
+  data: unknown,
+  wanted: string[] | undefined,
+  { names }: Parameters,
+  rows: number,
+) {
+  const columns = checkColumns(data, wanted, rows);
+  for (const [name, value] of columns.values) {
+    if (names.includes(name))
+      fail('ERR_DUPLICATE', `'${name}' is both in the data and a parameter`);
+    if (typeof value === 'number') checkFinite(value, name);
+    else checkAllFinite(value, name);
+  }
+  return columns;
+}
+
+function modelOf(
+  source: unknown,
+  data: unknown,
+  jacobian: unknown,
+  { parameters, control }: Pick<Task, 'parameters' | 'control'>,
+  observations: Observations,
+  loss: RobustLoss | undefined,
+): [Model, Predictor] {
+  const rows = observations.y.length;
+  if (typeof source === 'string') {
+    if (jacobian !== undefined)
+      fail('ERR_INVALID_VALUE', 'a formula is differentiated exactly, and takes no jacobian');
+    const formula = new Formula(source);
+    const unused = parameters.free.find((name) => !formula.variables.includes(name));
+    if (unused !== undefined)
+      fail('ERR_INVALID_VALUE', `start has '${unused}', which the formula does not use`);
+    const columns = checkData(data, formula.variables, parameters, rows);
+    for (const entry of Object.entries(parameters.named(parameters.start)))
+      columns.values.set(...entry);
+    return [
+      new FormulaModel(formula, parameters.free, columns, observations, loss),
+      formula.predictSteps.bind(formula),
+    ];
+  }
+  if (typeof source !== 'function') failType('model', 'a formula or a function', source);
+  const [columns, isNamed] = [checkData(data, undefined, parameters, rows), isRecord(data)];
+  const functions = {
+    values: withData(source as UserFunction, columns, isNamed),
+    jacobian:
+      jacobian === undefined
+        ? jacobian
+        : withData(checkFunction(jacobian as UserFunction, 'jacobian'), columns, isNamed),
+  };
+  return [
+    new FunctionModel(functions, parameters, control, observations, loss),
+    functionPredictor(source as UserFunction, isNamed),
+  ];
+}
+
+function functionPredictor(source: UserFunction, isNamed: boolean): Predictor {
+  return function* (parameters, data) {
+    const columns = checkColumns(data);
+    return checkValues(
+      yield* callback(() => withData(source, columns, isNamed)(parameters), 'the model'),
+      columns.length,
+    );
+  };
+}
+
+/** Refuses a point at which the model or a derivative is not finite, and says where. */
+function* checkedPoint(task: Task, x: number[]): Steps<Point> {
+  const { model, parameters } = task;
+  const found = yield* model.linearize(x);
+  if (isFiniteAt(found)) return new Point(x, found, task);
+  const at = Object.entries(parameters.named(x)).map(([name, value]) => `${name} = ${value}`);
+  const refuse = (what: string, values: F64, sign: number) => {
+    const row = values.findIndex((value) => !Number.isFinite(value));
+    if (row >= 0)
+      fail(
+        'ERR_NOT_FINITE',
+        `${what} is ${sign * values[row]} in row ${row} at the start, ${at.join(', ')}`,
+      );
+  };
+  refuse('the model', (yield* model.errors(x))[0], -1);
+  for (const [j, column] of (yield* model.derivatives(x)).entries())
+    refuse(`the model's derivative by '${parameters.free[j]}'`, column, 1);
+  fail('ERR_OVERFLOW', `the residuals overflow at the start, ${at.join(', ')}`);
+}
+
+/** The entries of the points that have weight. */
+const counted = (values: F64, { weights }: Observations) =>
+  weights ? vec.take(values, vec.nonzero(weights)) : values;
+
+/** Fits with the scale that the median residual suggests, until the two agree. */
+function* rescaledSearchSteps(
+  task: Task,
+  start: Point,
+  loss: RobustLoss,
+  observations: Observations,
+): Steps<Outcome> {
+  const { residuals } = task.model;
+  let outcome: Outcome | undefined;
+  for (let round = 0; round < MAX_SCALE_ROUNDS; round++) {
+    const { x, rounding, misfit } = outcome?.point ?? start;
+    const sizes = vec.abs(counted((yield* task.model.errors(x))[1], observations));
+    // As many residuals as there are parameters can be made zero, and say nothing of the noise.
+    const median = vec.quantile(sizes, Math.min(1, 0.5 + (x.length - 1) / (2 * sizes.length)));
+    const scale = Math.max((loss.tuning * median) / NORMAL_MEDIAN, rounding, 1e-12 * misfit) || 1;
+    if (outcome && Math.abs(scale / residuals.scale - 1) < SCALE_TOLERANCE) break;
+    residuals.scale = scale;
+    outcome = yield* searchSteps(task, yield* checkedPoint(task, x));
+    if (outcome.status !== 'optimal' && outcome.status !== 'numerical-trouble') break;
+  }
+  return outcome as Outcome;
+}
+
+/** With a row for every parameter: zero if it is fixed. */
+function rootOf(factor: Factor, { names, free }: Parameters) {
+  const root = emptyDense(names.length, free.length);
+  root.data.fill(0);
+  for (let k = 0; k < factor.rank; k++) {
+    const column = factor.solve(factor.order.map((_, i) => Number(i === k)));
+    for (const [j, name] of free.entries())
+      root.data[names.indexOf(name) * root.cols + k] = column[j];
+  }
+  return root;
+}
+
+function messageOf({ status, isDegenerate }: Outcome, undetermined: string[]): string | undefined {
+  const unknown = `the data do not determine ${listed(undetermined)}`;
+  if (isDegenerate) return `the fit ended where ${unknown}; try another start, or fewer parameters`;
+  if (status === 'numerical-trouble')
+    return 'no step lowers the cost, though the derivatives promise that; the minimum may lie at infinity, or the model may not be smooth';
+  return undetermined.length > 0 ? unknown : undefined;
+}
+
+function* summarySteps(
+  task: Task,
+  outcome: Outcome,
+  observations: Observations,
+  isRobust: boolean,
+) {
+  const { model, parameters } = task;
+  const { x } = outcome.point;
+  const [residuals, weighted, slopes, curvatures] = yield* model.errors(x);
+  const lossScale = isRobust ? model.residuals.scale : undefined;
+  model.residuals.scale = Infinity;
+  const plain = isRobust ? yield* checkedPoint(task, x) : outcome.point;
+  const factor = wholeFactor(plain, task);
+  const freedom = observations.count - factor.rank;
+  // Huber's estimate of an M-estimator's variance.
+  const robustMisfit = () =>
+    vec.norm(slopes) / Math.max(0, vec.mean(counted(curvatures, observations)));
+  const noise = noiseOf(weighted ? robustMisfit() : plain.misfit, freedom, observations.isAbsolute);
+  const uncertainty = yield* uncertaintySteps(rootOf(factor, parameters), noise);
+  const undetermined = factor.entangled(Math.sqrt(model.resolution)).map((j) => parameters.free[j]);
+  return {
+    ...uncertainty,
+    status: outcome.status,
+    message: messageOf(outcome, undetermined),
+    parameters: parameters.named(x),
+    fixed: parameters.names.filter((name) => !parameters.free.includes(name)),
+    atBounds: parameters.free.filter(
+      (_, j) => x[j] === parameters.lower[j] || x[j] === parameters.upper[j],
+    ),
+    undetermined,
+    residuals: isRobust ? residuals.slice() : residuals,
+    misfit: plain.misfit,
+    freedom,
+    cost: outcome.point.misfit ** 2,
+    lossScale,
+  };
+}
+
+export function* curveSteps(
+  source: unknown,
+  data: unknown,
+  values: unknown,
+  options: CurveOptions & AsyncOptions,
+): Steps<Curve> {
+  const given = {
+    ...checkOptions(options, [
+      'start',
+      'lower',
+      'upper',
+      'fixed',
+      'loss',
+      'lossScale',
+      'jacobian',
+      ...WEIGHT_KEYS,
+      ...CONTROL_KEYS,
+    ]),
+  };
+  const control = new Control<Pick<CurveProgress, 'parameters' | 'cost'>>(given, {
+    tolerance: 1e-9,
+    maxIterations: 3000,
+  });
+  const [parameters, loss] = [new Parameters(given), checkLoss(given)];
+  const unknowns = checkSize(parameters.free.length, 'the number of parameters', 1, MAX_PARAMETERS);
+  const observations = checkObservations(values, given, unknowns);
+  const [model, predictor] = modelOf(
+    source,
+    data,
+    given.jacobian,
+    { parameters, control },
+    observations,
+    loss,
+  );
+  const { y, weights, count } = observations;
+  const total = weights ? vec.sum(weights) : count;
+  const spread = vec.std(y, { weights, ddof: 0 }) * Math.sqrt(total);
+  const size = Math.hypot(spread, vec.mean(y, { weights }) * Math.sqrt(total));
+  const task = {
+    model,
+    parameters,
+    control,
+    size,
+    count,
+    countsPasses: typeof source === 'string',
+  };
+
+  model.residuals.scale = given.lossScale ?? Infinity;
+  const start = yield* checkedPoint(task, parameters.start);
+  const outcome = yield* loss && !given.lossScale
+    ? rescaledSearchSteps(task, start, loss, observations)
+    : searchSteps(task, start);
+  const summary = yield* summarySteps(task, outcome, observations, loss !== undefined);
+  return { ...summary, ...control.effort(), spread, predictor };
+}
