@@ -15,7 +15,7 @@
 namespace corvec {
 namespace {
 
-constexpr std::align_val_t kAlignment{64};
+constexpr std::size_t kAlignment = 64;
 
 // Large blocks bypass malloc, because Electron's kills the process when it fails. AddressSanitizer
 // can watch only what comes from malloc.
@@ -29,8 +29,15 @@ std::atomic<double> memory_limit{INFINITY};
 void* try_allocate(std::size_t bytes) {
 #ifdef CORVEC_MAPS_PAGES
   if (bytes >= kMappedBytes) return pages::take(bytes);
+  // glibc's aligned allocation bypasses its caches. The byte before the block holds the padding.
+  auto* block = static_cast<unsigned char*>(::operator new(bytes + kAlignment, std::nothrow));
+  if (block == nullptr) return nullptr;
+  const std::size_t padding = kAlignment - reinterpret_cast<std::uintptr_t>(block) % kAlignment;
+  block[padding - 1] = static_cast<unsigned char>(padding);
+  return block + padding;
+#else
+  return ::operator new (bytes, std::align_val_t{kAlignment}, std::nothrow);
 #endif
-  return ::operator new(bytes, kAlignment, std::nothrow);
 }
 
 }  // namespace
@@ -53,8 +60,11 @@ void* allocate(std::size_t bytes) {
 void deallocate(void* data, [[maybe_unused]] std::size_t bytes) noexcept {
 #ifdef CORVEC_MAPS_PAGES
   if (bytes >= kMappedBytes) return pages::give_back(data, bytes);
+  auto* start = static_cast<unsigned char*>(data);
+  ::operator delete(start - start[-1]);
+#else
+  ::operator delete (data, std::align_val_t{kAlignment});
 #endif
-  ::operator delete(data, kAlignment);
 }
 
 void advise_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) noexcept {
