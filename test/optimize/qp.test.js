@@ -5,10 +5,12 @@ import {
   SymmetricMatrix,
   solveQP,
   solveQPAsync,
+  solveSDP,
   vec,
 } from 'corvec';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { leastEigenvalue, smallestBall } from '../../bench/areas/qp/cones.ts';
 import { laplacian } from '../../bench/areas/sparse/matrices.ts';
 import { uniform, uniformSource } from '../support/data.js';
 
@@ -246,6 +248,88 @@ test('infeasible and unbounded problems come with certificates', () => {
     expect([status, objective]).toEqual(['unbounded', -Infinity]);
     expect(certificate.ray).toBeNear([0, 1], 1e-7);
   }
+});
+
+test('affine cones give what the same cones give as slices', () => {
+  const recipe = fc.record({
+    free: fc.integer({ min: 1, max: 8 }),
+    m: fc.integer({ min: 0, max: 10 }),
+    shapes: fc.array(shape, { minLength: 1, maxLength: 3 }),
+    curvature: fc.constantFrom('none', 'identity'),
+    seed: fc.nat(1e6),
+  });
+  fc.assert(
+    fc.property(recipe, fc.constantFrom('dense', 'sparse'), (given, storage) => {
+      const { problem, optimum } = planted(given);
+      const identity = SparseMatrix.identity(problem.c.length);
+      const cones = problem.cones.map((cone) => ({
+        type: cone.type,
+        order: cone.order,
+        A: identity.selectRows(sliceOf(vec.ramp(identity.rows), cone)).scale(3),
+      }));
+      const result = solveQP({ ...problem, cones }, { storage, tolerance: 1e-7 });
+      expect(result.objective).toBeNear(optimum, 1e-6 * (1 + Math.abs(optimum)));
+      for (const [k, { start }] of problem.cones.entries())
+        result.coneDuals.set(vec.mul(result.affineDuals[k], 3), start);
+      expectOptimal(problem, result);
+    }),
+    { numRuns: 150, endOnFailure: true },
+  );
+});
+
+test('cones that share variables: a ball around points, and a matrix inequality', () => {
+  const points = random(300, 3, 1).scale(0.5).toArray();
+  const ball = solveQP(smallestBall(Matrix.from([...points, [5, 1, 0], [-3, -1, 0]])));
+  expect([ball.status, ball.affineDuals.length]).toEqual(['optimal', 302]);
+  expect(ball.x).toBeNear([Math.sqrt(17), 1, 0, 0], 1e-3);
+  expect(ball.objective).toBeNear(Math.sqrt(17), 1e-7);
+
+  const { inequality, dual } = leastEigenvalue(50, 6);
+  const solver = new QPSolver(inequality);
+  const { status, x, objective } = solver.solve();
+  const [{ A, b }] = inequality.cones;
+  expect(status).toBe('optimal');
+  expect(SymmetricMatrix.fromSvec(vec.add(A.matmul(x), b)).eigen().values[0]).toBeNear(0, 1e-6);
+  expect(objective).toBeNear(solveSDP(dual).objective, 1e-5);
+  expect(QPSolver.restore(JSON.stringify(solver)).update({ offset: 1 }).objective).toBeNear(
+    objective + 1,
+    1e-6,
+  );
+
+  const apart = smallestBall(Matrix.from([[0], [4]]));
+  const { certificate } = solveQP({ ...apart, upper: [1, null] });
+  const pulls = vec.add(...certificate.affine);
+  expect([pulls[0] - certificate.upper[0], pulls[1]]).toBeNear([0, 0], 1e-8);
+  expect(() => solveQP({ c: [1], cones: [{ type: 'psd', order: 2, A: [[1]] }] })).toFailWith(
+    'ERR_DIMENSION',
+    'cones[0].A',
+  );
+});
+
+test('a maximum has the objective, prices and stops of the mirrored minimum', () => {
+  const plan = {
+    c: [3, 5],
+    A: [
+      [0, 2],
+      [3, 2],
+    ],
+    rowUpper: [12, 18],
+    lower: 0,
+    offset: 1,
+    maximize: true,
+  };
+  const { x, objective, dualObjective, rowDuals } = solveQP(plan);
+  expect([...x, objective, dualObjective, ...rowDuals]).toBeNear([2, 6, 37, 37, 1.5, 1], 1e-10);
+  expect(solveQP({ Q: [[-2]], c: [4], maximize: true }).objective).toBeNear(4, 1e-12);
+  expect(solveQP({ c: [1], maximize: true })).toMatchObject({
+    status: 'unbounded',
+    objective: Infinity,
+  });
+  const early = solveQP(plan, { upperBound: 20 });
+  expect([early.status, early.objective >= 20]).toEqual(['bound-reached', true]);
+  const solver = new QPSolver({ Q: [[2]] });
+  solver.solve();
+  expect(() => solver.update({ maximize: true })).toFailWith('ERR_NOT_CONVEX');
 });
 
 test('bad problems are refused by name', () => {

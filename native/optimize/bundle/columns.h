@@ -4,8 +4,6 @@
 
 namespace corvec::optimize::bundle {
 
-using sparse::Indices;
-
 // The subgradients B of the bundle, each in a slot, and their Gram matrix over the coordinates that
 // are off their bounds. Both are updated in place, since a step changes few of either.
 class Columns {

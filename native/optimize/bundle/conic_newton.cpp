@@ -186,7 +186,8 @@ class InteriorPoint {
   double longest_step() const {
     double length = INFINITY;
     for (const Part& part : parts_)
-      length = std::min(length, part.cone->longest_step(&dx_[part.first], &dz_[part.first]));
+      length =
+          std::min(length, part.cone->longest_steps(&dx_[part.first], &dz_[part.first]).both());
     return length;
   }
 

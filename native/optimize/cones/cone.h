@@ -1,8 +1,34 @@
 #pragma once
 
+#include <cmath>
+
 #include "optimize/qp/problem.h"
 
 namespace corvec::optimize {
+
+// How far s and z can go along their directions.
+struct Lengths {
+  double primal = INFINITY;
+  double dual = INFINITY;
+
+  double both() const { return std::min(primal, dual); }
+};
+
+// Collects the entries of the KKT matrix that change at each step. Their places never do.
+class Entries {
+ public:
+  void add(size_t i, size_t j, double value) {
+    if (next_ == list.values.size()) list.add(std::max(i, j), std::min(i, j), 0);
+    list.values[next_++] = value;
+  }
+
+  void rewind() { next_ = 0; }
+
+  sparse::Triplets list;
+
+ private:
+  size_t next_ = 0;
+};
 
 // A symmetric cone with its Nesterov-Todd scaling W: W·z = W⁻ᵀ·s = λ, and H = WᵀW maps z to s.
 // Pointers are to the cone's own entries.
@@ -21,8 +47,8 @@ class Cone {
   // The right side d of Δs + H·Δz = −d, with Mehrotra's correction from the predicted step.
   virtual void correct(const double* ds, const double* dz, double target, double* d) const = 0;
 
-  // The longest step that keeps s and z inside, or infinity.
-  virtual double longest_step(const double* ds, const double* dz) const = 0;
+  // The longest steps that keep s and z inside. Beyond 2, any length may be given.
+  virtual Lengths longest_steps(const double* ds, const double* dz) const = 0;
 
   // out = H⁻¹·v
   virtual void divide(const double* v, double* out) const = 0;
@@ -30,23 +56,19 @@ class Cone {
   // Adds H⁻¹ to the lower triangle of a column-major matrix.
   virtual void add_dense(double* a, size_t stride) const = 0;
 
-  const size_t size;
-};
-
-// Collects the entries of the KKT matrix that change at each step. Their places never do.
-class Entries {
- public:
-  void add(size_t i, size_t j, double value) {
-    if (next_ == list.values.size()) list.add(std::max(i, j), std::min(i, j), 0);
-    list.values[next_++] = value;
+  // Adds B·H⁻¹·Bᵀ, at the places that are the ids of B's rows.
+  virtual void add_projection(const Csr& b, Entries& entries) {
+    Scratch<double, 32> row(size), image(size);
+    for (size_t j = 0; j < b.lines(); ++j) {
+      std::fill_n(row.data(), size, 0.0);
+      for (Index k = b.starts[j]; k < b.starts[j + 1]; ++k) row[b.indices[k]] = b.values[k];
+      divide(row.data(), image.data());
+      for (size_t i = j; i < b.lines(); ++i)
+        entries.add(b.row_of(i), b.row_of(j), line_times(b, i, image.data()));
+    }
   }
 
-  void rewind() { next_ = 0; }
-
-  sparse::Triplets list;
-
- private:
-  size_t next_ = 0;
+  const size_t size;
 };
 
 }  // namespace corvec::optimize

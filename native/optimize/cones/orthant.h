@@ -37,13 +37,13 @@ class Orthant final : public Cone {
     for (size_t k = 0; k < size; ++k) d[k] = s_[k] + (ds[k] * dz[k] - target) * over_z_[k];
   }
 
-  double longest_step(const double* ds, const double* dz) const override {
+  Lengths longest_steps(const double* ds, const double* dz) const override {
     double primal = 0, dual = 0;
     for (size_t k = 0; k < size; ++k) {
       primal = std::max(primal, -ds[k] * over_s_[k]);
       dual = std::max(dual, -dz[k] * over_z_[k]);
     }
-    return 1 / std::max(primal, dual);
+    return {1 / primal, 1 / dual};
   }
 
   void divide(const double* v, double* out) const override {

@@ -63,18 +63,19 @@ void SecondOrder::correct(const double* ds, const double* dz, double target, dou
 }
 
 // Each scaled direction is seen from λ, after the rotation that takes λ to the cone's axis.
-double SecondOrder::longest_step(const double* ds, const double* dz) const {
+Lengths SecondOrder::longest_steps(const double* ds, const double* dz) const {
   const double root = std::sqrt(lambda_determinant_);
   Scratch<double, 32> v(size);
-  double worst = 0;
+  Lengths lengths;
   for (const bool is_primal : {true, false}) {
     scale(is_primal ? ds : dz, is_primal, v.data());
     const double head = (lambda_[0] * v[0] - tail_dot(size, lambda_.data(), v.data())) / root;
     const double shift = (head + v[0]) / (lambda_[0] + root);
     for (size_t k = 1; k < size; ++k) v[k] -= shift * lambda_[k];
-    worst = std::max(worst, (std::sqrt(tail_dot(size, v.data(), v.data())) - head) / root);
+    (is_primal ? lengths.primal : lengths.dual) =
+        root / std::max(0.0, std::sqrt(tail_dot(size, v.data(), v.data())) - head);
   }
-  return 1 / worst;
+  return lengths;
 }
 
 void SecondOrder::divide(const double* v, double* out) const {

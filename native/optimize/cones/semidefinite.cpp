@@ -6,6 +6,7 @@
 #include "matrix/eigen/eigen.h"
 #include "matrix/factors.h"
 #include "matrix/layout.h"
+#include "optimize/cones/least_eigenvalue.h"
 #include "runtime/parallel.h"
 #include "vector/reduce.h"
 
@@ -13,6 +14,12 @@ namespace corvec::optimize {
 namespace {
 
 using std::numbers::sqrt2;
+
+// From this order a step's length is estimated.
+constexpr size_t kLargeOrder = 48;
+
+// W takes half the products of R, but squares its condition.
+constexpr double kMildCondition = 1e5;
 
 Vector outer_product(size_t n, const Vector& factor) {
   Vector product(n * n);
@@ -110,18 +117,30 @@ void Semidefinite::correct(const double* ds, const double* dz, double target, do
   for (size_t k = 0; k < size; ++k) d[k] += s_[k];
 }
 
-double Semidefinite::longest_step(const double* ds, const double* dz) const {
+Lengths Semidefinite::longest_steps(const double* ds, const double* dz) const {
   double worst[2];
   const auto measure = [&](size_t side) {
-    Vector scaled =
-        congruence(unpacked(side == 0 ? ds : dz), side == 0 ? r_inverse_transposed_ : r_, true);
+    const Vector change = unpacked(side == 0 ? ds : dz);
+    const Vector& factor = side == 0 ? r_inverse_transposed_ : r_;
+    if (n_ >= kLargeOrder) {
+      Vector work(n_);
+      const auto least = estimate_least_eigenvalue(n_, [&](const double* x, double* y) {
+        for (size_t i = 0; i < n_; ++i) work[i] = x[i] / std::sqrt(lambda_[i]);
+        blas::gemv(n_, n_, 1, {factor.data(), n_}, work.data(), 0, y);
+        blas::gemv(n_, n_, 1, {change.data(), n_}, y, 0, work.data());
+        blas::gemv(n_, n_, 1, {factor.data(), n_, true}, work.data(), 0, y);
+        for (size_t i = 0; i < n_; ++i) y[i] /= std::sqrt(lambda_[i]);
+      });
+      if (least) return void(worst[side] = -*least);
+    }
+    Vector scaled = congruence(change, factor, true);
     for (size_t j = 0; j < n_; ++j) {
       for (size_t i = j; i < n_; ++i) scaled[j * n_ + i] /= std::sqrt(lambda_[i] * lambda_[j]);
     }
     worst[side] = -least_of(n_, std::move(scaled));
   };
   n_ < 24 ? (measure(0), measure(1)) : parallel_for(2, measure);
-  return 1 / std::max({0.0, worst[0], worst[1]});
+  return {1 / std::max(0.0, worst[0]), 1 / std::max(0.0, worst[1])};
 }
 
 void Semidefinite::divide(const double* v, double* out) const {
@@ -155,6 +174,7 @@ void Semidefinite::add_dense(double* a, size_t stride) const {
 }
 
 void Semidefinite::solve_shifted(double* v) const {
+  if (shift_ == 0 && is_mild_) return pack(congruence(unpacked(v), w_, false), v);
   if (shift_ == 0) return pack(congruence(congruence(unpacked(v), r_, true), r_, false), v);
   Vector rotated = congruence(unpacked(v), w_, true);
   for (size_t j = 0; j < n_; ++j) {
@@ -164,54 +184,46 @@ void Semidefinite::solve_shifted(double* v) const {
   pack(congruence(rotated, w_, false), v);
 }
 
-// The image of one row under solve_shifted, at least where later rows have entries.
-void Semidefinite::image_of_row(const Csr& b, size_t line, Vector& image) const {
-  const Index begin = b.starts[line], end = b.starts[line + 1];
-  const size_t later = b.nonzeros() - begin;
-  if (shift_ != 0 || (end - begin) * later > n_ * n_ * (n_ / 2 + 4)) {
-    std::fill(image.begin(), image.end(), 0.0);
-    for (Index k = begin; k < end; ++k) image[b.indices[k]] = b.values[k];
-    return solve_shifted(image.data());
-  }
-  for (size_t place = begin; place < b.nonzeros(); ++place) {
-    const Index p = b.indices[place];
-    const double* left = &w_[row_of_[p] * n_];
-    const double* right = &w_[col_of_[p] * n_];
-    double sum = 0;
-    for (Index k = begin; k < end; ++k) {
-      const Index i = row_of_[b.indices[k]], j = col_of_[b.indices[k]];
-      sum += b.values[k] * (left[i] * right[j] + left[j] * right[i]) * (i == j ? sqrt2 / 2 : 1);
-    }
-    image[p] = sum * (row_of_[p] == col_of_[p] ? sqrt2 / 2 : 1);
-  }
-}
-
-void Semidefinite::add_complement(const Csr& b, double shift, size_t first_row, Entries& entries) {
+void Semidefinite::add_complement(const Csr& b, double shift, Entries& entries) {
   shift_ = shift;
   w_ = outer_product(n_, r_);
+  const auto mean_square = [&](const Vector& m) {
+    return blas::dot(n_ * n_, m.data(), m.data()) / static_cast<double>(n_);
+  };
+  is_mild_ = mean_square(r_) * mean_square(r_inverse_transposed_) < kMildCondition;
   if (shift != 0) {
     Vector whole = w_;
     w_values_.resize(n_);
     matrix::symmetric_eigen(n_, whole.data(), w_values_.data(), w_.data());
     for (double& value : w_values_) value = std::max(value, matrix::kEpsilon * w_values_.back());
   }
+  add_products(b, -1, entries);
+}
+
+void Semidefinite::add_projection(const Csr& b, Entries& entries) {
+  w_ = outer_product(n_, r_inverse_transposed_);
+  add_products(b, 1, entries);
+}
+
+void Semidefinite::add_products(const Csr& b, double sign, Entries& entries) {
   const size_t count = b.lines();
   Vector packed(matrix::packed_length(count));
-  parallel_ranges(count, 16, [&](size_t begin, size_t end) {
-    Vector image(size);
-    for (size_t j = begin; j < end; ++j) {
-      image_of_row(b, j, image);
-      for (size_t i = j; i < count; ++i) {
-        double sum = 0;
-        for (Index k = b.starts[i]; k < b.starts[i + 1]; ++k)
-          sum += b.values[k] * image[b.indices[k]];
-        packed[matrix::packed_column(count, j) + i] = sum;
+  if (shift_ == 0) {
+    if (!rows_) rows_.emplace(n_, b);
+    rows_->inner_products(w_.data(), packed.data());
+  } else {
+    parallel_ranges(count, 16, [&](size_t begin, size_t end) {
+      for (size_t j = begin; j < end; ++j) {
+        Vector image(size, 0.0);
+        for (Index k = b.starts[j]; k < b.starts[j + 1]; ++k) image[b.indices[k]] = b.values[k];
+        solve_shifted(image.data());
+        for (size_t i = j; i < count; ++i)
+          packed[matrix::packed_column(count, j) + i] = line_times(b, i, image.data());
       }
-    }
-  });
+    });
+  }
   for (size_t j = 0, k = 0; j < count; ++j) {
-    for (size_t i = j; i < count; ++i)
-      entries.add(first_row + b.row_of(i), first_row + b.row_of(j), -packed[k++]);
+    for (size_t i = j; i < count; ++i) entries.add(b.row_of(i), b.row_of(j), sign * packed[k++]);
   }
 }
 

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <optional>
+
 #include "optimize/cones/cone.h"
+#include "optimize/cones/congruences.h"
 
 namespace corvec::optimize {
 
@@ -15,17 +18,17 @@ class Semidefinite final : public Cone {
   void add_identity(double amount, double* v) const override;
   bool set_scaling(const double* s, const double* z) override;
   void correct(const double* ds, const double* dz, double target, double* d) const override;
-  double longest_step(const double* ds, const double* dz) const override;
+  Lengths longest_steps(const double* ds, const double* dz) const override;
   void divide(const double* v, double* out) const override;
   void add_dense(double* a, size_t stride) const override;
+  void add_projection(const Csr& b, Entries& entries) override;
 
   // Adds H⁻¹ as a dense block.
   void add_block(size_t first, Entries& entries) const;
 
   // Where the cost's curvature on the cone is shift·I, its variables can be eliminated instead:
-  // this adds −B·(shift·I + H⁻¹)⁻¹·Bᵀ, for the rows of A that meet the cone, from place `first_row`
-  // on.
-  void add_complement(const Csr& b, double shift, size_t first_row, Entries& entries);
+  // this adds −B·(shift·I + H⁻¹)⁻¹·Bᵀ, for the rows of A that meet the cone.
+  void add_complement(const Csr& b, double shift, Entries& entries);
 
   // v = (shift·I + H⁻¹)⁻¹·v, with the shift of the last add_complement.
   void solve_shifted(double* v) const;
@@ -38,7 +41,7 @@ class Semidefinite final : public Cone {
   Vector unpacked(const double* v) const;
   void pack(const Vector& full, double* v) const;
   Vector congruence(const Vector& x, const Vector& factor, bool transposed) const;
-  void image_of_row(const Csr& b, size_t line, Vector& image) const;
+  void add_products(const Csr& b, double sign, Entries& entries);
 
   size_t n_;
   Buffer<Index> row_of_, col_of_;
@@ -47,8 +50,10 @@ class Semidefinite final : public Cone {
   Vector r_;
   Vector r_inverse_transposed_;
   double shift_ = 0;
-  Vector w_;  // W itself, or with a shift its eigenvectors
+  bool is_mild_ = false;
+  Vector w_;  // W, or W⁻¹ for a projection, or with a shift W's eigenvectors
   Vector w_values_;
+  std::optional<Congruences> rows_;  // B, which is the same at every step
 };
 
 }  // namespace corvec::optimize

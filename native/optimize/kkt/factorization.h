@@ -14,6 +14,7 @@ struct Pattern {
   const sparse::Triplets& changing;
   Buffer<int8_t> signs;
   Buffer<uint8_t> is_inequality;  // of each row
+  Buffer<uint8_t> is_bounded;     // of each variable
 };
 
 // The ordering of a sparse KKT matrix, which a later problem with the same pattern takes over.
@@ -46,5 +47,7 @@ struct DenseCost {
 
 DenseCost dense_cost(const Pattern& pattern);
 std::unique_ptr<Linear> make_dense_linear(const Pattern& pattern);
+std::unique_ptr<Linear> make_sparse_linear(const Pattern& pattern,
+                                           std::shared_ptr<const Analysis> earlier);
 
 }  // namespace corvec::optimize

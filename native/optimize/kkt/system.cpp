@@ -7,22 +7,6 @@
 namespace corvec::optimize {
 namespace {
 
-// The rows of A that meet a slice, restricted to it.
-Csr rows_within(const Csr& a, const Slice& slice) {
-  Csr rows{a.rows, slice.size, true};
-  a.for_each([&](Index i, size_t j, double x) {
-    if (j - slice.start >= slice.size) return;
-    if (rows.ids.empty() || rows.ids.back() != i) {
-      rows.ids.push_back(i);
-      rows.starts.push_back(rows.starts.back());
-    }
-    rows.indices.push_back(static_cast<Index>(j - slice.start));
-    rows.values.push_back(x);
-    ++rows.starts.back();
-  });
-  return rows;
-}
-
 double inner(const Pair& a, const Pair& b) {
   return blas::dot(a.x.size(), a.x.data(), b.x.data()) +
          blas::dot(a.z.size(), a.z.data(), b.z.data());
@@ -51,55 +35,22 @@ Kkt::Kkt(const Model& model, Storage storage, std::shared_ptr<const Analysis> ea
       work_(place_.size()),
       residual_{Vector(model.n), Vector(model.size())} {
   for (const Side& side : model.sides) weights_[side.target] = 1;
-  size_t offset = model.sides.size();
-  for (const Slice& slice : model.slices) {
-    Part& part =
-        parts_.emplace_back(Part{slice, std::exchange(offset, offset + slice.size), nullptr});
-    choose_form(part);
-    if (part.form == Part::Form::eliminated) std::fill_n(&place_[slice.start], slice.size, -1);
-  }
-  for (size_t t = 0; t < place_.size(); ++t) {
-    if (place_[t] == 0) place_[t] = static_cast<Index>(order_++);
-  }
-  variables_ = order_ - model.m;
-  for (Part& part : parts_) {
-    if (part.form == Part::Form::expanded) part.extra = std::exchange(order_, order_ + 2);
-  }
+  choose_forms();
   reduced_.resize(order_);
-}
-
-void Kkt::choose_form(Part& part) {
-  const Slice& slice = part.slice;
-  const Csr& p = model_.p;
-  if (slice.kind == Slice::Kind::second_order) {
-    part.cone = std::make_unique<SecondOrder>(slice.size);
-    const bool is_dense = storage_ == Storage::dense ||
-                          4 * (p.nonzeros() + model_.a.nonzeros()) > model_.n * model_.n;
-    if (slice.size > 24 && !is_dense) part.form = Part::Form::expanded;
-    return;
-  }
-  part.cone = std::make_unique<Semidefinite>(slice.order);
-  part.shift = p.at(static_cast<Index>(slice.start), static_cast<Index>(slice.start));
-  for (auto j = static_cast<Index>(slice.start); j < static_cast<Index>(slice.start + slice.size);
-       ++j) {
-    const auto [begin, end] = p.row(j);
-    if (weights_[j] != 0 || end - begin != (part.shift != 0 ? 1 : 0) || p.at(j, j) != part.shift)
-      return;
-  }
-  part.rows = rows_within(model_.a, slice);
-  if (part.rows.lines() <= 2 * slice.size) part.form = Part::Form::eliminated;
 }
 
 Pattern Kkt::pattern() const {
   Pattern result{variables_,
-                 model_.m,
+                 rows_,
                  {order_, order_},
                  entries_.list,
                  Buffer<int8_t>(order_, -1),
-                 Buffer<uint8_t>(model_.m, 1)};
+                 Buffer<uint8_t>(rows_, 1),
+                 Buffer<uint8_t>(variables_, 0)};
   Csr& lower = result.constant;
   for (size_t t = 0; t < place_.size(); ++t) {
     if (place_[t] < 0) continue;
+    if (t < model_.n) result.is_bounded[place_[t]] = weights_[t] > 0;
     const Csr& source = t < model_.n ? model_.p : model_.a;
     for (auto [k, end] = source.row(static_cast<Index>(t < model_.n ? t : t - model_.n)); k < end;
          ++k) {
@@ -112,9 +63,11 @@ Pattern Kkt::pattern() const {
   }
   lower.starts.resize(order_ + 1, lower.starts.back());
   std::fill_n(result.signs.begin(), variables_, 1);
-  for (size_t k = variables_ + model_.m + 1; k < order_; k += 2) result.signs[k] = 1;
-  for (size_t k = 0; k < model_.equalities; ++k)
-    result.is_inequality[model_.sides[k].target - model_.n] = 0;
+  for (size_t k = variables_ + rows_ + 1; k < order_; k += 2) result.signs[k] = 1;
+  for (size_t k = 0; k < model_.equalities; ++k) {
+    const Index place = place_[model_.sides[k].target];
+    if (place >= 0) result.is_inequality[place - variables_] = 0;
+  }
   return result;
 }
 
@@ -129,10 +82,11 @@ void Kkt::collect() {
   }
   for (Part& part : parts_) {
     const size_t first = place_[part.slice.start];
-    if (auto* cone = dynamic_cast<Semidefinite*>(part.cone.get())) {
-      part.form == Part::Form::block
-          ? cone->add_block(first, entries_)
-          : cone->add_complement(part.rows, part.shift, variables_, entries_);
+    if (part.form == Part::Form::substituted) {
+      part.cone->add_projection(part.rows, entries_);
+    } else if (auto* cone = dynamic_cast<Semidefinite*>(part.cone.get())) {
+      part.form == Part::Form::block ? cone->add_block(first, entries_)
+                                     : cone->add_complement(part.rows, part.shift, entries_);
     } else {
       const auto& round = static_cast<const SecondOrder&>(*part.cone);
       part.form == Part::Form::block ? round.add_block(first, entries_)
@@ -155,6 +109,34 @@ bool Kkt::factor() {
   return false;
 }
 
+// These two first reduce the right side, and finally recover the cone's part from the solution.
+// An eliminated cone's part of x is (shift·I + H⁻¹)⁻¹·(side.x + shift·side.z − Aᵀy) − side.z.
+void Kkt::solve_eliminated(const Part& part, const Pair& side, bool is_final, Pair& solution) {
+  double* x = &solution.x[part.slice.start];
+  const double* b = &side.z[part.offset];
+  for (size_t j = 0; j < part.slice.size; ++j)
+    x[j] = side.x[part.slice.start + j] + part.shift * b[j];
+  if (is_final) part.rows.for_each([&](Index i, Index j, double a) { x[j] -= a * reduced_[i]; });
+  double* z = &solution.z[part.offset];
+  std::copy_n(x, part.slice.size, z);
+  static_cast<const Semidefinite&>(*part.cone).solve_shifted(x);
+  for (size_t j = 0; j < part.slice.size; ++j) z[j] = part.shift * x[j] - z[j], x[j] -= b[j];
+  if (!is_final) part.rows.for_each([&](Index i, Index j, double a) { reduced_[i] -= a * x[j]; });
+}
+
+void Kkt::solve_substituted(const Part& part, const Pair& side, bool is_final, Pair& solution) {
+  double *x = &solution.x[part.slice.start], *z = &solution.z[part.offset];
+  const double* own = &side.x[part.slice.start];
+  for (size_t j = 0; j < part.slice.size; ++j) x[j] = side.z[part.equations[j]] / part.pivots[j];
+  if (is_final) part.rows.for_each([&](Index i, Index j, double a) { x[j] -= a * reduced_[i]; });
+  for (size_t j = 0; j < part.slice.size; ++j) work_[j] = -x[j] - side.z[part.offset + j];
+  part.cone->divide(work_.data(), z);
+  for (size_t j = 0; j < part.slice.size; ++j)
+    solution.z[part.equations[j]] = (own[j] + z[j]) / part.pivots[j];
+  if (!is_final)
+    part.rows.for_each([&](Index i, Index j, double a) { reduced_[i] -= a * (own[j] + z[j]); });
+}
+
 void Kkt::solve_once(const Pair& side, Pair& solution) {
   const size_t n = model_.n, first = model_.equalities, end = model_.sides.size();
   const Side* sides = model_.sides.data();
@@ -165,36 +147,23 @@ void Kkt::solve_once(const Pair& side, Pair& solution) {
   for (size_t t = n; t < folded_.size(); ++t)
     folded_[t] = weights_[t] > 0 ? folded_[t] / weights_[t] : 0;
   for (size_t k = 0; k < first; ++k) folded_[sides[k].target] = side.z[k];
-  work_ = folded_;
-
-  // An eliminated cone's part of x is (shift·I + H⁻¹)⁻¹·(side.x + shift·side.z − Aᵀy) − side.z.
-  const auto solve_eliminated = [&](const Part& part, const double* y) {
-    double* x = &solution.x[part.slice.start];
-    const double* b = &side.z[part.offset];
-    for (size_t j = 0; j < part.slice.size; ++j)
-      x[j] = side.x[part.slice.start + j] + part.shift * b[j];
-    if (y != nullptr) part.rows.for_each([&](Index i, Index j, double a) { x[j] -= a * y[i]; });
-    double* z = &solution.z[part.offset];
-    std::copy_n(x, part.slice.size, z);
-    static_cast<const Semidefinite&>(*part.cone).solve_shifted(x);
-    for (size_t j = 0; j < part.slice.size; ++j) z[j] = part.shift * x[j] - z[j], x[j] -= b[j];
-  };
+  for (size_t t = 0; t < place_.size(); ++t) {
+    if (place_[t] >= 0) reduced_[place_[t]] = folded_[t];
+  }
+  std::fill(reduced_.begin() + static_cast<ptrdiff_t>(variables_ + rows_), reduced_.end(), 0.0);
   for (const Part& part : parts_) {
     if (part.form == Part::Form::eliminated) {
-      solve_eliminated(part, nullptr);
-      sparse::multiply(part.rows, 1, -1, &solution.x[part.slice.start], 1, work_.data() + n);
+      solve_eliminated(part, side, false, solution);
+    } else if (part.form == Part::Form::substituted) {
+      solve_substituted(part, side, false, solution);
     } else {
       part.cone->divide(&side.z[part.offset], &solution.z[part.offset]);
-      blas::axpy(part.slice.size, -1, &solution.z[part.offset], &work_[part.slice.start]);
+      blas::axpy(part.slice.size, -1, &solution.z[part.offset],
+                 &reduced_[place_[part.slice.start]]);
     }
-  }
-  std::fill(reduced_.begin(), reduced_.end(), 0.0);
-  for (size_t t = 0; t < place_.size(); ++t) {
-    if (place_[t] >= 0) reduced_[place_[t]] = work_[t];
   }
   linear_->solve(reduced_.data());
 
-  const double* y = reduced_.data() + variables_;
   for (size_t j = 0; j < n; ++j) solution.x[j] = place_[j] >= 0 ? reduced_[place_[j]] : 0;
   for (size_t k = 0; k < end; ++k) {
     const size_t t = sides[k].target;
@@ -202,23 +171,22 @@ void Kkt::solve_once(const Pair& side, Pair& solution) {
     const double weight = k < first ? 0 : orthant_.weights[k - first];
     if (t < n) {
       solution.z[k] = weight * (sides[k].sign * solution.x[t] - side.z[k]);
-    } else if (k < first || weight >= weights_[t] / 2) {
+    } else if (k < first ? place_[t] >= 0 : weight >= weights_[t] / 2) {
+      const double y = reduced_[place_[t]];
       const size_t other = sides[k].sign > 0 ? k - 1 : k + 1;
       const bool is_paired =
           k >= first && other >= first && other < end && sides[other].target == sides[k].target;
-      solution.z[k] = sides[k].sign * y[t - n];
+      solution.z[k] = sides[k].sign * y;
       if (!is_paired) continue;
-      solution.z[other] =
-          orthant_.weights[other - first] *
-          (sides[other].sign * (y[t - n] / weights_[t] + folded_[t]) - side.z[other]);
+      solution.z[other] = orthant_.weights[other - first] *
+                          (sides[other].sign * (y / weights_[t] + folded_[t]) - side.z[other]);
       solution.z[k] += solution.z[other];
     }
   }
   for (const Part& part : parts_) {
-    if (part.form == Part::Form::eliminated) {
-      solve_eliminated(part, y);
-      continue;
-    }
+    if (part.form == Part::Form::eliminated) solve_eliminated(part, side, true, solution);
+    if (part.form == Part::Form::substituted) solve_substituted(part, side, true, solution);
+    if (part.form >= Part::Form::eliminated) continue;
     for (size_t j = 0; j < part.slice.size; ++j)
       work_[j] = -solution.x[part.slice.start + j] - side.z[part.offset + j];
     part.cone->divide(work_.data(), &solution.z[part.offset]);
@@ -252,9 +220,15 @@ double Kkt::solve(const Pair& side, double tolerance, Pair& solution) {
                      std::abs(side.z[k]) * std::min(1.0, orthant_.weights[k - model_.equalities]));
   }
   double error = residual_of(side, solution);
+  last_error_ = error / scale;
   if (error > tolerance * scale && error < INFINITY)
     error = refine(side, tolerance * scale, error, solution);
   return error / scale;
+}
+
+void Kkt::solve_roughly(const Pair& side, Pair& solution) {
+  constexpr double kRoughAim = 1e-2, kTrusted = 1e-6;
+  last_error_ < kTrusted ? solve_once(side, solution) : void(solve(side, kRoughAim, solution));
 }
 
 // Generalised conjugate residuals, with the regularised factor as the preconditioner. Plain

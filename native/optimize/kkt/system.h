@@ -32,6 +32,12 @@ class Kkt {
   // Refines against the matrix without regularisation, and returns the relative residual.
   double solve(const Pair& side, double tolerance, Pair& solution);
 
+  // For a predictor, which needs no check while the solves have been accurate at once.
+  void solve_roughly(const Pair& side, Pair& solution);
+
+  // For when the model's entries have changed.
+  void forget_matrix() { linear_.reset(); }
+
   const Linear* linear() const { return linear_.get(); }
 
   double least_regularization = 1e-11;
@@ -44,18 +50,33 @@ class Kkt {
 
  private:
   struct Part {
-    enum class Form { block, expanded, eliminated };
+    // A cone's variables stay in the matrix, with H⁻¹ as a block or expanded by two pivots. Or they
+    // are eliminated, which fills the block of the rows that meet them. Or, if each is defined by
+    // an equation, they are substituted: that removes those rows too, and fills the block of the
+    // variables on which they depend.
+    enum class Form { block, expanded, eliminated, substituted };
 
     Slice slice;
     size_t offset;
     std::unique_ptr<Cone> cone;
     Form form = Form::block;
     size_t extra = 0;  // the first of an expanded cone's pivots
-    double shift = 0;  // and A's rows, for an eliminated one
+    double shift = 0;  // the cost's curvature on an eliminated one
+
+    // What meets the slice, by its place in the matrix: A's rows, or the columns of the defining
+    // equations over their pivots.
     Csr rows{};
+    Buffer<Index> equations{};  // the side that defines each substituted variable
+    Vector pivots{};
   };
 
+  // forms.cpp
+  void choose_forms();
+  bool try_substitution(Part& part, const Buffer<Index>& equation_of) const;
   void choose_form(Part& part);
+
+  void solve_eliminated(const Part& part, const Pair& side, bool is_final, Pair& solution);
+  void solve_substituted(const Part& part, const Pair& side, bool is_final, Pair& solution);
   Pattern pattern() const;
   void collect();
   void solve_once(const Pair& side, Pair& solution);
@@ -69,6 +90,8 @@ class Kkt {
   std::vector<Part> parts_;
   Buffer<Index> place_;  // of each entry of (x, Ax) in the matrix, or -1
   size_t variables_ = 0;
+  size_t rows_ = 0;
+  double last_error_ = INFINITY;  // before refinement
   size_t order_ = 0;
   Entries entries_;
   std::unique_ptr<Linear> linear_;

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <chrono>
+#include <optional>
 
 #include "optimize/kkt/system.h"
+#include "optimize/qp/presolve.h"
 
 namespace corvec::optimize {
 
@@ -27,14 +29,6 @@ struct Settings {
   Storage storage;
 };
 
-// In the problem's units. `lower` and `upper` are the multipliers of the limits on (x, Ax).
-struct Solution {
-  Vector x;
-  Vector lower;
-  Vector upper;
-  Vector cones;
-};
-
 // Relative measures of a point, in the problem's units.
 struct Progress {
   double objective = NAN;
@@ -42,6 +36,7 @@ struct Progress {
   double primal_residual = INFINITY;
   double dual_residual = INFINITY;
   double gap = INFINITY;
+  double neglect = 0;  // the largest share of a variable's own cost that no multiplier balances
 
   double worst() const { return std::max({primal_residual, dual_residual, gap}); }
 };
@@ -72,31 +67,47 @@ class Solver {
     double kappa = 0;
   };
 
-  enum class Attempt { warm, direct, homogeneous, cautious, none };
+  // Each follows when the one before has stalled. The search for any feasible point leaves out the
+  // linear cost, which can hold back a certificate. Then the best point so far sets the units.
+  enum class Attempt { warm, direct, homogeneous, feasibility, rescaled, cautious, none };
 
-  // start.cpp
+  // starting_point.cpp
   bool start();
   void start_warm();
   void move_inside(Vector& v, double margin);
 
-  // solver.cpp
+  // interior_point.cpp
+  bool set_scalings();
+  bool retreat();
   bool step();
   void direction(double share, const Vector& d, double d_kappa, double tolerance);
-  double longest_step();
+  Lengths longest_steps();
+  void recenter(double target, Lengths& lengths);
   void next_attempt();
+  bool rescale();
 
-  // judge.cpp
+  // stopping.cpp
   void find_residuals();
+  double neglect(double largest_term) const;
   Progress measure();
   Status judge();
   Status find_certificate();
   bool has_crossed_limits();
+  bool has_crawled_to_a_halt() const;
+  Solution reduced_solution() const;
+
+  // polish.cpp
+  void polish();
+  bool try_polish();
+  bool solve_on_active(const Point& inner, Buffer<uint8_t>& is_active);
 
   bool is_homogeneous() const { return attempt_ >= Attempt::homogeneous; }
 
   Problem problem_;
   Settings settings_;
   Solution warm_;
+  std::optional<Presolve> presolve_;  // a warm start is for the problem as given
+  std::optional<Solution> refutation_;
   Model model_;
   Kkt kkt_;
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
@@ -104,12 +115,15 @@ class Solver {
   Attempt attempt_;
   bool needs_start_ = true;
   size_t degree_ = 0;
-  Point at_, delta_, best_;
+  Point at_, before_, delta_, spare_, best_;
   Progress best_progress_;
-  Vector ray_;  // of unboundedness, while the search for a feasible point goes on
+  Vector cost_;  // while model_ is without it
+  Vector ray_;   // of unboundedness, while the search for a feasible point goes on
   double best_merit_ = INFINITY;
   double first_mu_ = 0;
   size_t idle_steps_ = 0;
+  double marked_worst_ = INFINITY;  // at the last fair gain in accuracy
+  size_t marked_iteration_ = 0;
 
   Vector px_, gx_, gz_, work_, correction_;
   Pair residual_, side_, step_, tau_step_;

@@ -10,8 +10,15 @@ namespace corvec::optimize {
 using sparse::Csr;
 using sparse::Doubles;
 using sparse::Index;
+using sparse::Indices;
 using std::size_t;
 using Vector = Buffer<double>;
+
+inline double line_times(const Csr& a, size_t line, const double* x) {
+  double sum = 0;
+  for (Index p = a.starts[line]; p < a.starts[line + 1]; ++p) sum += a.values[p] * x[a.indices[p]];
+  return sum;
+}
 
 // A slice of x that lies in a cone.
 struct Slice {
@@ -23,13 +30,21 @@ struct Slice {
 
 // Minimise ½xᵀQx + cᵀx + offset with lower ≤ (x, Ax) ≤ upper and each slice in its cone.
 struct Problem {
-  Csr q;
-  Vector c;
-  double offset;
-  Csr a;
+  Csr q{};
+  Vector c{};
+  double offset = 0;
+  Csr a{};
+  Vector lower{};
+  Vector upper{};
+  std::vector<Slice> slices{};
+};
+
+// In the problem's units. `lower` and `upper` are the multipliers of the limits on (x, Ax).
+struct Solution {
+  Vector x;
   Vector lower;
   Vector upper;
-  std::vector<Slice> slices;
+  Vector cones;
 };
 
 // Throws unless Q is positive semidefinite, up to the rounding of data with a few digits.
@@ -45,6 +60,9 @@ struct Side {
 // and of its multiplier z belong to the equalities, then to the other sides, then to the slices.
 struct Model {
   explicit Model(const Problem& problem);
+
+  // Starts from variables of the given sizes. There must be no slices.
+  Model(const Problem& problem, const Vector& sizes);
 
   size_t size() const { return h.size(); }
 

@@ -99,7 +99,9 @@ void require_convex(const Csr& q) {
   }
   if (failed < n)
     fail("ERR_NOT_CONVEX",
-         "Q is not positive semidefinite, so the problem is not convex: see variable ", failed);
+         "Q (or −Q for a maximum) is not positive semidefinite, so the problem is not convex: see "
+         "variable ",
+         failed);
 }
 
 Model::Model(const Problem& problem)
@@ -148,6 +150,29 @@ Model::Model(const Problem& problem)
     if (std::isfinite(problem.upper[t])) add(t, 1, problem.upper[t]);
   }
   for (const Slice& slice : slices) h.resize(h.size() + slice.size, 0.0);
+}
+
+Model::Model(const Problem& problem, const Vector& sizes) {
+  Vector units = sizes;
+  units.resize(problem.lower.size(), 0.0);
+  const size_t count = sizes.size();
+  problem.a.for_each([&](Index i, Index j, double x) {
+    units[count + i] = std::max(units[count + i], std::abs(x) * sizes[j]);
+  });
+  Problem scaled = problem;
+  Vector reciprocals(units.size());
+  for (size_t t = 0; t < units.size(); ++t) {
+    reciprocals[t] = matrix::unit_scale(units[t]);
+    units[t] = 1 / reciprocals[t];
+    scaled.lower[t] *= reciprocals[t];
+    scaled.upper[t] *= reciprocals[t];
+    if (t < count) scaled.c[t] *= units[t];
+  }
+  scale_in_place(scaled.q, units.data(), units.data());
+  scale_in_place(scaled.a, reciprocals.data() + count, units.data());
+  *this = Model(scaled);
+  for (size_t t = 0; t < unit.size(); ++t)
+    unit[t] *= units[t < units.size() ? t : fixed[t - units.size()]];
 }
 
 void Model::times(const double* x, double* out, double* work) const {

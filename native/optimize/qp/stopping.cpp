@@ -1,5 +1,6 @@
 // Decides when to stop. Optimality is judged in the problem's own units.
 #include "matrix/layout.h"
+#include "optimize/qp/certificates.h"
 #include "optimize/qp/interior_point.h"
 #include "runtime/blas/routines.h"
 #include "sparse/product.h"
@@ -10,8 +11,10 @@ namespace {
 double dot(const Vector& a, const Vector& b) { return blas::dot(a.size(), a.data(), b.data()); }
 double largest(const Vector& v) { return matrix::largest_magnitude(v); }
 
-// How nearly a certificate must satisfy its equations, next to what it proves.
-constexpr double kCertainty = 1e-9;
+// Beside a huge cost a small one passes any test by norm, though it may fall without limit.
+constexpr double kMostNeglect = 1e-3;
+
+constexpr double kFairGain = 0.8;
 
 }  // namespace
 
@@ -28,14 +31,36 @@ bool Solver::has_crossed_limits() {
 void Solver::find_residuals() {
   sparse::multiply(model_.p, 1, 1, at_.x.data(), 0, px_.data());
   model_.transposed_times(at_.z.data(), gz_.data(), work_.data());
-  model_.times(at_.x.data(), gx_.data(), work_.data());
   for (size_t j = 0; j < model_.n; ++j) residual_.x[j] = px_[j] + gz_[j] + at_.tau * model_.q[j];
+  // A huge solution can have multipliers whose rounding errors exceed the whole cost.
+  for (size_t j = 0; j < model_.n && attempt_ == Attempt::rescaled; ++j) {
+    double terms = 0;
+    for (auto [k, end] = model_.at.row(static_cast<Index>(j)); k < end; ++k)
+      terms += std::abs(model_.at.values[k] * work_[model_.n + model_.at.indices[k]]);
+    if (std::abs(residual_.x[j]) <= 1e-14 * terms) residual_.x[j] = 0;
+  }
+  model_.times(at_.x.data(), gx_.data(), work_.data());
   for (size_t k = 0; k < model_.size(); ++k)
     residual_.z[k] = gx_[k] + at_.s[k] - at_.tau * model_.h[k];
   curvature_ = dot(at_.x, px_);
   tau_residual_ = dot(model_.q, at_.x) + dot(model_.h, at_.z) + curvature_ / at_.tau + at_.kappa;
   mu_ = (dot(at_.s, at_.z) + at_.tau * at_.kappa) /
         static_cast<double>(std::max<size_t>(degree_ + (is_homogeneous() ? 1 : 0), 1));
+}
+
+// A variable without a cost can pass a neglected one on, so it is held against the smallest.
+double Solver::neglect(double largest_term) const {
+  constexpr double kResolution = 1e-10;
+  double least = INFINITY, worst = 0;
+  for (const double cost : model_.q) least = cost != 0 ? std::min(least, std::abs(cost)) : least;
+  for (size_t j = 0; j < model_.n; ++j) {
+    double terms = model_.q[j] != 0 ? std::abs(model_.q[j]) : least;
+    const auto [begin, end] = model_.p.row(static_cast<Index>(j));
+    if (begin != end) terms += model_.p.at(static_cast<Index>(j), static_cast<Index>(j));
+    worst = std::max(worst, std::abs(residual_.x[j]) /
+                                (at_.tau * terms + kResolution * largest_term * model_.unit[j]));
+  }
+  return worst;
 }
 
 // Each constraint is held against its own terms, so that a large one hides no other's violation.
@@ -70,6 +95,7 @@ Progress Solver::measure() {
                            model_.unit[j]);
   }
   p.dual_residual = error / size;
+  if (p.dual_residual <= settings_.tolerance) p.neglect = neglect(size);
   // The two objectives can agree by chance, when the residuals' effects cancel the products s·z.
   doubt = std::max({doubt, std::abs(dot(at_.x, residual_.x)), std::abs(dot(at_.z, residual_.z))}) /
           (tau * tau) * cost;
@@ -80,17 +106,24 @@ Progress Solver::measure() {
   return std::isfinite(p.objective + p.dual_objective + doubt) ? p : Progress{};
 }
 
+// Leaves the certificate in spare_.
 Status Solver::find_certificate() {
-  const double shortfall = -dot(model_.h, at_.z), descent = -dot(model_.q, at_.x);
-  if (shortfall > 1e-8 * largest(at_.z) &&
-      largest(gz_) <= kCertainty * std::min(shortfall, 10 * largest(at_.z)))
-    return Status::infeasible;
-  double drift = largest(px_);
-  for (size_t k = 0; k < model_.size(); ++k) drift = std::max(drift, std::abs(gx_[k] + at_.s[k]));
-  return descent > 1e-8 * largest(at_.x) &&
-                 drift <= kCertainty * std::min(descent, 10 * largest(at_.x))
-             ? Status::unbounded
-             : Status::running;
+  spare_ = at_;
+  if (dot(model_.h, at_.z) < 0 && proves_infeasible(model_, spare_.z)) return Status::infeasible;
+  return proves_unbounded(model_, spare_.x, at_.s) ? Status::unbounded : Status::running;
+}
+
+// A semidefinite problem without an interior converges slowly, and stops a digit or two short.
+// Other attempts would end there too.
+bool Solver::has_crawled_to_a_halt() const {
+  constexpr size_t kSlow = 25, kPatience = 5;
+  constexpr double kShortfall = 100;
+  return attempt_ == Attempt::direct && iterations >= kSlow &&
+         iterations >= marked_iteration_ + kPatience &&
+         marked_worst_ <= kShortfall * settings_.tolerance &&
+         std::ranges::any_of(model_.slices, [](const Slice& slice) {
+           return slice.kind == Slice::Kind::semidefinite;
+         });
 }
 
 Status Solver::judge() {
@@ -98,40 +131,61 @@ Status Solver::judge() {
   progress = measure();
   const double tolerance = settings_.tolerance;
   const bool is_feasible = progress.primal_residual <= tolerance;
-  Status status = is_homogeneous() && at_.tau < at_.kappa ? find_certificate() : Status::running;
+  Status status = is_homogeneous() && (at_.tau < at_.kappa || progress.neglect > kMostNeglect)
+                      ? find_certificate()
+                      : Status::running;
+  const bool has_cost = ray_.empty() && attempt_ != Attempt::feasibility;
   if (!ray_.empty() && is_feasible) {
     status = Status::unbounded;
   } else if (status == Status::unbounded) {
     // A ray proves that only if some point is feasible, which a run without the linear cost shows.
-    ray_ = at_.x;
+    ray_ = spare_.x;
     std::ranges::fill(model_.q, 0.0);
     attempt_ = Attempt::direct;
     needs_start_ = true;
     return Status::running;
-  } else if (status == Status::running && ray_.empty()) {
+  } else if (status == Status::running && has_cost) {
     const bool is_low = is_feasible && progress.objective <= settings_.lower_bound;
     const bool is_high =
         progress.dual_residual <= tolerance && progress.dual_objective >= settings_.upper_bound;
-    status = progress.worst() <= tolerance ? Status::optimal
-                                           : (is_low || is_high ? Status::bound_reached : status);
+    status = progress.worst() <= tolerance && progress.neglect <= kMostNeglect
+                 ? Status::optimal
+                 : (is_low || is_high ? Status::bound_reached : status);
   }
-  if (status != Status::running || (ray_.empty() && progress.worst() <= best_progress_.worst())) {
-    best_ = at_;
+  if (has_cost && progress.worst() < kFairGain * marked_worst_) {
+    marked_worst_ = progress.worst();
+    marked_iteration_ = iterations;
+  }
+  if (status != Status::running || (has_cost && progress.worst() <= best_progress_.worst())) {
+    best_ = status == Status::infeasible ? spare_ : at_;
     best_progress_ = progress;
   }
+
+  if (status == Status::running && has_cost && has_crawled_to_a_halt())
+    return Status::numerical_trouble;
 
   // The method's own measure of progress, which the embedding lowers whether or not τ vanishes.
   if (first_mu_ == 0) first_mu_ = mu_;
   const double merit = std::log(std::max(largest(residual_.x), 1e-13)) +
                        std::log(std::max(largest(residual_.z), 1e-13)) +
-                       std::log(std::max(mu_, 1e-18));
+                       std::log(std::max(mu_, std::max(1e-18, 1e-22 * first_mu_)));
   idle_steps_ = merit < best_merit_ - 0.2 ? 0 : idle_steps_ + 1;
   if (idle_steps_ == 0) best_merit_ = merit;
-  if (!is_homogeneous() && !(mu_ <= 1e6 * first_mu_ + 1e6)) idle_steps_ = SIZE_MAX / 2;
+  const bool diverges = !is_homogeneous() && !(mu_ <= 1e6 * first_mu_ + 1e6);
+  if (diverges || (attempt_ == Attempt::feasibility && is_feasible)) idle_steps_ = SIZE_MAX / 2;
   return status;
 }
 
 Solution Solver::solution() const {
+  using Meaning = Presolve::Meaning;
+  Solution reduced = refutation_ ? *refutation_ : reduced_solution();
+  if (!presolve_) return reduced;
+  const Meaning other = status_ == Status::unbounded ? Meaning::ray : Meaning::point;
+  return presolve_->restore(
+      std::move(reduced), status_ == Status::infeasible ? Meaning::proof_of_infeasibility : other);
+}
+
+Solution Solver::reduced_solution() const {
   const size_t given = problem_.lower.size();
   const bool is_ray = status_ == Status::unbounded;
   const Vector& x = is_ray ? ray_ : best_.x;
@@ -144,6 +198,8 @@ Solution Solver::solution() const {
   for (const Side& side : model_.sides) {
     const size_t t =
         static_cast<size_t>(side.target) < given ? side.target : model_.fixed[side.target - given];
+    if (t < model_.n && status_ == Status::optimal && best_.s[k] == 0)
+      result.x[t] = (side.sign > 0 ? problem_.upper : problem_.lower)[t];
     const double net = side.sign * best_.z[k++] * weight / model_.unit[side.target];
     (net < 0 ? result.lower : result.upper)[t] = std::abs(net);
   }

@@ -1,0 +1,103 @@
+#include "optimize/cones/congruences.h"
+
+#include <numbers>
+
+#include "matrix/layout.h"
+#include "runtime/blas/routines.h"
+#include "runtime/parallel.h"
+
+namespace corvec::optimize {
+namespace {
+
+// A product does about this many multiplications in the time of one pair of entries.
+constexpr size_t kProductSpeed = 24;
+
+}  // namespace
+
+struct Congruences::Workspace {
+  Buffer<Index> places, support;
+  Vector columns, mixed, image;
+};
+
+Congruences::Congruences(size_t n, const Csr& b) : n_(n), starts_(b.starts) {
+  Buffer<Index> firsts(n);
+  for (size_t j = 0; j < n; ++j) firsts[j] = static_cast<Index>(matrix::packed_column(n, j) + j);
+  entries_.reserve(b.nonzeros());
+  b.for_each([&](Index, Index place, double x) {
+    const auto j = static_cast<Index>(std::ranges::upper_bound(firsts, place) - firsts.begin() - 1);
+    const Index i = j + place - firsts[j];
+    entries_.push_back({i, j, x * (i == j ? 0.5 : std::numbers::sqrt2 / 2)});
+  });
+}
+
+void Congruences::by_entries(size_t line, const double* w, double* out) const {
+  const size_t count = starts_.size() - 1;
+  std::fill(out + line, out + count, 0.0);
+  for (Index k = starts_[line]; k < starts_[line + 1]; ++k) {
+    const double *left = w + entries_[k].i * n_, *right = w + entries_[k].j * n_;
+    const double factor = 2 * entries_[k].value;
+    const Entry* e = entries_.data() + starts_[line];
+    for (size_t other = line; other < count; ++other) {
+      double sum = 0;
+      for (const Entry* end = entries_.data() + starts_[other + 1]; e != end; ++e)
+        sum += e->value * (left[e->i] * right[e->j] + left[e->j] * right[e->i]);
+      out[other] += factor * sum;
+    }
+  }
+}
+
+// W·B·W takes only the columns of W in which B has entries.
+void Congruences::by_product(size_t line, const double* w, double* out, Workspace& space) const {
+  auto& [places, support, columns, mixed, image] = space;
+  const std::span own(entries_.data() + starts_[line], entries_.data() + starts_[line + 1]);
+  places.assign(n_, -1);
+  support.clear();
+  for (const Entry& e : own) {
+    for (const Index k : {e.i, e.j}) {
+      if (places[k] < 0) places[k] = static_cast<Index>(support.size()), support.push_back(k);
+    }
+  }
+  const size_t width = support.size();
+  columns.resize(n_ * width);
+  mixed.assign(n_ * width, 0.0);
+  for (size_t k = 0; k < width; ++k) std::copy_n(w + support[k] * n_, n_, &columns[k * n_]);
+  if (8 * own.size() > width * width) {
+    image.assign(width * width, 0.0);
+    for (const Entry& e : own) {
+      image[places[e.i] * width + places[e.j]] += e.value;
+      image[places[e.j] * width + places[e.i]] += e.value;
+    }
+    blas::gemm(n_, width, width, 1, {columns.data(), n_}, {image.data(), width}, 0,
+               {mixed.data(), n_});
+  } else {
+    for (const Entry& e : own) {
+      blas::axpy(n_, e.value, w + e.i * n_, &mixed[places[e.j] * n_]);
+      blas::axpy(n_, e.value, w + e.j * n_, &mixed[places[e.i] * n_]);
+    }
+  }
+  image.resize(n_ * n_);
+  blas::gemm(n_, n_, width, 2, {mixed.data(), n_}, {columns.data(), n_, true}, 0,
+             {image.data(), n_});
+  for (size_t other = line; other + 1 < starts_.size(); ++other) {
+    double sum = 0;
+    for (Index k = starts_[other]; k < starts_[other + 1]; ++k)
+      sum += entries_[k].value * image[entries_[k].j * n_ + entries_[k].i];
+    out[other] = sum;
+  }
+}
+
+void Congruences::inner_products(const double* w, double* packed) const {
+  const size_t count = starts_.size() - 1;
+  const size_t grain = 1 + 50000 / (entries_.size() + n_ * n_ / 8 + 1);
+  parallel_ranges(count, std::max(grain, count / 32), [&](size_t begin, size_t end) {
+    Workspace space;
+    for (size_t line = begin; line < end; ++line) {
+      const size_t own = starts_[line + 1] - starts_[line], later = entries_.size() - starts_[line];
+      const size_t product = n_ * n_ * (std::min(2 * own, n_) + 8) / kProductSpeed + later + 100;
+      double* out = packed + matrix::packed_column(count, line);
+      own* later <= product ? by_entries(line, w, out) : by_product(line, w, out, space);
+    }
+  });
+}
+
+}  // namespace corvec::optimize

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "optimize/qp/problem.h"
+
+namespace corvec::optimize {
+
+// The rows of a matrix as symmetric matrices Bᵢ of order n, of which they are the svecs.
+class Congruences {
+ public:
+  Congruences(size_t n, const Csr& b);
+
+  // ⟨Bᵢ, W·Bⱼ·W⟩ for i ≥ j, as a packed triangle.
+  void inner_products(const double* w, double* packed) const;
+
+ private:
+  // Of the lower triangle. Its matrix is the sum of value·(eᵢeⱼᵀ + eⱼeᵢᵀ).
+  struct Entry {
+    Index i;
+    Index j;
+    double value;
+  };
+
+  struct Workspace;
+
+  void by_entries(size_t line, const double* w, double* out) const;
+  void by_product(size_t line, const double* w, double* out, Workspace& space) const;
+
+  size_t n_;
+  Buffer<Index> starts_;
+  Buffer<Entry> entries_;
+};
+
+}  // namespace corvec::optimize

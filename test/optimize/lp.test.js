@@ -1,0 +1,163 @@
+// Statuses, certificates and exact zeros, on problems that the presolve has much to do on.
+import { Matrix, solveQP, vec } from 'corvec';
+import { expect, test } from 'vitest';
+import { uniformSource } from '../support/data.js';
+
+const list = (n, item) => Array.from({ length: n }, (_, i) => item(i));
+
+/** Sparse small integers, so that singletons, forcing rows, slacks and degeneracy are common. */
+function smallProgram(seed, spread = 0) {
+  const next = uniformSource(seed);
+  const whole = (low, high) => low + Math.floor((high - low + 1) * next());
+  const [n, m, isFeasible] = [whole(1, 9), whole(1, 7), next() < 0.7];
+  const point = list(n, () => whole(-2, 2));
+  const rows = list(m, () => list(n, () => (next() < 0.35 ? whole(-3, 3) : 0)));
+  const around = (value) => [
+    next() < 0.3 ? -Infinity : value - whole(0, 1),
+    next() < 0.3 ? Infinity : value + whole(0, 1),
+  ];
+  const limits = rows.map((row) => around(vec.dot(row, point) + (isFeasible ? 0 : whole(-2, 2))));
+  const bounds = point.map(around);
+  const [c, squares] = [
+    list(n, () => whole(-2, 2)),
+    list(n, () => (seed % 3 === 0 ? whole(0, 2) : 0)),
+  ];
+  const [units, rowUnits] = [n, m].map((count) =>
+    list(count, () => 10 ** (spread * (2 * next() - 1))),
+  );
+  return {
+    Q: Matrix.diagonal(squares.map((q, j) => q / units[j] ** 2)),
+    c: vec.div(c, units),
+    A: Matrix.from(rows.map((row, i) => row.map((a, j) => (a * rowUnits[i]) / units[j]))),
+    rowLower: limits.map(([low], i) => low * rowUnits[i]),
+    rowUpper: limits.map(([, high], i) => high * rowUnits[i]),
+    lower: bounds.map(([low], j) => low * units[j]),
+    upper: bounds.map(([, high], j) => high * units[j]),
+  };
+}
+
+const weighed = (limits, weights) =>
+  weights.reduce((sum, w, k) => (w === 0 ? sum : sum + w * limits[k]), 0);
+const largest = (v) => vec.max(vec.abs(v));
+
+/** How far a result is from proving its own status. */
+function flawOf({ Q, c, A, rowLower, rowUpper, lower, upper }, result) {
+  const { status, x, rowDuals, boundDuals, certificate: y } = result;
+  const outside = (v, low, high) => largest(vec.sub(vec.clamp(v, low, high), v));
+  if (status === 'infeasible') {
+    const rows = A.matmul(vec.sub(y.rowUpper, y.rowLower), { transposeA: true });
+    const sum =
+      weighed(rowUpper, y.rowUpper) +
+      weighed(upper, y.upper) -
+      weighed(rowLower, y.rowLower) -
+      weighed(lower, y.lower);
+    return Math.max(largest(vec.add(rows, vec.sub(y.upper, y.lower))), Math.abs(sum + 1));
+  }
+  if (status === 'unbounded') {
+    const cone = (limits) => limits.map((limit) => (Number.isFinite(limit) ? 0 : limit));
+    return Math.max(
+      outside(A.matmul(y.ray), cone(rowLower), cone(rowUpper)),
+      outside(y.ray, cone(lower), cone(upper)),
+      largest(Q.matmul(y.ray)),
+      vec.dot(c, y.ray) < 0 ? 0 : 1,
+    );
+  }
+  const slackness = (v, low, high, duals) =>
+    largest(duals.map((dual, k) => dual && dual * ((dual > 0 ? high : low)[k] - v[k])));
+  const gradient = [Q.matmul(x), A.matmul(rowDuals, { transposeA: true }), boundDuals].reduce(
+    (sum, part) => vec.add(sum, part),
+    c,
+  );
+  return Math.max(
+    status === 'optimal' ? 0 : 1,
+    Math.abs(vec.dot(x, Q.matmul(x)) / 2 + vec.dot(c, x) - result.objective),
+    largest(gradient),
+    outside(x, lower, upper),
+    outside(A.matmul(x), rowLower, rowUpper),
+    slackness(x, lower, upper, boundDuals),
+    slackness(A.matmul(x), rowLower, rowUpper, rowDuals),
+  );
+}
+
+test('every result proves its status for the problem as given, in any units', () => {
+  const seen = new Set();
+  const failures = [];
+  for (let seed = 1; seed <= 1500; seed++) {
+    const problem = smallProgram(seed);
+    const result = solveQP(problem);
+    seen.add(result.status);
+    if (!(flawOf(problem, result) < 1e-7))
+      failures.push([seed, result.status, flawOf(problem, result)].join());
+    const { status, objective } = solveQP(smallProgram(seed, 3));
+    if (status !== result.status || Math.abs(objective - result.objective) > 1e-5)
+      failures.push([seed, 'scaled', status, objective, result.objective].join());
+  }
+  expect(failures).toEqual([]);
+  expect([...seen].sort()).toEqual(['infeasible', 'optimal', 'unbounded']);
+});
+
+test.each([
+  [10, 10],
+  [10, 13],
+  [3, 25],
+  [1000, 4],
+])('a chain of factor %d and length %d has a large solution', (factor, n) => {
+  const A = list(n, (i) => list(n + 1, (j) => (j === i ? -factor : Number(j === i + 1))));
+  const unit = (k) => list(n + 1, (j) => Number(j === k));
+  const upper = list(n + 1, (j) => (j === 0 ? 1 : null));
+  for (const problem of [
+    { c: unit(n), A, rowLower: 0, lower: unit(0) },
+    { c: unit(n), A, rowUpper: 0, lower: 0, upper, maximize: true },
+  ]) {
+    const { status, objective } = solveQP(problem);
+    expect([status, objective / factor ** n]).toEqual(['optimal', expect.closeTo(1, 6)]);
+  }
+});
+
+test('a small cost falls without limit beside a huge one', () => {
+  for (const [large, small] of [
+    [1e9, 1],
+    [1, 1e-9],
+    [1e12, 1],
+  ]) {
+    const problem = {
+      c: [large, -small, 0],
+      A: [
+        [1, 1, -1],
+        [1, 0, 1],
+      ],
+      rowLower: [null, 2],
+      rowUpper: [5, null],
+      lower: [1, 0, 0],
+    };
+    expect(solveQP(problem).status).toBe('unbounded');
+    expect(solveQP({ ...problem, upper: [null, null, 7] }).status).toBe('optimal');
+  }
+});
+
+test('a variable at its bound is exactly there, even if its multiplier is 0', () => {
+  const { x } = solveQP({
+    Q: [
+      [2, 0],
+      [0, 4],
+    ],
+    c: [-2, 0],
+    A: [[1, 1]],
+    rowLower: 1,
+    rowUpper: 1,
+    lower: 0,
+  });
+  expect([x[0], x[1]]).toEqual([expect.closeTo(1, 10), 0]);
+  // The nearest point of the simplex to one of its own points.
+  const target = [0.5, 0, 0.25, 0, 0, 0.25];
+  const nearest = solveQP({
+    Q: Matrix.identity(6),
+    c: vec.neg(target),
+    A: [target.map(() => 1)],
+    rowLower: 1,
+    rowUpper: 1,
+    lower: 0,
+  }).x;
+  expect(nearest).toBeNear(target, 1e-10);
+  expect(nearest.filter((value) => value === 0).length).toBe(3);
+});
