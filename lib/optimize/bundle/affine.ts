@@ -15,9 +15,13 @@ export interface Column {
   values: Float64Array;
 }
 
+/** Up to this length, a loop is quicker than a native call. */
+export const SHORT = 64;
+
 export function addColumn({ indices, values }: Column, factor: number, out: Float64Array): void {
-  if (!indices) axpy(factor, values, out);
-  else for (let k = 0; k < indices.length; k++) out[indices[k]] += factor * values[k];
+  if (indices) for (let k = 0; k < indices.length; k++) out[indices[k]] += factor * values[k];
+  else if (values.length > SHORT) axpy(factor, values, out);
+  else for (let k = 0; k < values.length; k++) out[k] += factor * values[k];
 }
 
 export function countNonzeros(values: Float64Array): number {

@@ -4,7 +4,7 @@ import { checkFinite } from '../../runtime/check.js';
 import { describe, fail, failType } from '../../runtime/errors.js';
 import { callback, type Steps } from '../../runtime/steps.js';
 import { copyOf } from '../../runtime/vectors.js';
-import { finiteCopy } from './affine.js';
+import { checkAllFinite } from '../../vector/finite.js';
 import { CutModel } from './cuts.js';
 import { type Evaluation, heightOf, type Request, type Source } from './model.js';
 import type { Oracle, OracleContext, OracleCut } from './types.js';
@@ -20,7 +20,7 @@ class Context implements OracleContext {
   }
 
   static errorOf(context: Context, value: number): number {
-    if (context.#hasReadBound && value > context.#request.nullStepBound) return Infinity;
+    if (context.#hasReadBound && value > context.#request.nullStepBound()) return Infinity;
     return context.#hasReadPrecision ? context.#request.precision : 0;
   }
 
@@ -31,7 +31,7 @@ class Context implements OracleContext {
 
   get nullStepBound(): number {
     this.#hasReadBound = true;
-    return this.#request.nullStepBound;
+    return this.#request.nullStepBound();
   }
 
   get signal(): AbortSignal | undefined {
@@ -39,12 +39,32 @@ class Context implements OracleContext {
   }
 }
 
+const overflows = new WeakSet<object>();
+
+/** Whether an error is an oracle's value of +∞, which a shorter step may avoid. */
+export const isOverflow = (error: unknown): boolean =>
+  overflows.has((error as Error | undefined)?.cause as object);
+
+function refuseValue(value: unknown): void {
+  try {
+    checkFinite(value, 'value');
+  } catch (error) {
+    if (value === Infinity) overflows.add(error as Error);
+    throw error;
+  }
+}
+
 function readCut(given: OracleCut, point: Float64Array) {
   if (typeof given !== 'object' || given === null)
     failType('the result', 'an object with value and subgradient', given);
-  const value = checkFinite(given.value, 'value');
-  const gradient = finiteCopy(given.subgradient, 'subgradient', point.length);
-  const constant = checkFinite(value - heightOf({ constant: 0, gradient }, point), 'the cut at 0');
+  const { value } = given;
+  if (!Number.isFinite(value)) refuseValue(value);
+  const gradient = copyOf(given.subgradient, 'subgradient', point.length);
+  const constant = value - heightOf({ constant: 0, gradient }, point);
+  if (!Number.isFinite(constant)) {
+    checkAllFinite(gradient, 'subgradient');
+    checkFinite(constant, 'the cut at 0');
+  }
   const primal = given.primal;
   return {
     value,
@@ -56,7 +76,11 @@ function readCut(given: OracleCut, point: Float64Array) {
 
 function readResult(result: unknown, point: Float64Array) {
   const apart = (result as { cuts?: unknown } | undefined)?.cuts;
-  const list = apart ?? (Array.isArray(result) ? result : [result]);
+  if (apart === undefined && !Array.isArray(result)) {
+    const cut = readCut(result as OracleCut, point);
+    return { cuts: [cut], value: cut.value };
+  }
+  const list = apart ?? result;
   if (!Array.isArray(list) || list.length === 0)
     failType('cuts', 'a list of one cut or more', list);
   const cuts = Array.from(list, (cut) => readCut(cut, point)).sort((a, b) => b.value - a.value);

@@ -83,6 +83,15 @@ export function checkGround(problem: BundleProblem): Ground {
 export const clamped = (point: Float64Array, { lower, upper }: Ground): Float64Array =>
   vec.minimum(vec.maximum(point, lower), upper);
 
+export function keepsRows(
+  point: Float64Array,
+  { constraints: { A, rowLower, rowUpper } }: Ground,
+): boolean {
+  if (A.rows === 0) return true;
+  const [rows, sizes] = [A.matmul(point), A.abs().matmul(vec.abs(point))];
+  return rows.every((row, k) => Math.max(rowLower[k] - row, row - rowUpper[k]) <= 1e-10 * sizes[k]);
+}
+
 /** The feasible point nearest to the centre, or the reason why there is none. */
 export function* feasibleCenter(ground: Ground): Steps<Float64Array | string> {
   const {
@@ -94,9 +103,7 @@ export function* feasibleCenter(ground: Ground): Steps<Float64Array | string> {
   const crossed = lower.findIndex((low, k) => low > upper[k]);
   if (crossed >= 0) return `lower[${crossed}] is above upper[${crossed}]`;
   const point = clamped(start, ground);
-  const [rows, sizes] = [A.matmul(point), A.abs().matmul(vec.abs(point))];
-  if (rows.every((row, k) => Math.max(rowLower[k] - row, row - rowUpper[k]) <= 1e-10 * sizes[k]))
-    return point;
+  if (keepsRows(point, ground)) return point;
   const nearest = checkProblem({
     Q: SparseMatrix.identity(point.length),
     c: vec.neg(start),

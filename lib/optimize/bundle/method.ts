@@ -1,21 +1,15 @@
 // The proximal bundle method.
-import {
-  checkChoice,
-  checkFinite,
-  checkNonNegative,
-  checkNumber,
-  checkOptions,
-  checkSize,
-} from '../../runtime/check.js';
-import { fail, failType } from '../../runtime/errors.js';
 import { type AsyncOptions, callback, type Steps } from '../../runtime/steps.js';
 import * as vec from '../../vector/functions.js';
-import { feasibleCenter, type Ground } from './ground.js';
-import { METRICS, Metric } from './metric.js';
+import { isOverflow } from './general.js';
+import { feasibleCenter, type Ground, keepsRows } from './ground.js';
+import { Metric } from './metric.js';
 import type { Evaluation } from './model.js';
 import type { Node } from './node.js';
 import { Objective, type Trial } from './objective.js';
 import { Penalties } from './penalty.js';
+import { checkSettings, type Settings } from './settings.js';
+import { Probe, Scale } from './stopping.js';
 import { type Proposal, Subproblem } from './subproblem.js';
 import type { BundleOptions, BundleResult, BundleState, BundleStatus } from './types.js';
 import { Weight } from './weight.js';
@@ -23,8 +17,44 @@ import { Weight } from './weight.js';
 /** The share of the predicted decrease that makes a step a descent step. */
 const DESCENT = 0.1;
 
+/**
+ * An exact value moves the centre from this share on. Among many nearly equal pieces, each step can
+ * lower only one, and so gains little.
+ */
+const SLIGHT_DESCENT = 1e-4;
+
 /** A fall of this many times the problem's first scale counts as unbounded. */
-const BOTTOMLESS = 1e11;
+const BOTTOMLESS = 1e13;
+
+/** What an oracle may be off by: at the end over the threshold, and before over the decrease. */
+const PRECISION = { final: 0.01, center: 0.02 };
+
+/** A cut must lie above its function by this share of the threshold to show that it is not convex. */
+const CONTRADICTION = 0.1;
+
+/** The first step aims at no less than this many times the rounding errors of f. */
+const LEAST_AIM = 1e4;
+
+/**
+ * A step overshoots if f rises by `rise` times the predicted decrease, or to infinity. Its cut would
+ * drown the others, so the step is shortened by `factor` instead, up to `most` times in a row.
+ */
+const OVERSHOOT = { rise: 1e30, factor: 30, most: 8 };
+
+/** The first few slopes say more about the start than about the variables' units. */
+const SETTLING_CALLS = 8;
+
+/** An earlier solve's weight may be far too small for a changed problem. */
+const LEAST_KEPT_WEIGHT = 1e-4;
+
+/** Below this many times its rounding errors, no decrease is pursued for the residual's sake. */
+const FUTILE = 25;
+
+/**
+ * A null step that lowers the gain by less than `gain` of it is a stall. After `raise` of them the
+ * weight grows by `factor`, and after `most` the solve ends.
+ */
+const STALLS = { gain: 1e-9, raise: 10, factor: 10, most: 60 };
 
 /** What a solver keeps between solves. */
 export interface Memory {
@@ -32,55 +62,10 @@ export interface Memory {
   ground: Ground;
   weight?: number;
   value?: number;
+  variation?: number;
 }
 
 type Ending = [BundleStatus, message?: string];
-
-function checkSettings(options: (BundleOptions & AsyncOptions) | undefined) {
-  const keys = [
-    'tolerance',
-    'residualTolerance',
-    'maxOracleCalls',
-    'timeLimit',
-    'lowerBound',
-    'weight',
-    'metric',
-    'maxOwnModels',
-    'onStep',
-    'signal',
-  ] as const;
-  const given = { ...checkOptions(options, keys) };
-  const {
-    tolerance = 1e-6,
-    maxOracleCalls = 1e5,
-    timeLimit = Infinity,
-    lowerBound = -Infinity,
-    metric = 'identity',
-    weight,
-    onStep,
-  } = given;
-  if (onStep !== undefined && typeof onStep !== 'function')
-    failType('onStep', 'a function', onStep);
-  if (weight !== undefined && checkFinite(weight, 'weight') <= 0)
-    fail('ERR_INVALID_VALUE', `weight must be above 0, but is ${weight}`);
-  if (given.residualTolerance !== undefined)
-    checkNonNegative(given.residualTolerance, 'residualTolerance');
-  if (given.maxOwnModels !== undefined && given.maxOwnModels !== Infinity)
-    checkSize(given.maxOwnModels, 'maxOwnModels');
-  return {
-    ...given,
-    tolerance: Math.max(checkNonNegative(checkFinite(tolerance, 'tolerance'), 'tolerance'), 1e-15),
-    maxOracleCalls:
-      maxOracleCalls === Infinity
-        ? Infinity
-        : checkSize(maxOracleCalls, 'maxOracleCalls', 1, Number.MAX_SAFE_INTEGER),
-    timeLimit: checkNonNegative(timeLimit, 'timeLimit'),
-    lowerBound: Number.isNaN(checkNumber(lowerBound, 'lowerBound'))
-      ? checkFinite(lowerBound, 'lowerBound')
-      : lowerBound,
-    metric: checkChoice(metric, 'metric', METRICS),
-  };
-}
 
 class Method {
   readonly #objective: Objective;
@@ -91,16 +76,19 @@ class Method {
   #proposal: Proposal | undefined;
   #descents = 0;
   #floor = -Infinity;
-  /** The weight at which the centre must look optimal. A larger one could fake convergence. */
-  #testWeight: number | undefined;
+  readonly #scale: Scale;
+  #probe: Probe | undefined;
+  /** What the model predicted when the centre last passed the test. */
+  #passed: { decrease: number; weight: number } | undefined;
   /** The gain of the last null step that lowered it, and what that was measured with. */
   #least = { gain: Infinity, weight: NaN, level: NaN };
   /** The null steps at this centre that have not lowered the gain. */
   #stalls = 0;
+  #overshoots = 0;
 
   constructor(
     private readonly memory: Memory,
-    private readonly settings: ReturnType<typeof checkSettings>,
+    private readonly settings: Settings,
     private readonly started: number,
   ) {
     this.#objective = new Objective(
@@ -109,7 +97,8 @@ class Method {
       settings.maxOwnModels,
       settings.signal,
     );
-    this.#metric = new Metric(settings.metric);
+    this.#metric = new Metric(settings.metric, memory.ground.start.length);
+    this.#scale = new Scale(settings.tolerance, memory.variation);
     this.#subproblem = new Subproblem(memory.ground, this.#objective.linear.gradient, this.#metric);
     this.#penalties = new Penalties(this.#objective.terms, settings.tolerance);
   }
@@ -123,6 +112,7 @@ class Method {
       if (this.#objective.terms.some((term) => term.node.source?.dimension !== undefined))
         yield* this.#finalize(true);
       const [status, message] = ending;
+      this.memory.variation = this.#scale.variation;
       return {
         status,
         ...(message && { message }),
@@ -135,7 +125,7 @@ class Method {
   }
 
   get #threshold(): number {
-    return this.settings.tolerance * (1 + Math.abs(this.#objective.level));
+    return this.#scale.threshold;
   }
 
   #state(): BundleState {
@@ -156,15 +146,30 @@ class Method {
   *#begin(): Steps<void> {
     const { memory, settings } = this;
     const objective = this.#objective;
-    yield* objective.begin(0.01 * settings.tolerance);
+    yield* objective.begin(PRECISION.final * settings.tolerance);
     memory.value = objective.value;
-    const slope = vec.norm(objective.subgradient((term) => term.center));
-    // The first step is as long as the start, or 1. Each solve may end with a smaller weight than it needs.
-    const fresh = slope / Math.max(1, vec.norm(memory.ground.start));
-    this.#weight.set(settings.weight ?? (Math.max(memory.weight ?? fresh, 1e-4 * fresh) || 1));
+    const subgradient = objective.subgradient((term) => term.center);
+    const terms = this.#noteCenter(subgradient);
+    this.#metric.observe(subgradient);
+    const [slope, size] = [vec.norm(subgradient), Math.abs(objective.level)];
+    // The first step aims at what doubling the start would change, which holds in any units. From 0
+    // it is at most 1 long: a step that is too short costs a few calls, and a long one may overflow.
+    const aim = Math.max(terms || Math.min(slope, size) || slope, LEAST_AIM * this.#scale.noise);
+    const fresh = slope * (slope / aim);
+    this.#weight.set(
+      settings.weight ?? (Math.max(memory.weight ?? fresh, LEAST_KEPT_WEIGHT * fresh) || 1),
+    );
     this.#floor =
-      objective.level -
-      BOTTOMLESS * (1 + Math.abs(objective.level) + slope * (1 + vec.norm(memory.ground.start)));
+      objective.level - BOTTOMLESS * (1 + size + slope * (1 + vec.norm(memory.ground.start)));
+  }
+
+  /** Returns Σ|gᵢ·yᵢ|. */
+  #noteCenter(subgradient: Float64Array): number {
+    const { start } = this.memory.ground;
+    let terms = 0;
+    for (let k = 0; k < start.length; k++) terms += Math.abs(subgradient[k] * start[k]);
+    this.#scale.noteCenter(this.#objective.level, vec.norm(start), terms);
+    return terms;
   }
 
   *#propose(): Steps<Proposal> {
@@ -181,7 +186,8 @@ class Method {
       ({ center, node }) =>
         !center.isFinal && (!isConicOnly || node.source?.dimension !== undefined),
     );
-    if (rough.length > 0) yield* this.#objective.recenter(rough, 0.01 * this.#threshold, true);
+    if (rough.length > 0)
+      yield* this.#objective.recenter(rough, PRECISION.final * this.#threshold, true);
     return rough.length > 0;
   }
 
@@ -195,7 +201,7 @@ class Method {
     } = this.settings;
     return (
       (residual <= residualTolerance && this.#penalties.areSatisfied) ||
-      decrease <= 1e-13 * (1 + Math.abs(this.#objective.level))
+      decrease <= FUTILE * this.#scale.noise
     );
   }
 
@@ -209,6 +215,21 @@ class Method {
     if (performance.now() - this.started >= 1000 * timeLimit) return ['time-limit'];
   }
 
+  /** Returns to the weight at which the test has passed, for the primals and the next solve. */
+  *#conclude(): Steps<Ending | undefined> {
+    const [objective, { level }] = [this.#objective, this.#objective];
+    this.memory.weight = this.#probe?.firstWeight;
+    if (this.#passed && this.#passed.weight !== this.#weight.value) {
+      this.#weight.set(this.#passed.weight);
+      yield* this.#propose();
+    }
+    const decrease = this.#passed?.decrease ?? 0;
+    if (!(yield* this.#finalize()) || objective.level - level + decrease <= this.#threshold)
+      return ['optimal'];
+    this.#weight.set(this.memory.weight ?? this.#weight.value);
+    this.#probe = this.#passed = undefined;
+  }
+
   *#iterate(): Steps<Ending | undefined> {
     const [objective, weight] = [this.#objective, this.#weight];
     const proposal = yield* this.#propose();
@@ -217,24 +238,28 @@ class Method {
     if (hopeless) return ['infeasible', `${hopeless.node.name} stays above 0 at any penalty`];
     if (!Number.isFinite(decrease)) return ['numerical-trouble', 'the subproblem has overflowed'];
 
+    this.#scale.noteDecrease(decrease, objective.calls);
     if (decrease <= this.#threshold) {
-      this.#testWeight ??= Math.max(Math.min(weight.value / 10, 1), 1e-6 * weight.value);
-      if (weight.value > this.#testWeight)
-        return void weight.set(Math.max(weight.value / 10, this.#testWeight));
-      if (this.#isSettled(proposal)) {
-        const level = objective.level;
-        const isRough =
-          (yield* this.#finalize()) && objective.level - level + decrease > this.#threshold;
-        return isRough ? undefined : ['optimal'];
+      // A step in the variables' own units may yet find a decrease.
+      if (!this.#probe?.isSure && this.#metric.renewUnits()) return;
+      this.#probe ??= new Probe(weight.value, objective.level);
+      if (this.#passed || this.#isSettled(proposal)) {
+        const deeper = this.#probe.deepen(weight.value, decrease, objective.calls);
+        if (this.#probe.isSure && this.#isSettled(proposal))
+          this.#passed = { decrease, weight: weight.value };
+        const isFlat = proposal.residual <= this.#metric.leastSlope;
+        if (deeper === undefined || (isFlat && this.#passed)) return yield* this.#conclude();
+        return void weight.set(deeper);
       }
     }
+    if (this.#passed && this.#probe?.isSpent(objective.calls)) return yield* this.#conclude();
     const limit = this.#limitReached();
     if (limit) return limit;
     const aim = Math.max(decrease, this.#threshold);
     if (objective.error > aim / 2)
       return void (yield* objective.recenter(
         objective.terms.filter((term) => term.center.error > 0),
-        0.02 * aim,
+        PRECISION.center * aim,
         false,
       ));
     return yield* this.#step(proposal);
@@ -251,6 +276,27 @@ class Method {
     return point;
   }
 
+  /** Undefined if the step overshoots. */
+  *#attempt({ step, decrease }: Proposal): Steps<Trial | undefined> {
+    const point = this.#candidate(step);
+    // The longest probes magnify the rounding errors of the subproblem.
+    if (this.#passed && !keepsRows(point, this.memory.ground)) return undefined;
+    const mayRetry = ++this.#overshoots <= OVERSHOOT.most;
+    try {
+      const trial = yield* this.#objective.attempt(
+        point,
+        (DESCENT / 2) * decrease,
+        (1 - DESCENT) * decrease,
+      );
+      if (mayRetry && trial.value - this.#objective.level > OVERSHOOT.rise * decrease)
+        return undefined;
+      this.#overshoots = 0;
+      return trial;
+    } catch (error) {
+      if (!mayRetry || !isOverflow(error)) throw error;
+    }
+  }
+
   *#step(proposal: Proposal): Steps<Ending | undefined> {
     const {
       memory,
@@ -260,24 +306,28 @@ class Method {
     const [{ step, decrease }, used] = [proposal, weight.value];
     // If an oracle fails at this candidate, the next solve tries a nearer one.
     memory.weight = 10 * used;
-    const trial = yield* objective.attempt(
-      this.#candidate(step),
-      (DESCENT / 2) * decrease,
-      (1 - DESCENT) * decrease,
-    );
+    const trial = yield* this.#attempt(proposal);
+    if (!trial) {
+      weight.set(OVERSHOOT.factor * used);
+      this.#probe?.settleFor(weight.value);
+      return this.#passed && (yield* this.#conclude());
+    }
     memory.weight = weight.value;
-    const contradiction = objective.contradiction(trial, 0.1 * this.#threshold);
+    const contradiction = objective.contradiction(trial, CONTRADICTION * this.#threshold);
     if (contradiction) return ['not-convex', contradiction];
 
     const ratio = (objective.level - trial.value) / decrease;
-    const isDescent = ratio >= DESCENT && !trial.isCutShort;
+    const isGood = ratio >= DESCENT && !trial.isCutShort;
+    const isDescent =
+      isGood || (trial.isExact && ratio >= SLIGHT_DESCENT && ratio * decrease > this.#threshold);
     objective.shared.rate(vec.norm(step) / Math.sqrt(step.length), trial.evaluations);
-    if (this.#metric.kind !== 'identity')
-      this.#metric.observe(
-        objective.subgradient((term) => trial.evaluations.get(term) as Evaluation),
-      );
-    if (isDescent) this.#descend(trial, ratio);
+    const subgradient = objective.subgradient((term) => trial.evaluations.get(term) as Evaluation);
+    this.#metric.observe(subgradient);
+    if (isGood) weight.afterDescent(ratio);
     else weight.afterNullStep(ratio, objective.errorAtCenter(trial) / decrease);
+    if (isDescent) this.#descend(trial, subgradient);
+    if (isGood && objective.calls > SETTLING_CALLS) this.#metric.renewUnits();
+    if (isGood) this.#metric.renew();
     yield* objective.learn(trial, decrease);
     memory.weight = weight.value;
     if (
@@ -291,14 +341,15 @@ class Method {
     return isDescent ? undefined : this.#watchProgress(proposal, used);
   }
 
-  #descend(trial: Trial, ratio: number): void {
+  #descend(trial: Trial, subgradient: Float64Array): void {
     this.#objective.moveTo(trial);
     this.#descents++;
-    this.#weight.afterDescent(ratio);
-    this.#metric.renew();
     this.#penalties.lower();
     this.memory.value = this.#objective.value;
-    [this.#testWeight, this.#stalls] = [undefined, 0];
+    this.#stalls = 0;
+    this.#noteCenter(subgradient);
+    if ((this.#probe?.level ?? 0) - this.#objective.level > this.#threshold)
+      this.#probe = this.#passed = undefined;
   }
 
   /**
@@ -306,15 +357,15 @@ class Method {
    */
   #watchProgress({ gain, decrease }: Proposal, weight: number): Ending | undefined {
     const [least, { level }] = [this.#least, this.#objective];
-    if (gain < least.gain * (1 - 1e-9) || weight !== least.weight || level !== least.level) {
+    if (gain < least.gain * (1 - STALLS.gain) || weight !== least.weight || level !== least.level) {
       this.#least = { gain, weight, level };
-    } else if (++this.#stalls === 60) {
-      return decrease <= this.#threshold
+    } else if (++this.#stalls === STALLS.most) {
+      return decrease <= this.#threshold || this.#passed
         ? ['optimal']
         : ['numerical-trouble', 'rounding errors keep the model from improving'];
-    } else if (this.#stalls % 10 === 0) {
-      this.#weight.set(10 * this.#weight.value);
-      this.#testWeight &&= this.#weight.value;
+    } else if (this.#stalls % STALLS.raise === 0 && !this.#metric.renewUnits()) {
+      this.#weight.set(STALLS.factor * this.#weight.value);
+      this.#probe?.settleFor(this.#weight.value);
     }
   }
 }

@@ -3,7 +3,7 @@ import { zeros } from '../../runtime/arrays.js';
 import { fail } from '../../runtime/errors.js';
 import type { Steps } from '../../runtime/steps.js';
 import { dot } from '../../vector/reduce.js';
-import { axpy } from '../../vector/ternary.js';
+import { addColumn, SHORT } from './affine.js';
 
 /** Whatever is averaged along with the cuts. */
 export type Primal = undefined | number | Float64Array | Primal[];
@@ -28,7 +28,7 @@ export interface Evaluation {
 
 export interface Request {
   precision: number;
-  nullStepBound: number;
+  nullStepBound(): number;
   /** Asks for the value that the user will rely on. */
   isFinal: boolean;
   signal?: AbortSignal;
@@ -107,9 +107,6 @@ export interface Source {
   primalOf?(evaluation: Evaluation): unknown;
 }
 
-/** Up to this length, a loop is quicker than a native call. */
-const SHORT = 32;
-
 export function heightOf({ constant, gradient }: Cut, point: Float64Array): number {
   if (gradient.length > SHORT) return constant + dot(gradient, point);
   let sum = 0;
@@ -125,8 +122,7 @@ export function mixVectors(vectors: Float64Array[], weights: number[]): Float64A
         'ERR_DIMENSION',
         `primals of length ${sum.length} and ${vector.length} cannot be averaged; extendPrimals brings the stored ones up to date`,
       );
-    if (sum.length > SHORT) axpy(weights[k], vector, sum);
-    else for (let i = 0; i < sum.length; i++) sum[i] += weights[k] * vector[i];
+    addColumn({ values: vector }, weights[k], sum);
   }
   return sum;
 }

@@ -153,7 +153,7 @@ export class Node {
       children.map((child) =>
         child.evaluate(child.map.apply(point), {
           ...request,
-          nullStepBound: Infinity,
+          nullStepBound: () => Infinity,
           precision: request.precision / (children.length * (child.factor || 1)),
         }),
       ),

@@ -15,6 +15,7 @@ export interface Trial {
   evaluations: Map<Term, Evaluation>;
   /** Whether an oracle has stopped early, so that `value` is only a lower bound. */
   isCutShort: boolean;
+  isExact: boolean;
 }
 
 const isSame = (a: Float64Array, b: Float64Array) =>
@@ -97,18 +98,18 @@ export class Objective {
     points: Float64Array[],
     precision: number,
     isFinal: boolean,
-    boundOf = (_: Term) => Infinity,
+    boundOf = (_: number) => Infinity,
   ): Steps<Map<Term, Evaluation>> {
     this.calls++;
     const { signal } = this;
-    const requestOf = (term: Term) => ({
+    const requestOf = (term: Term, k: number) => ({
       precision: precision / (this.terms.length * term.factor),
-      nullStepBound: boundOf(term),
+      nullStepBound: () => boundOf(k),
       isFinal,
       signal,
     });
     const results = yield* together(
-      terms.map((term, k) => term.node.evaluate(points[k], requestOf(term))),
+      terms.map((term, k) => term.node.evaluate(points[k], requestOf(term, k))),
     );
     return new Map(terms.map((term, k) => [term, results[k]]));
   }
@@ -140,17 +141,20 @@ export class Objective {
 
   /** A function that exceeds its aggregate by `allowance` makes a null step certain. */
   *attempt(point: Float64Array, precision: number, allowance: number): Steps<Trial> {
-    const points = new Map(this.terms.map((term) => [term, term.map.apply(point)]));
-    for (const [k, term] of this.shared.members.entries())
-      term.predicted = this.shared.predictedOf(k, points.get(term) as Float64Array);
-    const boundOf = (term: Term) => term.charge(term.predicted + allowance / term.factor);
-    const evaluations = yield* this.#evaluate(
-      this.terms,
-      [...points.values()],
-      precision,
-      false,
-      boundOf,
-    );
+    const { shared, terms } = this;
+    const points = terms.map((term) => term.map.apply(point));
+    const predict = (k: number) => {
+      if (terms[k].predicted === -Infinity)
+        terms[k].predicted = shared.predictedOf(terms[k], points[k]);
+      return terms[k].predicted;
+    };
+    // A member's part of the prediction takes a pass over all shared cuts, so it is found on demand.
+    for (const term of shared.members) term.predicted = -Infinity;
+    if (shared.isRating) for (const k of terms.keys()) predict(k);
+    const boundOf = (k: number) => terms[k].charge(predict(k) + allowance / terms[k].factor);
+    const evaluations = yield* this.#evaluate(terms, points, precision, false, boundOf);
+    // If the shared model is too high, the search for the function at fault needs all its parts.
+    if (shared.excessOver(evaluations) > 0) for (const k of terms.keys()) predict(k);
     for (const [term, evaluation] of evaluations) term.node.candidate = evaluation;
     const value = this.#total(point, (term) =>
       term.charge((evaluations.get(term) as Evaluation).value),
@@ -159,7 +163,11 @@ export class Objective {
       point,
       value,
       evaluations,
-      isCutShort: [...evaluations].some(([term, evaluation]) => evaluation.value > boundOf(term)),
+      isExact: terms.every((term) => evaluations.get(term)?.error === 0),
+      isCutShort: terms.some(
+        (term, k) =>
+          term.predicted > -Infinity && (evaluations.get(term) as Evaluation).value > boundOf(k),
+      ),
     };
   }
 

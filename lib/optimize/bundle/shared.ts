@@ -30,6 +30,12 @@ const FEW = 32;
 /** The functions whose merits add up to this share of the predicted decrease are shared. */
 const SHARED_MERIT = 0.01;
 
+/**
+ * With this many functions on each variable their sum is nearly smooth, and own models cost more in
+ * each step than they save in steps.
+ */
+const CROWDED = 100;
+
 export class SharedModel implements Part {
   readonly map: Affine;
   readonly factor = 1;
@@ -42,6 +48,7 @@ export class SharedModel implements Part {
   readonly #isChoosing: boolean;
   readonly #largestSize: number;
   #steps = 0;
+  #places = new Map<Term, number>();
 
   constructor(
     terms: Term[],
@@ -65,6 +72,8 @@ export class SharedModel implements Part {
       entries += count;
       work += count ** 2;
     }
+    const count = this.#eligible.length;
+    if (count > MOST_DENSE_BLOCKS && entries > CROWDED * this.map.size) return 0;
     return entries <= 5e4 + 20 * this.#eligible.length && work <= 5e7
       ? Infinity
       : MOST_DENSE_BLOCKS - 4;
@@ -100,8 +109,25 @@ export class SharedModel implements Part {
     return this.#model.mapped((piece) => partOf(piece, k));
   }
 
+  /** Whether `rate` needs the members' predictions. */
+  get isRating(): boolean {
+    return this.#isChoosing && this.#mostOwn > 0;
+  }
+
+  /** How far the model's prediction lies above its members' values. */
+  excessOver(evaluations: Map<Term, Evaluation>): number {
+    if (this.members.length === 0) return 0;
+    let excess = this.#model.pieces.reduce((sum, piece) => sum + piece.weight * piece.value, 0);
+    for (const term of this.members) {
+      const { value, error } = evaluations.get(term) as Evaluation;
+      excess -= term.factor * (value + error);
+    }
+    return excess;
+  }
+
   /** A member's part of the aggregate, at a point of its own space. */
-  predictedOf(k: number, point: Float64Array): number {
+  predictedOf(term: Term, point: Float64Array): number {
+    const k = this.#places.get(term) as number;
     return this.#model.pieces.reduce(
       (sum, piece) =>
         piece.weight > 0 ? sum + piece.weight * heightOf(partOf(piece, k), point) : sum,
@@ -110,7 +136,7 @@ export class SharedModel implements Part {
   }
 
   regroup(members: Term[]): void {
-    const [places, staying] = [new Map(this.members.map((term, k) => [term, k])), new Set(members)];
+    const [places, staying] = [this.#places, new Set(members)];
     if (members.length === places.size && members.every((term) => places.has(term))) return;
     const aggregates = members.map((term) =>
       places.has(term) ? undefined : aggregateOf((term.model as CutModel).pieces),
@@ -129,6 +155,7 @@ export class SharedModel implements Part {
       ),
     );
     this.members = members;
+    this.#places = new Map(members.map((term, k) => [term, k]));
     for (const [k, term] of members.entries()) term.node.borrowed = () => this.#modelOf(k);
   }
 
@@ -137,7 +164,7 @@ export class SharedModel implements Part {
    * kink that an own model has located shows in the slope alone.
    */
   rate(stepSize: number, evaluations: Map<Term, Evaluation>): void {
-    if (!this.#isChoosing) return;
+    if (!this.isRating) return;
     for (const term of this.#eligible) {
       const { value, cuts } = evaluations.get(term) as Evaluation;
       const pieces = term.node.borrowed
@@ -156,7 +183,7 @@ export class SharedModel implements Part {
 
   /** Chooses the members anew every few steps, since a change costs as much as several of them. */
   review(decrease: number): void {
-    if (!this.#isChoosing || this.#steps++ % 4 !== 0) return;
+    if (!this.isRating || this.#steps++ % 4 !== 0) return;
     this.#mostOwn = this.maxOwnModels ?? this.#affordable();
     // A function must be clearly better to take another's place.
     const meritOf = (term: Term) => (term.node.borrowed ? 1 : 2) * term.merit;

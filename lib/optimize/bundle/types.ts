@@ -83,7 +83,7 @@ export interface BundleProblem extends Variables {
 
 /** Options of `BundleSolver.solve`. Limits count from the start of each solve. */
 export interface BundleOptions {
-  /** For the decrease that the model still predicts, over 1 + |value|; 1e-6 by default. */
+  /** For the decrease that is left, over the smaller of 1 + |value| and how much f varies near the centre; 1e-6 by default. */
   tolerance?: number;
   /**
    * For `residual`. It is √tolerance / 2 by default if an oracle gives primals, and else infinite.
@@ -97,7 +97,7 @@ export interface BundleOptions {
   lowerBound?: number;
   /** The first weight of the proximal term. */
   weight?: number;
-  /** The shape of the proximal term, learnt from the subgradients; `'identity'` by default. */
+  /** The shape of the proximal term, learnt from the subgradients. `'identity'`, the default, evens out only slopes that differ 300-fold. */
   metric?: 'identity' | 'diagonal' | 'low-rank';
   /** The most general oracles with a model of their own. The others share one. */
   maxOwnModels?: number;

@@ -79,7 +79,7 @@ export class EigenvalueSource implements Source {
       count,
       start.subarray(0, Math.max(count - 2, 0) * n),
       isFinal ? 0 : precision,
-      nullStepBound,
+      nullStepBound(),
       seed,
     );
     if (!isFinal) return warm;
