@@ -7,19 +7,25 @@ import { graph, MAX_CUT, maxCutDual, SDPLIB } from './sdp/graphs.js';
 
 export const title = 'Semidefinite programs';
 export const notes = `
-Default settings, one run each, from the file to the result. CSDP is Debian's, on the system's
+Default settings, from the file to the result: the best of three runs, or one run if it takes over a second. CSDP is Debian's, on the system's
 OpenBLAS and all cores. It stops at a gap of 1e-8 and corvec's spectral method at 1e-6, and both
 must be within 2e-5 of the published optimum. The max-cut bounds start from y = 0. ConicBundle is not
 run here: its times, measured on one Zen 5 thread at the tolerance 1e-5, are scaled by CSDP's time on
 maxG32 here over its 28.4 s there.
 
-CSDP is quicker on the small problems. The first four use the interior-point solver, the rest the spectral method.
+CSDP's time includes the start of its process. A method that is compared with \`solveSDP\`'s own choice is
+stopped once it has taken longer, and then counts as no quicker.
 `;
 
 const CONIC_BUNDLE: Record<string, number> = { G1: 2.1, G11: 8.5, G14: 9.3, G22: 12.3, G32: 66.6 };
 const CSDP_THERE = 28.4;
 
 function timed(name: string, optimum: number, solve: () => number): number {
+  const first = timedOnce(name, optimum, solve);
+  return first > 1 ? first : Math.min(first, ...[1, 2].map(() => timedOnce(name, optimum, solve)));
+}
+
+function timedOnce(name: string, optimum: number, solve: () => number): number {
   const start = performance.now();
   const value = solve();
   if (!(Math.abs(value / optimum - 1) <= 2e-5))
@@ -31,6 +37,22 @@ const csdp = (path: string) =>
   Number(
     /Primal objective value: (\S+)/.exec(execFileSync('csdp', [path], { encoding: 'utf8' }))?.[1],
   );
+
+function choice(suite: Suite, name: string): void {
+  const problem = io.readSDPA(dataPath(`sdplib/${name}.dat-s`));
+  const { method, seconds } = solveSDP(problem);
+  const other = solveSDP(problem, {
+    method: method === 'spectral' ? 'interior-point' : 'spectral',
+    timeLimit: seconds,
+  });
+  const best = other.status === 'optimal' ? Math.min(seconds, other.seconds) : seconds;
+  suite.record({
+    name: `${name}: the chosen method (${method}) over the quicker`,
+    value: seconds / best,
+    unit: '',
+    atMost: 1.5,
+  });
+}
 
 function largeGraph(suite: Suite): void {
   const script = `import { graph, maxCutDual } from './bench/areas/sdp/graphs.ts';
@@ -59,6 +81,7 @@ function largeGraph(suite: Suite): void {
 export default async function benchmark(suite: Suite): Promise<void> {
   installSystemPackages(['coinor-csdp']);
   let scale = 1;
+  const small: number[][] = [];
   for (const [name, optimum] of Object.entries(SDPLIB).filter(([name]) => suite.wants(name))) {
     const path = dataPath(`sdplib/${name}.dat-s`);
     const [seconds, peerSeconds] = [
@@ -66,6 +89,7 @@ export default async function benchmark(suite: Suite): Promise<void> {
       timed(name, optimum, () => csdp(path)),
     ];
     if (name === 'maxG32') scale = peerSeconds / CSDP_THERE;
+    if (!name.includes('G')) small.push([seconds, peerSeconds].map(Math.log));
     suite.add({
       name,
       peer: 'CSDP',
@@ -74,6 +98,20 @@ export default async function benchmark(suite: Suite): Promise<void> {
       target: name === 'maxG32' ? 2 : undefined,
     });
   }
+  if (small.length > 1) {
+    const [seconds, peerSeconds] = [0, 1].map((side) =>
+      Math.exp(vec.mean(small.map((pair) => pair[side]))),
+    );
+    suite.add({
+      name: `geometric mean of the ${small.length} small problems`,
+      peer: 'CSDP',
+      seconds,
+      peerSeconds,
+      target: 1.2,
+    });
+  }
+  for (const name of ['theta3', 'theta4', 'mcp250-1', 'mcp500-1'])
+    if (suite.wants(name)) choice(suite, name);
   const peer = 'ConicBundle, scaled';
   const rows = Object.entries(CONIC_BUNDLE)
     .filter(([name]) => suite.wants(name))

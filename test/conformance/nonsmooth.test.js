@@ -32,3 +32,15 @@ test.each(Object.entries(SDPLIB).filter(([name]) => name !== 'maxG32'))(
     expect(objective).toBeNear(optimum, 2e-5 * Math.abs(optimum));
   },
 );
+
+test.each([
+  ['qap6', -381.44],
+  ['hinf1', 2.0326],
+])('SDPLIB’s %s stops when progress ends, and says how near it is', (name, optimum) => {
+  const { objective, gap, primalResidual, iterations } = solveSDP(
+    io.readSDPA(dataPath(`sdplib/${name}.dat-s`)),
+  );
+  expect(objective).toBeNear(optimum, 3e-5 * Math.abs(optimum));
+  expect(Math.max(gap, primalResidual)).toBeLessThan(1e-5);
+  expect(iterations).toBeLessThan(60);
+});

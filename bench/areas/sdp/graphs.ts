@@ -12,6 +12,9 @@ export const MAX_CUT: Record<string, number> = {
 
 export const SDPLIB: Record<string, number> = {
   gpp100: -44.943551,
+  truss5: -132.63568,
+  control3: 13.633266,
+  arch0: 0.566517,
   theta1: 23,
   theta2: 32.879169,
   mcp100: 226.15735,

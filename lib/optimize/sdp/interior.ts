@@ -17,6 +17,7 @@ import {
   type SDPOptions,
   type SDPResult,
   svecRows,
+  UNMEASURED,
 } from './problem.js';
 
 interface Place {
@@ -108,9 +109,12 @@ export function* interiorSteps(problem: CheckedSDP, options: SDPOptions): Steps<
     },
     { isConvex: true },
   );
+  const { gap, primalResidual, dualResidual } = result;
   return {
     status: result.status as SDPResult['status'],
     objective: -result.objective,
+    dualObjective: -result.dualObjective,
+    ...(result.certificate ? UNMEASURED : { gap, primalResidual, dualResidual }),
     y: result.rowDuals.slice(0, c.length),
     X: result.certificate ? undefined : matrixOf(result.x, places, n),
     iterations: result.iterations,

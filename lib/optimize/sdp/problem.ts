@@ -44,6 +44,15 @@ export interface SDPResult {
     | 'numerical-trouble';
   /** From the spectral method, this is an upper bound on the optimum however the solve ended. */
   objective: number;
+  /** cᵀy. The spectral method's objective is this one. */
+  dualObjective: number;
+  /**
+   * The gap between the two objectives, and the violation of the constraints on X and on y, all
+   * relative. They tell how near a run has come that is not `'optimal'`. NaN if there is no optimum.
+   */
+  gap: number;
+  primalResidual: number;
+  dualResidual: number;
   y: Float64Array;
   /** Undefined if the problem is infeasible or unbounded. */
   X?: PrimalMatrix;
@@ -51,6 +60,8 @@ export interface SDPResult {
   iterations: number;
   seconds: number;
 }
+
+export const UNMEASURED = { gap: NaN, primalResidual: NaN, dualResidual: NaN } as const;
 
 export type Outcome = Omit<SDPResult, 'method' | 'seconds'>;
 

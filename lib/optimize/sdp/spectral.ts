@@ -14,6 +14,7 @@ import {
   type SDPOptions,
   type SDPResult,
   svecRows,
+  UNMEASURED,
 } from './problem.js';
 
 /**
@@ -74,6 +75,8 @@ export function* spectralSteps(
   const infeasible = {
     status: 'infeasible',
     objective: -Infinity,
+    dualObjective: -Infinity,
+    ...UNMEASURED,
     y: c.map(() => NaN),
     iterations: 0,
   } as const;
@@ -81,7 +84,8 @@ export function* spectralSteps(
 
   // The proximal term weighs all variables alike, so the constraints get one size.
   const sizes = Float64Array.from(constraints, (matrix) => matrix.norm() || 1);
-  const solver = new BundleSolver({ dimension: c.length, linearCost: vec.div(c, sizes) });
+  const linearCost = vec.div(c, sizes);
+  const solver = new BundleSolver({ dimension: c.length, linearCost });
   const oracle = maxEigenvalue(
     objective,
     constraints.map((matrix, k) => matrix.div(-sizes[k])),
@@ -111,6 +115,10 @@ export function* spectralSteps(
   return {
     status,
     objective: result.value,
+    dualObjective: result.value,
+    gap: result.predictedDecrease / (Math.abs(result.value) || 1),
+    primalResidual: result.residual / (vec.max(vec.abs(linearCost)) || 1),
+    dualResidual: 0,
     y: weights ? vec.axpy(f.value ?? 0, weights, y) : y,
     X: X && scaled(X, f.multiplier),
     iterations: result.oracleCalls,
