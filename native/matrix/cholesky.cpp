@@ -43,7 +43,9 @@ size_t cholesky_by_panels(size_t n, double* a, size_t stride) {
                          corner, stride);
     }
     for (size_t j = 1; j < width; ++j) std::copy_n(above[j], j, corner + j * stride);
-    if (const size_t k = finish_columns(n, begin, begin + width, a, stride); k < n) return k;
+    const size_t end = begin + width;
+    if (const size_t k = finish_columns(end, begin, end, a, stride); k < end) return k;
+    if (end < n) kernels().divide_below(n - end, corner, stride);
   }
   return n;
 }

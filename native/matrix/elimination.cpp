@@ -100,6 +100,7 @@ namespace {
 HWY_EXPORT(eliminate_columns);
 
 constexpr size_t kLeafWidth = 4;
+constexpr size_t kCachedRows = 400;
 
 struct Elimination {
   size_t m;
@@ -110,7 +111,15 @@ struct Elimination {
   void swap_rows(Columns pivots, Columns columns) const {
     while (pivots.size() > 0 && swaps[pivots.begin] == static_cast<int32_t>(pivots.begin))
       ++pivots.begin;
-    for (size_t j = columns.begin; j < columns.end && pivots.size() > 0; ++j) {
+    size_t j = columns.begin;
+    // Where the columns are in the cache, exchanges of different ones can overlap.
+    for (; j + 4 <= columns.end && m <= kCachedRows; j += 4) {
+      for (size_t k = pivots.begin; k < pivots.end; ++k) {
+        double *upper = &a(k, j), *lower = &a(swaps[k], j);
+        for (size_t t = 0; t < 4; ++t) std::swap(upper[t * a.stride], lower[t * a.stride]);
+      }
+    }
+    for (; j < columns.end && pivots.size() > 0; ++j) {
       double* column = a.column(j);
       // The rows are scattered, so the hardware cannot guess them.
       const double* next = a.column(std::min(j + 1, columns.end - 1));

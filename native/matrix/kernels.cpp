@@ -210,6 +210,27 @@ void reflect_and_combine(const Reflected& columns, double* y, double* row, doubl
   }
 }
 
+void divide_below(size_t m, double* triangle, size_t stride) {
+  constexpr size_t kWidth = 4;
+  double t[kWidth][kWidth];
+  for (size_t j = 0; j < kWidth; ++j) {
+    for (size_t p = 0; p < j; ++p) t[j][p] = triangle[p * stride + j];
+    t[j][j] = 1 / triangle[j * stride + j];
+  }
+  const auto divide = [&](auto tag, double* row) HWY_ATTR {
+    decltype(hn::Zero(tag)) x[kWidth];
+#pragma GCC unroll 4
+    for (size_t j = 0; j < kWidth; ++j) {
+      x[j] = hn::LoadU(tag, row + j * stride);
+      for (size_t p = 0; p < j; ++p) x[j] = hn::NegMulAdd(hn::Set(tag, t[j][p]), x[p], x[j]);
+      hn::StoreU(x[j] = hn::Mul(x[j], hn::Set(tag, t[j][j])), tag, row + j * stride);
+    }
+  };
+  size_t i = 0;
+  for (; i + kLanes <= m; i += kLanes) divide(d, triangle + kWidth + i);
+  for (; i < m; ++i) divide(hn::CappedTag<double, 1>(), triangle + kWidth + i);
+}
+
 double largest(size_t n, const double* x) {
   hn::Vec<decltype(d)> most[2] = {hn::Zero(d), hn::Zero(d)};
   size_t i = 0;
@@ -225,8 +246,12 @@ double largest(size_t n, const double* x) {
 }
 
 Kernels kernel_table() {
-  return {multiply, add_symmetric_product, reflect_and_combine,
-          blas::HWY_NAMESPACE::transpose_block, largest};
+  return {multiply,
+          add_symmetric_product,
+          reflect_and_combine,
+          divide_below,
+          blas::HWY_NAMESPACE::transpose_block,
+          largest};
 }
 
 }  // namespace corvec::matrix::HWY_NAMESPACE

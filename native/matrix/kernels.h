@@ -50,6 +50,9 @@ struct Kernels {
   void (*reflect_and_combine)(const Reflected& columns, double* y, double* row, double* sum,
                               Sweep sweep);
 
+  // Divides the m×4 column-major block that lies under a lower triangle by its transpose.
+  void (*divide_below)(size_t m, double* triangle, size_t stride);
+
   void (*transpose)(size_t rows, size_t cols, const double* from, size_t from_stride, double* to,
                     size_t to_stride);
 

@@ -98,10 +98,12 @@ void take_dots(size_t m, size_t n, double alpha, blas::In a, const double* x, do
 Reflectors householder_qr(size_t m, size_t n, blas::Out a, double* tau) {
   const size_t count = std::min(m, n);
   if (count == 0) return {m, 0, a, tau};
-  const size_t width = std::min<size_t>(count, count < 700 ? 32 : 96);
+  const bool is_packed = PackedReflectors::suit(m, n);
+  const size_t width = std::min(count, block_width(count, is_packed));
   // One panel is applied while the next is being made.
   const size_t room = (m + width) * width;
   Buffer<double> memory(count > width ? 2 * room : room);
+  PackedReflectors packed[2];
   const auto block_of = [&](Columns panel) {
     double* place = memory.data() + panel.begin / width % 2 * room;
     const size_t rows = m - panel.begin;
@@ -117,11 +119,15 @@ Reflectors householder_qr(size_t m, size_t n, blas::Out a, double* tau) {
     blas::for_each(block.width, cost, [&](size_t j) {
       std::copy_n(block.v.column(j) + j + 1, block.rows - j - 1, corner.column(j) + j + 1);
     });
+    if (is_packed && panel.end < n) packed[panel.begin / width % 2].assign(block);
     return true;
   };
-  factor_by_panels({count, n, width}, factor, [&](Columns panel, Columns columns) {
-    block_of(panel).apply(true, columns.size(), a.at(panel.begin, columns.begin));
-  });
+  factor_by_panels({count, n, width, false, m - count, is_packed}, factor,
+                   [&](Columns panel, Columns columns) {
+                     const blas::Out c = a.at(panel.begin, columns.begin);
+                     is_packed ? packed[panel.begin / width % 2].apply(true, columns.size(), c)
+                               : block_of(panel).apply(true, columns.size(), c);
+                   });
   return {m, count, a, tau};
 }
 
@@ -181,9 +187,11 @@ void factor_qr(size_t m, size_t n, const double* a, bool pivot, size_t width, do
   parallel_ranges(width, 1 + 65536 / (n + 1), [&](size_t begin, size_t end) {
     for (size_t i = begin; i < end; ++i) std::fill_n(r + i * n, std::min(i, n), 0.0);
   });
-  Buffer<double> basis(m * width);
-  reflectors.form(width, {basis.data(), m});
-  transpose(width, m, basis.data(), q);
+  // Q passes through the result, and then the reflectors' memory, which saves fresh pages.
+  reflectors.form(width, {q, m});
+  if (columns.size() < m * width) columns = Buffer<double>(m * width);
+  parallel_copy(columns.data(), q, m * width * sizeof(double));
+  transpose(width, m, columns.data(), q);
 }
 
 }  // namespace corvec::matrix

@@ -2,8 +2,7 @@
 
 #include <cstdint>
 
-#include "runtime/blas/routines.h"
-#include "runtime/memory.h"
+#include "runtime/blas/packed_panel.h"
 
 // Householder reflectors, I − tau·v·vᵀ with v[0] = 1. Matrices are column-major.
 namespace corvec::matrix {
@@ -27,6 +26,26 @@ struct ReflectorBlock {
   // Multiplies the rows×cols block c by the reflectors' product, or by its transpose.
   void apply(bool transposed, size_t cols, blas::Out c) const;
 };
+
+// A block that is ready for many columns, which threads take in shares of any width.
+class PackedReflectors {
+ public:
+  // Whether packing pays for a block with so many rows, and so many columns to meet.
+  static bool suit(size_t rows, size_t cols);
+
+  void assign(const ReflectorBlock& block);
+
+  // As the block's own, on the calling thread.
+  void apply(bool transposed, size_t cols, blas::Out c) const;
+
+ private:
+  ReflectorBlock block_{};
+  blas::PackedPanel v_;
+  blas::PackedPanel v_transposed_;
+};
+
+// How many reflectors to take together, where the lesser of their count and the columns is n.
+size_t block_width(size_t n, bool is_packed);
 
 // Q = H₀·H₁·…, where reflector k is stored below the diagonal in column k of v.
 struct Reflectors {

@@ -1,4 +1,4 @@
-#include "matrix/trapezoids.h"
+#include "runtime/blas/trapezoids.h"
 #include "sparse/fronts.h"
 
 namespace corvec::sparse {
@@ -20,7 +20,7 @@ void Fronts::solve(Branches::Run run, double* b, double* x, double* work) const 
     const Front& f = fronts_[k];
     gather(f.summed, f.row_names(), b, work);
     gather(f.rest, rest_of(k), b, work + f.summed);
-    matrix::solve_unit_lower(f.order(), f.pivots, f.left(), work);
+    blas::solve_trapezoid(f.lower(), f.order(), f.pivots, work);
     scatter(f.summed, f.row_names(), work, b);
     scatter(f.rest, rest_of(k), work + f.summed, b);
   }
@@ -29,8 +29,8 @@ void Fronts::solve(Branches::Run run, double* b, double* x, double* work) const 
     gather(f.pivots, f.row_names(), b, work);
     gather(f.summed - f.pivots, f.column_names() + f.pivots, x, work + f.pivots);
     gather(f.rest, rest_of(k), x, work + f.summed);
-    matrix::subtract_dots(f.rest, f.pivots, f.top(), work + f.summed, work);
-    matrix::solve_upper(f.pivots, f.summed, f.left(), work);
+    blas::subtract_times(f.pivots, f.rest, f.top().t(), work + f.summed, work);
+    blas::solve_trapezoid(f.upper(), f.summed, f.pivots, work);
     scatter(f.pivots, f.column_names(), work, x);
   }
 }
@@ -41,11 +41,8 @@ void Fronts::solve_transposed(Branches::Run run, double* b, double* x, double* w
     const Front& f = fronts_[k];
     gather(f.summed, f.column_names(), b, work);
     gather(f.rest, rest_of(k), b, work + f.summed);
-    for (Index j = 0; j < f.summed; ++j) {
-      work[j] -= blas::dot(std::min(j, f.pivots), f.left().column(j), work);
-      if (j < f.pivots) work[j] /= f.left()(j, j);
-    }
-    matrix::subtract_columns(f.rest, f.pivots, f.top(), work, work + f.summed);
+    blas::solve_trapezoid(f.upper().t(), f.summed, f.pivots, work);
+    blas::subtract_times(f.rest, f.pivots, f.top(), work, work + f.summed);
     scatter(f.summed, f.column_names(), work, b);
     scatter(f.rest, rest_of(k), work + f.summed, b);
   }
@@ -54,7 +51,7 @@ void Fronts::solve_transposed(Branches::Run run, double* b, double* x, double* w
     gather(f.pivots, f.column_names(), b, work);
     gather(f.summed - f.pivots, f.row_names() + f.pivots, x, work + f.pivots);
     gather(f.rest, rest_of(k), x, work + f.summed);
-    matrix::solve_unit_lower_transposed(f.order(), f.pivots, f.left(), work);
+    blas::solve_trapezoid(f.lower().t(), f.order(), f.pivots, work);
     scatter(f.pivots, f.row_names(), work, x);
   }
 }

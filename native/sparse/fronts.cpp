@@ -262,8 +262,7 @@ class Fronts::Worker {
     const size_t summed = front.summed, pivots = front.pivots, rest = front.rest;
     if (rest == 0 || pivots == 0) return;
     const blas::Out left = front.left(), top = front.top();
-    blas::trsm(blas::Side::right, {left.t(), blas::Half::lower, blas::Diagonal::unit}, rest, pivots,
-               top);
+    blas::trsm(blas::Side::right, front.lower().t(), rest, pivots, top);
     if (pivots < summed) {
       matrix::subtract_product(rest, summed - pivots, pivots, top, left.at(pivots, 0).t(), 1,
                                top.at(0, pivots));

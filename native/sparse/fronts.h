@@ -24,6 +24,8 @@ class Fronts {
     Index* row_names() const { return names; }
     Index* column_names() const { return names + summed; }
     blas::Out left() const { return {values, order()}; }
+    blas::Triangle lower() const { return {left(), blas::Half::lower, blas::Diagonal::unit}; }
+    blas::Triangle upper() const { return {left(), blas::Half::upper}; }
     blas::Out top() const { return {values + order() * summed, static_cast<size_t>(rest)}; }
   };
 

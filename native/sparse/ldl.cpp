@@ -5,8 +5,7 @@
 #include <condition_variable>
 
 #include "matrix/product.h"
-#include "matrix/trapezoids.h"
-#include "runtime/blas/routines.h"
+#include "runtime/blas/trapezoids.h"
 #include "runtime/jobs.h"
 #include "runtime/parallel.h"
 #include "runtime/spares.h"
@@ -224,6 +223,10 @@ void Ldl::solve(double* x, double* work) const {
   const auto is_thin = [](const Supernodes::Node& node) {
     return node.width < 3 || (node.width < 8 && node.height < 16);
   };
+  const auto triangle_of = [&](const Supernodes::Node& node) {
+    const blas::In panel{values_.data() + node.panel, static_cast<size_t>(node.height)};
+    return blas::Triangle{panel, blas::Half::lower, blas::Diagonal::unit};
+  };
   for (const auto& node : s_.nodes) {
     const Index* rows = s_.rows.data() + node.rows;
     const double* l = values_.data() + node.panel;
@@ -235,7 +238,7 @@ void Ldl::solve(double* x, double* work) const {
       continue;
     }
     for (Index i = 0; i < node.height; ++i) x[i] = work[rows[i]];
-    matrix::solve_unit_lower(node.height, node.width, {l, static_cast<size_t>(node.height)}, x);
+    blas::solve_trapezoid(triangle_of(node), node.height, node.width, x);
     for (Index i = 0; i < node.height; ++i) work[rows[i]] = x[i];
   }
   for (size_t k = 0; k < s_.order; ++k) work[k] /= pivots_[k];
@@ -252,8 +255,7 @@ void Ldl::solve(double* x, double* work) const {
       continue;
     }
     for (Index i = 0; i < node->height; ++i) x[i] = work[rows[i]];
-    matrix::solve_unit_lower_transposed(node->height, node->width,
-                                        {l, static_cast<size_t>(node->height)}, x);
+    blas::solve_trapezoid(triangle_of(*node).t(), node->height, node->width, x);
     std::copy_n(x, node->width, work + node->first);
   }
   for (size_t k = 0; k < s_.order; ++k) x[s_.permutation[k]] = work[k];

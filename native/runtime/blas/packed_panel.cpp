@@ -40,30 +40,43 @@ void pack_strips(size_t rows, size_t depth, In a, double* to) {
   }
 }
 
+// Where a tile finds its columns of B.
+struct PackedColumns {
+  const double* data;
+
+  double operator()(size_t p, size_t j) const { return data[p * kCols + j]; }
+};
+
+struct PlainColumns {
+  const double* columns[kCols];
+
+  double operator()(size_t p, size_t j) const { return columns[j][p]; }
+};
+
 // Meanwhile it fetches the tile at `next`.
-HWY_NOINLINE void subtract_tile(size_t depth, const double* a, const double* b, double* c,
+template <class Columns>
+HWY_NOINLINE void subtract_tile(size_t depth, const double* a, const Columns b, double* c,
                                 size_t stride, const double* next, size_t next_stride) {
   hn::Vec<decltype(d)> sums[kVectors * kCols];
 #pragma GCC unroll 24
   for (auto& sum : sums) sum = hn::Zero(d);
-  const auto step = [&]() HWY_ATTR __attribute__((always_inline)) {
+  const auto step = [&](size_t p) HWY_ATTR __attribute__((always_inline)) {
 #pragma GCC unroll 24
     for (size_t t = 0; t < kVectors * kCols; ++t)
-      sums[t] =
-          hn::MulAdd(hn::Load(d, a + t % kVectors * kLanes), hn::Set(d, b[t / kVectors]), sums[t]);
+      sums[t] = hn::MulAdd(hn::Load(d, a + t % kVectors * kLanes), hn::Set(d, b(p, t / kVectors)),
+                           sums[t]);
     a += kRows;
-    b += kCols;
   };
   size_t p = 0;
   for (; p + 4 <= depth && p < 4 * kCols; p += 4, next += next_stride) {
 #pragma GCC unroll 4
     for (size_t i = 0; i < 4; ++i) {
       if (8 * i < kRows + 8) __builtin_prefetch(next + std::min(8 * i, kRows - 1));
-      step();
+      step(p + i);
     }
   }
 #pragma GCC unroll 2
-  for (; p < depth; ++p) step();
+  for (; p < depth; ++p) step(p);
 #pragma GCC unroll 24
   for (size_t t = 0; t < kVectors * kCols; ++t) {
     double* place = c + t / kVectors * stride + t % kVectors * kLanes;
@@ -87,7 +100,7 @@ void subtract_panel(size_t rows, size_t depth, const double* a, size_t begin, si
       const size_t bottom = std::min(rows, i + kRows),
                    right = is_lower ? std::min(last, bottom) : last;
       for (size_t j = first; j < right; j += kCols) {
-        const double* from = band.data() + (j - first) * depth;
+        const PackedColumns from{band.data() + (j - first) * depth};
         const double* next =
             j + kCols < right ? &c(i, j + kCols) : &c(std::min(bottom, rows - 1), first);
         if (i + kRows <= rows && j + kCols <= last && !(is_lower && j + kCols > i + 1)) {
@@ -105,11 +118,35 @@ void subtract_panel(size_t rows, size_t depth, const double* a, size_t begin, si
   }
 }
 
+void subtract_deep_panel(size_t rows, size_t depth, const double* a, size_t n, Out b, Out c) {
+  // A slice of A stays in the second cache, and one of a tile's columns in the first.
+  constexpr size_t kSlice = 2048 / kCols;
+  for (size_t p = 0; p < depth; p += kSlice) {
+    for (size_t j = 0; j < n; j += kCols) {
+      PlainColumns from;
+      for (size_t t = 0; t < kCols; ++t) from.columns[t] = &b(p, std::min(j + t, n - 1));
+      for (size_t i = 0; i < rows; i += kRows) {
+        const bool is_whole = i + kRows <= rows && j + kCols <= n;
+        double edge[kRows * kCols];
+        if (!is_whole) std::fill_n(edge, kRows * kCols, 0.0);
+        subtract_tile(std::min(kSlice, depth - p), a + i * depth + p * kRows, from,
+                      is_whole ? &c(i, j) : edge, is_whole ? c.stride : kRows,
+                      &b(p, std::min(j + kCols, n - 1)), b.stride);
+        for (size_t col = j; !is_whole && col < std::min(n, j + kCols); ++col) {
+          for (size_t row = i; row < std::min(rows, i + kRows); ++row)
+            c(row, col) += edge[(col - j) * kRows + row - i];
+        }
+      }
+    }
+  }
+}
+
 #else
 
 size_t strip_height() { return 0; }
 void pack_panel(size_t, size_t, In, double*) {}
 void subtract_panel(size_t, size_t, const double*, size_t, size_t, bool, In, Out) {}
+void subtract_deep_panel(size_t, size_t, const double*, size_t, Out, Out) {}
 
 #endif
 
@@ -122,6 +159,7 @@ namespace corvec::blas {
 HWY_EXPORT(strip_height);
 HWY_EXPORT(pack_panel);
 HWY_EXPORT(subtract_panel);
+HWY_EXPORT(subtract_deep_panel);
 
 bool PackedPanel::has_kernel() { return HWY_DYNAMIC_DISPATCH(strip_height)() != 0; }
 
@@ -138,6 +176,11 @@ void PackedPanel::assign(size_t rows, size_t depth, In a) {
 void PackedPanel::subtract(size_t n, In b, Out c) const {
   if (!has_kernel()) return gemm(rows_, n, depth_, -1, a_, b, 1, c);
   HWY_DYNAMIC_DISPATCH(subtract_panel)(rows_, depth_, packed_.data(), 0, n, false, b, c);
+}
+
+void PackedPanel::subtract_deep(size_t n, Out b, Out c) const {
+  if (!has_kernel()) return subtract(n, b, c);
+  HWY_DYNAMIC_DISPATCH(subtract_deep_panel)(rows_, depth_, packed_.data(), n, b, c);
 }
 
 void PackedPanel::subtract_lower(size_t begin, size_t end, In b, Out c) const {

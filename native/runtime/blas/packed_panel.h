@@ -18,6 +18,9 @@ class PackedPanel {
   // C −= A·op(B) on the calling thread, where C has A's rows and n columns.
   void subtract(size_t n, In b, Out c) const;
 
+  // The same where A has few rows and is deep. B is then not worth packing, and is read in place.
+  void subtract_deep(size_t n, Out b, Out c) const;
+
   // The same for C's columns [begin, end) on and below its diagonal, where op(B) is square too.
   void subtract_lower(size_t begin, size_t end, In b, Out c) const;
 

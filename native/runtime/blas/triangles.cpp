@@ -70,9 +70,4 @@ void trsm(Side side, Triangle a, size_t m, size_t n, Out b) { sweep(true, side, 
 
 void trmm(Side side, Triangle a, size_t m, size_t n, Out b) { sweep(false, side, a, m, n, b); }
 
-void trsv(Triangle a, size_t n, double* x) {
-  fortran::dtrsv(static_cast<char>(a.half), a.block.flag(), static_cast<char>(a.diagonal), n,
-                 a.block.data, a.block.stride, x, 1);
-}
-
 }  // namespace corvec::blas
