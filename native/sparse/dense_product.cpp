@@ -54,6 +54,10 @@ struct Rows {
   }
 
   void vector_row(size_t p, size_t end, double beta, double* c) const {
+    // The hardware's own prefetching stops at the end of each page.
+    constexpr size_t kAhead = 256;
+    __builtin_prefetch(values + p + kAhead);
+    __builtin_prefetch(indices + p + 2 * kAhead);
     double sum = 0;
     for (; p + 4 <= end; p += 4) {
       sum += (values[p] * b[indices[p]] + values[p + 1] * b[indices[p + 1]]) +

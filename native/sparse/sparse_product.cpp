@@ -11,6 +11,43 @@
 namespace corvec::sparse {
 namespace {
 
+// Neighbouring rows of a stencil have the same pattern but for a shift by one, and those of a
+// finite element's node have the very same. A product's rows inherit that, and then need no search
+// or sort.
+constexpr int8_t kNewPattern = -1;
+
+// By how much the line's columns lie beyond those of the line before it.
+int8_t shift_of(const Csr& a, size_t line) {
+  if (line == 0) return kNewPattern;
+  const Index begin = a.starts[line], length = a.starts[line + 1] - begin;
+  if (length == 0 || length != begin - a.starts[line - 1]) return kNewPattern;
+  const Index *own = a.indices.data() + begin, *before = own - length;
+  const Index shift = own[0] - before[0];
+  if (shift != 0 && shift != 1) return kNewPattern;
+  for (Index p = 1; p < length; ++p) {
+    if (own[p] - before[p] != shift) return kNewPattern;
+  }
+  return static_cast<int8_t>(shift);
+}
+
+// The same for the lines of A·B.
+Buffer<int8_t> product_shifts(const Csr& a, const Csr& b, bool renumbers) {
+  const bool can_shift = !renumbers && !b.is_listed && b.rows <= a.nonzeros();
+  Buffer<int8_t> of_b(can_shift ? b.rows : 0), shifts(a.lines());
+  parallel_ranges(of_b.size(), 8192, [&](size_t begin, size_t end) {
+    for (size_t k = begin; k < end; ++k) of_b[k] = shift_of(b, k);
+  });
+  parallel_ranges(a.lines(), 8192, [&](size_t begin, size_t end) {
+    for (size_t line = begin; line < end; ++line) {
+      int8_t shift = &a == &b && can_shift ? of_b[line] : shift_of(a, line);
+      for (Index p = a.starts[line]; shift == 1 && p < a.starts[line + 1]; ++p)
+        shift = can_shift && of_b[a.indices[p]] == 1 ? 1 : kNewPattern;
+      shifts[line] = shift;
+    }
+  });
+  return shifts;
+}
+
 struct Factors {
   const Csr& a;
   const Csr& b;
@@ -51,31 +88,53 @@ class Accumulator {
     return static_cast<Index>(count);
   }
 
-  Index emit(Index count, double alpha, Index* indices, double* values) {
-    Index kept = 0;
-    const auto put = [&](Index j) {
-      indices[kept] = j;
-      values[kept] = alpha * std::exchange(sums_[j], 0);
-      kept += values[kept] != 0 ? 1 : 0;
-    };
-    if (static_cast<size_t>(count) <= kShort || static_cast<size_t>(count) * 8 < words_.size()) {
-      sort_found(count);
-      std::for_each_n(found_.begin(), count, put);
-      return kept;
+  // Sums a row whose columns are known.
+  void add(const Factors& f, size_t line) {
+    double* sums = sums_.data();
+    const Index* columns = f.columns;
+    const double* values = f.b.values.data();
+    for (size_t p = f.a.starts[line], last = f.a.starts[line + 1]; p < last; ++p) {
+      const double factor = f.a.values[p];
+      const auto row = f.b.row(f.a.indices[p]);
+      for (size_t q = row.begin, end = row.end; q < end; ++q)
+        sums[columns[q]] += factor * values[q];
     }
+  }
+
+  // Shifts the sorted columns, and hands over their sums but for zeros.
+  Index emit(Index count, Index shift, double alpha, Index* indices, double* values) {
+    Index* found = found_.data();
+    double* sums = sums_.data();
+    Index zeros = 0;
+    for (Index k = 0; k < count; ++k) {
+      const Index j = indices[k] = found[k] += shift;
+      const double value = values[k] = alpha * std::exchange(sums[j], 0);
+      zeros += value == 0 ? 1 : 0;
+    }
+    for (Index k = 0, kept = 0; k < count && zeros > 0; ++k) {
+      indices[kept] = indices[k];
+      values[kept] = values[k];
+      kept += values[kept] != 0 ? 1 : 0;
+    }
+    return count - zeros;
+  }
+
+  void sort(Index count) {
+    if (static_cast<size_t>(count) <= kShort || static_cast<size_t>(count) * 8 < words_.size())
+      return sort_found(count);
     // Two levels of bits sort a long row in linear time.
     for (const Index j : std::span(found_).first(count)) {
       bits_[j >> 6] |= uint64_t{1} << (j & 63);
       words_[j >> 12] |= uint64_t{1} << (j >> 6 & 63);
     }
+    Index* next = found_.data();
     for (Index high = 0; high < std::ssize(words_); ++high) {
       for (uint64_t words = std::exchange(words_[high], 0); words != 0; words &= words - 1) {
         const Index word = high * 64 + std::countr_zero(words);
         for (uint64_t bits = std::exchange(bits_[word], 0); bits != 0; bits &= bits - 1)
-          put(word * 64 + std::countr_zero(bits));
+          *next++ = word * 64 + std::countr_zero(bits);
       }
     }
-    return kept;
   }
 
  private:
@@ -150,6 +209,7 @@ Csr multiply(const Csr& a, const Csr& b, double alpha) {
   const Buffer<Index> distinct = compress_indices(ranks);
   const Factors factors{a, b, renumbers ? ranks.data() : b.indices.data()};
   const Buffer<size_t> work = running_work(a, b);
+  const Buffer<int8_t> shifts = product_shifts(a, b, renumbers);
   Spares<Accumulator> accumulators;
   const auto in_shares = [&](const auto& body) {
     parallel_ranges(work.back(), 32768, [&](size_t begin, size_t end) {
@@ -165,16 +225,21 @@ Csr multiply(const Csr& a, const Csr& b, double alpha) {
   std::atomic<size_t> total = 0;
   in_shares([&](Accumulator& own, size_t begin, size_t end) {
     size_t count = 0;
-    for (size_t line = begin; line < end; ++line)
-      count += c.starts[line + 1] = own.gather<false>(factors, line);
+    for (size_t line = begin; line < end; ++line) {
+      const bool is_new = line == begin || shifts[line] == kNewPattern;
+      count += c.starts[line + 1] = is_new ? own.gather<false>(factors, line) : c.starts[line];
+    }
     require_room(total += count);
   });
   allocate_lines(c);
   Buffer<Index> lengths(c.lines());
   in_shares([&](Accumulator& own, size_t begin, size_t end) {
     for (size_t line = begin; line < end; ++line) {
-      lengths[line] = own.emit(own.gather<true>(factors, line), alpha,
-                               c.indices.data() + c.starts[line], c.values.data() + c.starts[line]);
+      const bool is_new = line == begin || shifts[line] == kNewPattern;
+      is_new ? own.sort(own.gather<true>(factors, line)) : own.add(factors, line);
+      lengths[line] =
+          own.emit(c.starts[line + 1] - c.starts[line], is_new ? 0 : shifts[line], alpha,
+                   c.indices.data() + c.starts[line], c.values.data() + c.starts[line]);
     }
   });
   compact(c, lengths);

@@ -201,3 +201,28 @@ test('bad indices and results too large to hold are refused', () => {
   expect(() => new SparseMatrix(1e9, 1e9).toDense()).toFailWith('ERR_TOO_LARGE');
   expect(() => new SparseMatrix(1e9, 1e9).eigen({ largest: 1 })).toFailWith('ERR_TOO_LARGE');
 });
+
+test('products whose rows repeat or shift the pattern before them', () => {
+  fc.assert(
+    fc.property(
+      fc.integer({ min: 1, max: 90 }),
+      fc.constantFrom(1, 3),
+      fc.nat(999),
+      (n, group, seed) => {
+        // Small whole numbers cancel often, and a zero among them breaks a run of like rows.
+        const banded = (offset, step) => {
+          const bands = uniform(2 + (seed % 9), seed + offset, -40, 40).map(Math.round);
+          const entries = uniform(n * n, seed + offset, -1, 1).map((x, k) => {
+            const distance = Math.floor((k % n) / step) - Math.floor(k / n / step);
+            return bands.includes(distance) && x < 0.98 ? Math.sign(x) : 0;
+          });
+          return new Matrix(n, n, entries);
+        };
+        const [a, b] = [banded(1, group), banded(2, 1)];
+        const [p, q] = [a, b].map((m) => SparseMatrix.from(m));
+        expect(p.matmul(q).toCSR()).toEqual(SparseMatrix.from(a.matmul(b)).toCSR());
+        expect(p.matmul(p).toCSR()).toEqual(SparseMatrix.from(a.matmul(a)).toCSR());
+      },
+    ),
+  );
+});
