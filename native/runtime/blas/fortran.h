@@ -96,7 +96,6 @@ using Triangular = Routine<char, char, char, char, Size, Size, double, Read, Str
   X(dsyrk, Routine<char, char, Size, Size, double, Read, Stride, double, Write, Stride>)            \
   X(dtrsm, Triangular)                                                                              \
   X(dtrmm, Triangular)                                                                              \
-  X(dtrsv, Routine<char, char, char, Size, Read, Stride, Write, Stride>)                            \
   X(dlarfg, Routine<Size, Write, Write, Stride, Write>)                                             \
   X(dgetrf, Checked<Size, Size, Write, Stride, Int*>)                                               \
   X(dgecon, Checked<char, Size, Read, Stride, double, Write, Write, Int*>)                          \

@@ -53,18 +53,18 @@ struct PlainColumns {
   double operator()(size_t p, size_t j) const { return columns[j][p]; }
 };
 
-// Meanwhile it fetches the tile at `next`.
-template <class Columns>
-HWY_NOINLINE void subtract_tile(size_t depth, const double* a, const Columns b, double* c,
-                                size_t stride, const double* next, size_t next_stride) {
-  hn::Vec<decltype(d)> sums[kVectors * kCols];
+// C −= scale·A·B for the first kUsed vectors of a tile. Meanwhile it fetches the tile at `next`.
+template <size_t kUsed = kVectors, class Columns>
+HWY_NOINLINE void subtract_tile(size_t depth, double scale, const double* a, const Columns b,
+                                double* c, size_t stride, const double* next, size_t next_stride) {
+  hn::Vec<decltype(d)> sums[kUsed * kCols];
 #pragma GCC unroll 24
   for (auto& sum : sums) sum = hn::Zero(d);
   const auto step = [&](size_t p) HWY_ATTR __attribute__((always_inline)) {
 #pragma GCC unroll 24
-    for (size_t t = 0; t < kVectors * kCols; ++t)
-      sums[t] = hn::MulAdd(hn::Load(d, a + t % kVectors * kLanes), hn::Set(d, b(p, t / kVectors)),
-                           sums[t]);
+    for (size_t t = 0; t < kUsed * kCols; ++t)
+      sums[t] =
+          hn::MulAdd(hn::Load(d, a + t % kUsed * kLanes), hn::Set(d, b(p, t / kUsed)), sums[t]);
     a += kRows;
   };
   size_t p = 0;
@@ -78,9 +78,9 @@ HWY_NOINLINE void subtract_tile(size_t depth, const double* a, const Columns b, 
 #pragma GCC unroll 2
   for (; p < depth; ++p) step(p);
 #pragma GCC unroll 24
-  for (size_t t = 0; t < kVectors * kCols; ++t) {
-    double* place = c + t / kVectors * stride + t % kVectors * kLanes;
-    hn::StoreU(hn::Sub(hn::LoadU(d, place), sums[t]), d, place);
+  for (size_t t = 0; t < kUsed * kCols; ++t) {
+    double* place = c + t / kUsed * stride + t % kUsed * kLanes;
+    hn::StoreU(hn::NegMulAdd(hn::Set(d, scale), sums[t], hn::LoadU(d, place)), d, place);
   }
 }
 
@@ -90,8 +90,8 @@ void pack_panel(size_t rows, size_t depth, In a, double* to) {
   pack_strips<kRows>(rows, depth, a, to);
 }
 
-void subtract_panel(size_t rows, size_t depth, const double* a, size_t begin, size_t end,
-                    bool is_lower, In b, Out c) {
+void subtract_panel(size_t rows, size_t depth, double scale, const double* a, size_t begin,
+                    size_t end, bool is_lower, In b, Out c) {
   Buffer<double> band(std::min(kBand, end - begin + kCols) * depth);
   for (size_t first = begin; first < end; first += kBand) {
     const size_t last = std::min(end, first + kBand);
@@ -104,11 +104,16 @@ void subtract_panel(size_t rows, size_t depth, const double* a, size_t begin, si
         const double* next =
             j + kCols < right ? &c(i, j + kCols) : &c(std::min(bottom, rows - 1), first);
         if (i + kRows <= rows && j + kCols <= last && !(is_lower && j + kCols > i + 1)) {
-          subtract_tile(depth, a + i * depth, from, &c(i, j), c.stride, next, c.stride);
+          subtract_tile(depth, scale, a + i * depth, from, &c(i, j), c.stride, next, c.stride);
           continue;
         }
         double edge[kRows * kCols] = {};
-        subtract_tile(depth, a + i * depth, from, edge, kRows, next, c.stride);
+        const size_t top = is_lower && j > i ? (j - i) / kLanes * kLanes : 0,
+                     height = bottom - i - top;
+        const auto part = height > 2 * kLanes ? subtract_tile<3, PackedColumns>
+                                              : (height > kLanes ? subtract_tile<2, PackedColumns>
+                                                                 : subtract_tile<1, PackedColumns>);
+        part(depth, scale, a + i * depth + top, from, edge + top, kRows, next, c.stride);
         for (size_t col = j; col < std::min(right, j + kCols); ++col) {
           for (size_t row = is_lower ? std::max(i, col) : i; row < bottom; ++row)
             c(row, col) += edge[(col - j) * kRows + row - i];
@@ -118,7 +123,8 @@ void subtract_panel(size_t rows, size_t depth, const double* a, size_t begin, si
   }
 }
 
-void subtract_deep_panel(size_t rows, size_t depth, const double* a, size_t n, Out b, Out c) {
+void subtract_deep_panel(size_t rows, size_t depth, double scale, const double* a, size_t n, Out b,
+                         Out c) {
   // A slice of A stays in the second cache, and one of a tile's columns in the first.
   constexpr size_t kSlice = 2048 / kCols;
   for (size_t p = 0; p < depth; p += kSlice) {
@@ -129,7 +135,7 @@ void subtract_deep_panel(size_t rows, size_t depth, const double* a, size_t n, O
         const bool is_whole = i + kRows <= rows && j + kCols <= n;
         double edge[kRows * kCols];
         if (!is_whole) std::fill_n(edge, kRows * kCols, 0.0);
-        subtract_tile(std::min(kSlice, depth - p), a + i * depth + p * kRows, from,
+        subtract_tile(std::min(kSlice, depth - p), scale, a + i * depth + p * kRows, from,
                       is_whole ? &c(i, j) : edge, is_whole ? c.stride : kRows,
                       &b(p, std::min(j + kCols, n - 1)), b.stride);
         for (size_t col = j; !is_whole && col < std::min(n, j + kCols); ++col) {
@@ -145,8 +151,8 @@ void subtract_deep_panel(size_t rows, size_t depth, const double* a, size_t n, O
 
 size_t strip_height() { return 0; }
 void pack_panel(size_t, size_t, In, double*) {}
-void subtract_panel(size_t, size_t, const double*, size_t, size_t, bool, In, Out) {}
-void subtract_deep_panel(size_t, size_t, const double*, size_t, Out, Out) {}
+void subtract_panel(size_t, size_t, double, const double*, size_t, size_t, bool, In, Out) {}
+void subtract_deep_panel(size_t, size_t, double, const double*, size_t, Out, Out) {}
 
 #endif
 
@@ -163,7 +169,8 @@ HWY_EXPORT(subtract_deep_panel);
 
 bool PackedPanel::has_kernel() { return HWY_DYNAMIC_DISPATCH(strip_height)() != 0; }
 
-void PackedPanel::assign(size_t rows, size_t depth, In a) {
+void PackedPanel::assign(size_t rows, size_t depth, In a, double scale) {
+  scale_ = scale;
   rows_ = rows;
   depth_ = depth;
   a_ = a;
@@ -174,22 +181,22 @@ void PackedPanel::assign(size_t rows, size_t depth, In a) {
 }
 
 void PackedPanel::subtract(size_t n, In b, Out c) const {
-  if (!has_kernel()) return gemm(rows_, n, depth_, -1, a_, b, 1, c);
-  HWY_DYNAMIC_DISPATCH(subtract_panel)(rows_, depth_, packed_.data(), 0, n, false, b, c);
+  if (!has_kernel()) return gemm(rows_, n, depth_, -scale_, a_, b, 1, c);
+  HWY_DYNAMIC_DISPATCH(subtract_panel)(rows_, depth_, scale_, packed_.data(), 0, n, false, b, c);
 }
 
 void PackedPanel::subtract_deep(size_t n, Out b, Out c) const {
   if (!has_kernel()) return subtract(n, b, c);
-  HWY_DYNAMIC_DISPATCH(subtract_deep_panel)(rows_, depth_, packed_.data(), n, b, c);
+  HWY_DYNAMIC_DISPATCH(subtract_deep_panel)(rows_, depth_, scale_, packed_.data(), n, b, c);
 }
 
 void PackedPanel::subtract_lower(size_t begin, size_t end, In b, Out c) const {
   if (has_kernel())
-    return HWY_DYNAMIC_DISPATCH(subtract_panel)(rows_, depth_, packed_.data(), begin, end, true, b,
-                                                c);
+    return HWY_DYNAMIC_DISPATCH(subtract_panel)(rows_, depth_, scale_, packed_.data(), begin, end,
+                                                true, b, c);
   const In columns = b.at(0, begin);
-  add_lower_product(end - begin, depth_, -1, a_.at(begin, 0), columns.t(), c.at(begin, begin));
-  gemm(rows_ - end, end - begin, depth_, -1, a_.at(end, 0), columns, 1, c.at(end, begin));
+  add_lower_product(end - begin, depth_, -scale_, a_.at(begin, 0), columns.t(), c.at(begin, begin));
+  gemm(rows_ - end, end - begin, depth_, -scale_, a_.at(end, 0), columns, 1, c.at(end, begin));
 }
 
 }  // namespace corvec::blas

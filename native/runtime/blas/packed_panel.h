@@ -12,8 +12,8 @@ class PackedPanel {
   // Whether this CPU has a kernel. If not, the products go to BLAS.
   static bool has_kernel();
 
-  // A must stay as it is while it is in use.
-  void assign(size_t rows, size_t depth, In a);
+  // A is scale·op(a), which must stay as it is while it is in use.
+  void assign(size_t rows, size_t depth, In a, double scale = 1);
 
   // C −= A·op(B) on the calling thread, where C has A's rows and n columns.
   void subtract(size_t n, In b, Out c) const;
@@ -28,6 +28,7 @@ class PackedPanel {
   size_t rows_ = 0;
   size_t depth_ = 0;
   In a_{};
+  double scale_ = 1;
   Buffer<double> packed_;
 };
 

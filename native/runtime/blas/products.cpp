@@ -2,6 +2,7 @@
 
 #include "runtime/blas/fortran.h"
 #include "runtime/blas/gemv.h"
+#include "runtime/blas/packed_panel.h"
 #include "runtime/blas/routines.h"
 #include "runtime/blas/tiles.h"
 #include "runtime/jobs.h"
@@ -77,8 +78,26 @@ void multiply_tile(size_t m, size_t n, size_t k, T alpha, Input<T> a, Input<T> b
   });
 }
 
+// OpenBLAS's syrk falls well short of its gemm, and it has no product of two factors for a
+// triangle.
+bool suits_own_kernel(size_t n) { return n >= 32 && PackedPanel::has_kernel(); }
+
+void add_lower_by_panels(size_t n, size_t k, double alpha, In a, In b, Out c) {
+  constexpr size_t kDepth = 192;
+  PackedPanel panel;
+  for (size_t p = 0; p < k; p += kDepth) {
+    if (p > 0) jobs::stop_if_cancelled();
+    panel.assign(n, std::min(kDepth, k - p), a.at(0, p), -alpha);
+    panel.subtract_lower(0, n, b.at(0, p).t(), c);
+  }
+}
+
 void square_tile(size_t n, size_t k, double alpha, In a, double beta, Out c) {
   if (n == 0) return;
+  if (suits_own_kernel(n)) {
+    for (size_t j = 0; j < n; ++j) scale(n - j, 1, beta, c.at(j, j));
+    return add_lower_by_panels(n, k, alpha, a, a, c);
+  }
   in_slices(k, 1.0 * n * n * k, beta, [&](size_t p, size_t depth, double keep) {
     fortran::dsyrk('L', a.flag(), n, depth, alpha, a.at(0, p).data, a.stride, keep, c.data,
                    c.stride);
@@ -87,6 +106,7 @@ void square_tile(size_t n, size_t k, double alpha, In a, double beta, Out c) {
 
 void lower_product_tile(size_t n, size_t k, double alpha, In a, In b, Out c) {
   constexpr size_t kSquare = 32;
+  if (suits_own_kernel(n)) return add_lower_by_panels(n, k, alpha, a, b, c);
   if (n <= kSquare) {
     double whole[kSquare * kSquare];
     multiply_tile(n, n, k, alpha, a, b.t(), 0.0, {whole, n});
