@@ -1,16 +1,20 @@
 import { Matrix, SymmetricMatrix } from 'corvec';
 import { uniform } from '../harness/data.js';
+import { recordShares } from '../harness/limits.js';
 import { peakMegabytes } from '../harness/memory.js';
 import { importPeer } from '../harness/peers.js';
 import { pythonContestant } from '../harness/python.js';
 import type { Peer, Suite } from '../harness/suite.js';
+import { mkl } from './dense/mkl.js';
 import { regression } from './dense/regressions.js';
 
 export const title = 'Dense matrices';
 export const notes = `
 Matrices hold uniform random numbers, and the symmetric ones are A·Aᵀ/n + I. Products and transposes
 go into a reused result. SciPy runs without its check for NaN; corvec always checks. The JavaScript
-peers run up to n = 500.
+peers run up to n = 500. MKL is called through ctypes, with its arrays made beforehand, and its time
+includes one copy of an input that it overwrites. It keeps some of its quickest kernels for Intel's CPUs,
+so on others it is a weaker peer. Every QR forms Q.
 
 Large products are draws, because both sides spend their time in OpenBLAS's kernel. At n = 8, much of
 a product's time is the call and its checks.
@@ -28,8 +32,9 @@ async function atOrder(suite: Suite, n: number): Promise<void> {
   const [x, out] = [uniform(n, 3), new Matrix(n, n)];
   const inputs = { a, b, x, s: s.toDense() };
   const target = n === 8 ? 3 : 1;
+  // From n = 1000 on, NumPy would only repeat SciPy's LAPACK call, with more copies.
   const both = (numpy: string, scipy: string, output?: string): Record<string, Peer> => ({
-    NumPy: { python: numpy, output, target },
+    ...(n < 1000 ? { NumPy: { python: numpy, output, target } } : {}),
     SciPy: { python: scipy, setup: SCIPY, output, target },
   });
   const [npA, npB, npS] = [a, b, s].map((m) => n <= 500 && np.array(m.toArray()));
@@ -54,6 +59,7 @@ async function atOrder(suite: Suite, n: number): Promise<void> {
         setup: 'out = np.empty_like(a)',
         target: n === 8 ? 3 : 0.95,
       },
+      ...mkl.matmul(0.9),
       ...scripts(
         () => np.matmul(npA, npB),
         () => mlA.mmul(mlB),
@@ -66,6 +72,7 @@ async function atOrder(suite: Suite, n: number): Promise<void> {
     output: (factor) => factor.lower(),
     peers: {
       ...both('np.linalg.cholesky(s)', 'linalg.cholesky(s.T, lower=True, check_finite=False)'),
+      ...mkl.cholesky(0.9),
       ...scripts(
         () => np.linalg.cholesky(npS),
         () => new ml.CholeskyDecomposition(mlS).lowerTriangularMatrix,
@@ -82,6 +89,7 @@ async function atOrder(suite: Suite, n: number): Promise<void> {
         'np.linalg.solve(a, x)',
         'linalg.lu_solve(linalg.lu_factor(a, check_finite=False), x, check_finite=False)',
       ),
+      ...mkl.solve(0.9),
       ...scripts(
         () => np.linalg.solve(npA, npX),
         () => ml.solve(mlA, mlX),
@@ -95,6 +103,7 @@ async function atOrder(suite: Suite, n: number): Promise<void> {
     tolerance: 1e-9,
     peers: {
       ...both('np.linalg.eigh(s)', "linalg.eigh(s, driver='evd', check_finite=False)", 'result[0]'),
+      ...mkl.eigen(n === 1000 ? 1.1 : 0.9),
       ...(n > 100
         ? {}
         : scripts(
@@ -121,21 +130,53 @@ async function atOrder(suite: Suite, n: number): Promise<void> {
     run: () => a.qr().r,
     output: (r) => r.abs(),
     tolerance: 1e-9,
-    peers: both('np.linalg.qr(a)[1]', 'linalg.qr(a, check_finite=False)[1]', 'abs(result)'),
-  }));
-  await suite.compare(`SVD, n = ${n}`, () => ({
-    inputs,
-    run: () => a.svd(),
-    output: (svd) => svd.values,
     peers: {
-      SciPy: {
-        python: 'linalg.svd(a, check_finite=False)',
-        setup: SCIPY,
-        output: 'result[1]',
-        target,
-      },
+      ...both('np.linalg.qr(a)[1]', 'linalg.qr(a, check_finite=False)[1]', 'abs(result)'),
+      ...mkl.qr(0.9),
     },
   }));
+  if (n === 1000) {
+    await suite.compare(`pivoted QR, n = ${n}`, () => ({
+      inputs,
+      run: () => a.qr({ pivot: true }).r,
+      output: (r) => r.abs(),
+      tolerance: 1e-9,
+      peers: {
+        SciPy: {
+          python: 'linalg.qr(a, pivoting=True, check_finite=False)[1]',
+          setup: SCIPY,
+          output: 'abs(result)',
+          target,
+        },
+        ...mkl.pivotedQr(0.9),
+      },
+    }));
+    const sum = new SymmetricMatrix(n);
+    await suite.compare(`A·Aᵀ, n = ${n}`, () => ({
+      inputs,
+      run: () => SymmetricMatrix.rankUpdate(a, { out: sum }),
+      output: (result) => result.toDense(),
+      peers: {
+        NumPy: { python: 'np.dot(a, a.T, out)', setup: 'out = np.empty_like(a)', target },
+        ...mkl.rankUpdate(0.9),
+      },
+    }));
+  }
+  if (n < 2000)
+    await suite.compare(`SVD, n = ${n}`, () => ({
+      inputs,
+      run: () => a.svd(),
+      output: (svd) => svd.values,
+      peers: {
+        SciPy: {
+          python: 'linalg.svd(a, check_finite=False)',
+          setup: SCIPY,
+          output: 'result[1]',
+          target,
+        },
+        ...mkl.svd(n === 1000 ? 1.1 : 0.9),
+      },
+    }));
   if (n < 2000) return;
   await suite.compare(`ten largest eigenpairs, n = ${n}`, () => ({
     inputs,
@@ -152,8 +193,56 @@ async function atOrder(suite: Suite, n: number): Promise<void> {
   }));
 }
 
+async function vectorProducts(suite: Suite): Promise<void> {
+  const numpy = (matrix: string, target: number) => ({
+    NumPy: {
+      python: `np.dot(${matrix}, x, y)`,
+      setup: `y = np.empty(len(${matrix}), x.dtype)`,
+      target,
+    },
+  });
+  for (const n of [1000, 4000]) {
+    await suite.compare(`symmetric × vector, n = ${n}`, () => {
+      const s = SymmetricMatrix.from(new Matrix(n, n, uniform(n * n, 1, -1, 1)), {
+        symmetrize: true,
+      });
+      const [x, out] = [uniform(n, 2), new Float64Array(n)];
+      return {
+        inputs: { s: s.toDense(), x },
+        run: () => s.matmul(x, { out }),
+        peers: { ...numpy('s', 1.5), ...mkl.symmetricTimesVector(0.9) },
+      };
+    });
+  }
+  for (const [rows, cols] of [
+    [2000, 2000],
+    [100_000, 384],
+  ]) {
+    await suite.compare(`Float32 matrix × vector, ${rows}×${cols}`, () => {
+      const a = new Matrix(rows, cols, new Float32Array(uniform(rows * cols, 1, -1, 1)));
+      const [x, out] = [new Float32Array(uniform(cols, 2)), new Float32Array(rows)];
+      return {
+        inputs: { a, x },
+        run: () => a.matmul(x, { out }),
+        tolerance: 1e-5,
+        peers: { ...numpy('a', 1.1), ...mkl.timesVector(0.9) },
+      };
+    });
+  }
+}
+
 export default async function benchmark(suite: Suite): Promise<void> {
-  for (const n of [8, 100, 500, 2000]) await atOrder(suite, n);
+  for (const n of [8, 100, 500, 1000, 2000]) await atOrder(suite, n);
+  await vectorProducts(suite);
+  const cubes = { Cholesky: 1 / 3, solve: 2 / 3, QR: 8 / 3, A·Aᵀ: 1 };
+  const operations = Object.entries(cubes).flatMap(([name, share]) =>
+    [1000, 2000].map((n) => [`${name}, n = ${n}`, share * n ** 3]),
+  );
+  recordShares(suite, 'operations', Object.fromEntries(operations));
+  recordShares(suite, 'bytes', {
+    'symmetric × vector, n = 4000': 4 * 4000 ** 2,
+    'Float32 matrix × vector, 100000×384': 4 * 100_000 * 384,
+  });
   for (const work of ['s.eigen()', 's.eigen({ largest: 1000 })', 'a.solve(x)', 's.cholesky()']) {
     const name = `peak extra memory of \`${work}\`, n = 2000`;
     if (!suite.wants(name)) continue;

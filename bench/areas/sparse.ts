@@ -1,5 +1,6 @@
 import { io, Matrix, SparseMatrix, vec } from 'corvec';
 import { dataPath, uniform } from '../harness/data.js';
+import { recordShares } from '../harness/limits.js';
 import { peakMegabytes } from '../harness/memory.js';
 import type { Suite } from '../harness/suite.js';
 import { timeCalls } from '../harness/timing.js';
@@ -14,16 +15,22 @@ import { CSR, definiteSolve, generalSolve, inputsOf } from './sparse/solves.js';
 
 export const title = 'Sparse matrices';
 export const notes = `
-The Laplacian is that of a 1000×1000 grid, or of a 300×300 one for eigenpairs. The graph grows by
+The Laplacian is that of a 1000×1000 grid, or of a 500×500 one for the solve and a 300×300 one for
+eigenpairs. The graph grows by
 preferential attachment, with 200,000 nodes and 4 links each; its solve, of the graph's Laplacian plus
 I, has 10,000 nodes. Dense factors have 16 columns. Triplets come shuffled. SciPy's sparse products
 leave their columns unsorted, and corvec's sort them. Both eigensolvers get the tolerance 1e-10.
 Only their two largest values are compared, because \`eigsh\` sometimes misses the second copy of a
 double eigenvalue.
-\`splu\` gets its symmetric mode and ordering.
+
+Solves include the ordering and the factorisation. The irregular mesh has 32,768 random points with about
+14 neighbours each. The flow of the convection-diffusion problems circles, with cell Péclet numbers up to 1.
+PARDISO gets its parallel nested dissection, and \`splu\` its symmetric mode and ordering. CHOLMOD and
+UMFPACK come from cvxopt's wheel, with its OpenBLAS. MKL keeps some of its quickest kernels for Intel's CPUs,
+so on others PARDISO is a weaker peer.
 
 The Laplacian's product with a vector waits for memory, which a second thread speeds up only in part.
-A third of its sparse × sparse product goes to the kernel, which clears the result's pages.
+Much of its sparse × sparse product goes to the kernel, which clears the result's pages.
 `;
 
 async function products(suite: Suite, name: string, p: SparseMatrix): Promise<void> {
@@ -122,7 +129,7 @@ export default async function benchmark(suite: Suite): Promise<void> {
   const stiffness = io.readMatrixMarket(dataPath('matrix-market/bcsstk13.mtx')) as SparseMatrix;
   await products(suite, 'Laplacian', grid);
   await eigenpairs(suite, 'Laplacian', laplacian(300));
-  await definiteSolve(suite, 'Laplacian', () => grid);
+  await definiteSolve(suite, 'Laplacian', () => laplacian(500));
   await products(suite, 'power-law graph', graph);
   await eigenpairs(suite, 'power-law graph', graph);
   await definiteSolve(suite, 'power-law graph', () => shiftedLaplacian(small));
@@ -136,4 +143,9 @@ export default async function benchmark(suite: Suite): Promise<void> {
     convectionDiffusion(400, 2, 1),
   );
   scaling(suite);
+  const bytes = (p: SparseMatrix, width: number) => 12 * p.nonzeros + (4 + 16 * width) * p.rows;
+  recordShares(suite, 'bytes', {
+    'matrix × vector, Laplacian': bytes(grid, 1),
+    'sparse × dense, Laplacian': bytes(grid, 16),
+  });
 }
