@@ -31,6 +31,17 @@ constexpr size_t kStreamingBytes = size_t{16} << 20;
 template <class T>
 constexpr size_t kStreamingGrain = kStreamingBytes / 4 / sizeof(T);
 
+// For stored results, which do not depend on the split. A few blocks are made equal, and even in
+// number, so that no thread is left with most of the work.
+template <class T>
+size_t grain_for(size_t n, bool has_costly_work, Stores stores) {
+  if (has_costly_work) return kCostlyGrain;
+  if (stores == Stores::streaming) return kStreamingGrain<T>;
+  if (n < 2 * kGrain) return kGrain;
+  const size_t blocks = 2 * ((n - 1) / (2 * kGrain) + 1);
+  return ((n - 1) / (blocks * kBlock) + 1) * kBlock;
+}
+
 Stores stores_for(std::span<const Input> inputs, const AnyArray& out) {
   if (out.bytes() < kStreamingBytes) return Stores::cached;
 
@@ -204,8 +215,7 @@ void store_results(const Program& program, std::span<const Input> inputs, const 
   const Stores stores = stores_for(inputs, out);
   const auto lines = convert_lines<T>(inputs);
   parallel_ranges(
-      out.size,
-      stores == Stores::streaming && program.grain == kGrain ? kStreamingGrain<T> : program.grain,
+      out.size, grain_for<T>(out.size, program.grain == kCostlyGrain, stores),
       [&](size_t begin, size_t end) {
         Machine<T> machine(program, inputs, lines, end - begin);
         for (size_t i = begin, n = 0; i < end; i += n) {
@@ -285,8 +295,7 @@ template <class T>
 void map_directly(Op op, std::span<const Input> inputs, const AnyArray& out) {
   const Kernel<T> kernel = kernel_for<T>(op);
   const Stores stores = stores_for(inputs, out);
-  const size_t cheap_grain = stores == Stores::streaming ? kStreamingGrain<T> : kGrain;
-  parallel_ranges(out.size, is_costly(op) ? kCostlyGrain : cheap_grain,
+  parallel_ranges(out.size, grain_for<T>(out.size, is_costly(op), stores),
                   [&](size_t begin, size_t end) {
                     std::array<Broadcast<T>, kMaxArity> scalars;
                     std::array<Operand<T>, kMaxArity> operands;
