@@ -8,13 +8,14 @@ import {
   type FloatResult,
   isFloat32,
   isFloat64,
+  uninitialized,
 } from '../runtime/arrays.js';
 import { fail, failType } from '../runtime/errors.js';
 import { markAsMask } from '../runtime/indices.js';
 import { call, type OutAndOptions, run, runAsyncWithOut, type Steps } from '../runtime/steps.js';
 import { output } from '../runtime/vectors.js';
 import { fits } from '../vector/families.js';
-import { type Input, native } from '../vector/native.js';
+import { native } from '../vector/native.js';
 import { checkOperands, type Operand, type Operands } from '../vector/operands.js';
 import { parse } from './parser.js';
 import { assemble, type Program, REDUCTIONS, type Reduction } from './program.js';
@@ -111,21 +112,28 @@ function* evaluateSteps(program: Program, values: Values, out: unknown): Steps<O
 }
 
 /**
- * Skips the general checks if all the values are numbers, or Float64Arrays as long as `out`.
- * Returns whether they were. It matters for short vectors.
+ * The commonest calls, on numbers and Float64Arrays of one length, skip the general checks, which
+ * cost more than a short vector does. Any other call gives undefined.
  */
-function evaluatedPlainly(program: Program, values: Values, out: unknown): out is Float64Array {
-  if (!isFloat64(out) || program.reduction || program.isMask) return false;
-  if (typeof values !== 'object' || values === null || out.length === 0) return false;
-  const inputs: Input[] = [];
-  for (const name of program.variables) {
-    const value = values[name];
-    if (typeof value !== 'number' && !fits(value, out.length)) return false;
-    inputs.push(value);
+function evaluatePlainly(program: Program, values: Values, out: unknown): Float64Array | undefined {
+  const { code, variables, constants, reduction, isMask } = program;
+  if (reduction || isMask || typeof values !== 'object' || values === null) return undefined;
+  const inputs = new Array<Float64Array | number>(variables.length + constants.length);
+  let length = 0;
+  for (let k = 0; k < variables.length; k++) {
+    const value = values[variables[k]];
+    if (typeof value !== 'number') {
+      if (!isFloat64(value)) return undefined;
+      length ||= value.length;
+      if (length === 0 || value.length !== length) return undefined;
+    }
+    inputs[k] = value;
   }
-  for (const constant of program.constants) inputs.push(constant);
-  native.evaluate(program.code, undefined, out, ...inputs);
-  return true;
+  if (length === 0 || !(out === undefined || fits(out, length))) return undefined;
+  for (let k = 0; k < constants.length; k++) inputs[variables.length + k] = constants[k];
+  const result = out ?? uninitialized('float64', length);
+  native.evaluateFloat64(code, result, ...inputs);
+  return result;
 }
 
 /**
@@ -137,6 +145,7 @@ function evaluatedPlainly(program: Program, values: Values, out: unknown): out i
  * @example
  * const f = vec.compile('a * x + exp(-y)');
  * f({ a: 2, x: [1, 2], y: [0, 0] }); // Float64Array [3, 5]
+ * f({ a: 2, x: Float64Array.of(1, 2), y: 0 }, new Float64Array(2)); // Float64Array [3, 5]
  * vec.compile('sum(x > 0 ? x : 0)')({ x: [-1, 2, 3] }); // 5
  * vec.compile('x - m')({ x: [[1, 2], [3, 4]], m: [2, 3] }).toArray(); // [[-1, -1], [1, 1]]
  */
@@ -150,7 +159,7 @@ export function compile<Source extends string>(source: Source): CompiledExpressi
   }
   const program = assemble(source, parse(source));
   const evaluate = (values: Values, out?: Out) =>
-    evaluatedPlainly(program, values, out) ? out : run(evaluateSteps(program, values, out));
+    evaluatePlainly(program, values, out) ?? run(evaluateSteps(program, values, out));
   const evaluateAsync = (values: Values, ...rest: OutAndOptions<Out>) =>
     runAsyncWithOut(rest, (out) => evaluateSteps(program, values, out));
   const variables = Object.freeze([...program.variables]);

@@ -24,6 +24,7 @@ export const native = bindings<{
     number
   >;
   mapFloat64(op: number, out: Float64Array, a: Float64Input, b?: Float64Input): void;
+  evaluateFloat64(program: Int32Array, out: Float64Array, ...inputs: Float64Input[]): void;
   sumFloat64(x: Float64Array): number;
   dotFloat64(x: Float64Array, y: Float64Array): number;
   sum: Reduction;

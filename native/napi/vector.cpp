@@ -59,6 +59,13 @@ auto evaluate(Call& call) {
       [=, inputs = read_inputs(call, out.size, layout)] { vector::evaluate(program, inputs, out); };
 }
 
+void evaluate_float64(Call& call) {
+  const auto program = call.in<int32_t>("program");
+  call.assume_float64();
+  const AnyArray out = call.any("out", Access::out_or_input);
+  vector::evaluate(program, read_inputs(call, out.size, {}), out);
+}
+
 auto evaluate_and_reduce(Call& call) {
   call.tolerate_races();
   const auto program = call.in<int32_t>("program");
@@ -177,6 +184,7 @@ const Export kExports[] = {
     float64_shortcut<dot>("dotFloat64"),
     float64_shortcut<CORVEC_REDUCTION(sum)>("sumFloat64"),
     operation<evaluate>("evaluate"),
+    immediate<evaluate_float64>("evaluateFloat64"),
     operation<evaluate_and_reduce>("evaluateAndReduce"),
     operation<CORVEC_REDUCTION(sum)>("sum"),
     operation<CORVEC_REDUCTION(mean)>("mean"),
