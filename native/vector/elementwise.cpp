@@ -114,6 +114,13 @@ HWY_NOINLINE void map_short(const Operand<T>* in, T* out, size_t n) {
   std::copy_n(padded[0].data(), n, out);
 }
 
+template <size_t kStep, class T, size_t kCount>
+HWY_INLINE void prefetch_pages(const Operand<T> (&in)[kCount], const T* out, size_t i, size_t n) {
+  if (HWY_LIKELY((!is_page_due<kStep, T>(i, n)))) return;
+  for (const Operand<T>& operand : in) prefetch_page(operand.at(i));
+  prefetch_page(out + i);
+}
+
 // The middle is stored aligned. The two ends overlap it, so they are read first and stored last.
 template <Op kOp, class T, size_t... kArg>
 HWY_INLINE void map_all(const Operand<T>* operands, T* out, size_t n, Stores stores,
@@ -125,8 +132,10 @@ HWY_INLINE void map_all(const Operand<T>* operands, T* out, size_t n, Stores sto
   if constexpr (!is_costly(kOp)) {
     if (stores == Stores::streaming &&
         (reinterpret_cast<uintptr_t>(out) | n * sizeof(T)) % 64 == 0) {
-      for (size_t i = 0; i < n; i += lanes)
+      for (size_t i = 0; i < n; i += lanes) {
+        prefetch_pages<lanes>(in, out, i, n);
         hn::Stream(apply<kOp>(hn::LoadU(d, in[kArg].at(i))...), d, out + i);
+      }
       return;
     }
   }
@@ -136,10 +145,13 @@ HWY_INLINE void map_all(const Operand<T>* operands, T* out, size_t n, Stores sto
   size_t i = lanes - reinterpret_cast<uintptr_t>(out) / sizeof(T) % lanes;
   if constexpr (!is_costly(kOp)) {
     if (stores == Stores::streaming) {
-      for (; i < last; i += lanes)
+      for (; i < last; i += lanes) {
+        prefetch_pages<lanes>(in, out, i, n);
         hn::Stream(apply<kOp>(hn::LoadU(d, in[kArg].at(i))...), d, out + i);
+      }
     }
     for (; i + lanes < last; i += 2 * lanes) {
+      prefetch_pages<2 * lanes>(in, out, i, n);
       const auto first = apply<kOp>(hn::LoadU(d, in[kArg].at(i))...);
       const auto second = apply<kOp>(hn::LoadU(d, in[kArg].at(i) + lanes)...);
       hn::Store(first, d, out + i);

@@ -12,6 +12,7 @@
 #include "runtime/parallel.h"
 #include "vector/chain.h"
 #include "vector/convert.h"
+#include "vector/prefetch.h"
 #include "vector/reduce.h"
 #include "vector/reduce_kernels.h"
 
@@ -179,6 +180,7 @@ class Machine {
       spread_column(slot, begin, n);
     } else if (input.array.type == kTypeOf<T>) {
       slots_[slot] = input.array.as<T>().data() + begin;
+      if (is_page_due<kBlock, T>(begin, input.array.size)) prefetch_page(slots_[slot].data);
     } else {
       convert_block(input.array.slice(begin, n), {block(slot), n, kTypeOf<T>});
     }
@@ -225,6 +227,7 @@ void store_results(const Program& program, std::span<const Input> inputs, const 
               end - i);
 
           if (out.type == kTypeOf<T>) {
+            if (is_page_due<kBlock, T>(i, out.size)) prefetch_page(out.as<T>().data() + i);
             machine.run(i, n, out.as<T>().data() + i, stores);
           } else {
             convert_block({const_cast<T*>(machine.run(i, n)), n, kTypeOf<T>}, out.slice(i, n));

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "runtime/simd.h"
+#include "vector/prefetch.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "vector/reduce_kernels.cpp"
@@ -36,6 +37,10 @@ double accumulate(const T* x, const T* y, size_t n) {
   for (F64& total : totals) total = hn::Zero(d);
   size_t i = 0;
   for (; i + 8 * kLanes <= n; i += 8 * kLanes) {
+    if (is_page_due<8 * kLanes, T>(i, n)) {
+      prefetch_page(x + i);
+      prefetch_page(y + i);
+    }
     for (size_t k = 0; k < 8; ++k)
       totals[k] = add_term<kIsProduct>(totals[k], x, y, i + k * kLanes);
   }
