@@ -7,8 +7,8 @@
 #include "runtime/blas/routines.h"
 #include "runtime/memory.h"
 #include "runtime/parallel.h"
+#include "stats/column_kernels.h"
 #include "vector/compensated.h"
-#include "vector/prefetch.h"
 
 namespace corvec::stats {
 namespace {
@@ -21,7 +21,6 @@ constexpr size_t kBlockEntries = 32768;
 // Short rows are taken several at a time, as one line of at least this length, so that the loops
 // along them vectorise.
 constexpr size_t kLeastLine = 64;
-constexpr size_t kLongLine = 512;  // a page
 
 // One value for each column, repeated to fill a line.
 Buffer<double> line_of(const double* row, size_t cols) {
@@ -37,33 +36,14 @@ struct Table {
   size_t cols;
   const double* data;
   Buffer<double> origin = line_of(data, cols);
+
+  std::span<const double> slice(size_t begin, size_t end) const {
+    return {data + begin * cols, data + end * cols};
+  }
 };
 
-// For each place in a line: the compensated sum of the deviations, and the largest magnitude.
 struct Summary {
   explicit Summary(size_t width = 0) : highs(width, 0.0), lows(width, 0.0), sizes(width, 0.0) {}
-
-  // A few lines share one compensated addition; their own sum rounds as little as the deviations.
-  template <size_t kLines>
-  void add(const double* __restrict x, const double* __restrict origin, size_t width) {
-    double *high = highs.data(), *low = lows.data(), *size = sizes.data();
-    // The CPU does not foresee reads that hop between short lines.
-    for (size_t k = 0; width < kLongLine && k < kLines * width; k += 8)
-      vector::prefetch_ahead<8>(x + kLines * width + k);
-    for (size_t j = 0; j < width; ++j) {
-      double sum = 0, largest = size[j];
-      for (size_t i = 0; i < kLines; ++i) {
-        const double value = x[i * width + j], magnitude = std::abs(value);
-        sum += value - origin[j];
-        largest = magnitude > largest ? magnitude : largest;
-      }
-      Compensated total{high[j], low[j]};
-      total.add(sum);
-      high[j] = total.high;
-      low[j] = total.low;
-      size[j] = largest;
-    }
-  }
 
   Buffer<double> highs;
   Buffer<double> lows;
@@ -72,18 +52,14 @@ struct Summary {
 
 // Each column's mean deviation from the first row, and its largest magnitude.
 void summarize(const Table& table, double* offsets, double* sizes) {
-  constexpr size_t kLines = 4, kLeastRows = 64;  // fewer rows would not repay a part's summary
+  constexpr size_t kLeastRows = 64;  // fewer rows would not repay a part's summary
   const size_t cols = table.cols, width = table.origin.size();
   const Blocks blocks(table.rows, std::max(kLeastRows, kBlockEntries / cols));
   std::vector<Summary> parts(blocks.count());
   parallel_for(blocks.count(), [&](size_t k) {
     Summary& part = parts[k] = Summary(width);
-    const size_t end = blocks.end(k) * cols;
-    size_t i = blocks.begin(k) * cols;
-    for (; i + kLines * width <= end; i += kLines * width)
-      part.add<kLines>(table.data + i, table.origin.data(), width);
-    for (; i < end; i += width)
-      part.add<1>(table.data + i, table.origin.data(), std::min(width, end - i));
+    add_lines(table.slice(blocks.begin(k), blocks.end(k)), table.origin,
+              {part.highs.data(), part.lows.data(), part.sizes.data()});
   });
   for (size_t j = 0; j < cols; ++j) {
     Compensated sum;
@@ -98,15 +74,6 @@ void summarize(const Table& table, double* offsets, double* sizes) {
   }
 }
 
-void center(const Table& table, const Buffer<double>& offsets, size_t first, size_t count,
-            double* out) {
-  const double *x = table.data + first * table.cols, *origin = table.origin.data();
-  for (size_t i = 0, end = count * table.cols; i < end; i += offsets.size()) {
-    for (size_t j = 0, n = std::min(offsets.size(), end - i); j < n; ++j)
-      out[i + j] = x[i + j] - origin[j] - offsets[j];
-  }
-}
-
 // The lower triangle of the products of the rows [begin, end), `block` rows at a time.
 Buffer<double> products(const Table& table, const Buffer<double>& offsets, size_t begin, size_t end,
                         size_t block) {
@@ -115,7 +82,8 @@ Buffer<double> products(const Table& table, const Buffer<double>& offsets, size_
   for (size_t first = begin; first < end; first += block) {
     const size_t count = std::min(block, end - first);
     parallel_ranges(count, kBlockEntries / cols + 1, [&](size_t from, size_t to) {
-      center(table, offsets, first + from, to - from, &centered[from * cols]);
+      center_lines(table.slice(first + from, first + to), table.origin, offsets.data(),
+                   &centered[from * cols]);
     });
     blas::syrk(cols, count, 1, {centered.data(), cols}, 1, {sums.data(), cols});
   }
@@ -125,18 +93,20 @@ Buffer<double> products(const Table& table, const Buffer<double>& offsets, size_
 // In a tall table each task centres its own rows and multiplies them while they are in its cache.
 // Otherwise the threads share each product.
 Buffer<double> all_products(const Table& table, const Buffer<double>& offsets) {
-  constexpr size_t kLeastDepth = 256;    // of a product that runs at full speed
-  constexpr size_t kRowsPerColumn = 16;  // keeps the tasks' sums small beside the data
-  constexpr size_t kTasksPerThread = 2;
-  const size_t block = std::max(kLeastDepth, kBlockEntries / table.cols);
-  const Blocks tasks(table.rows, std::max(block, kRowsPerColumn * table.cols));
-  if (tasks.count() < kTasksPerThread * available_threads())
-    return products(table, offsets, 0, table.rows, 4 * block);
-  std::vector<Buffer<double>> parts(tasks.count());
-  parallel_for(tasks.count(), [&](size_t k) {
-    parts[k] = products(table, offsets, tasks.begin(k), tasks.end(k), block);
+  constexpr size_t kLeastDepth = 256;   // of a product that runs at full speed
+  constexpr size_t kRowsPerColumn = 4;  // keeps the tasks' sums small beside the data
+  constexpr size_t kMostTasksPerThread = 4;
+  const size_t block = std::max(kLeastDepth, kBlockEntries / table.cols),
+               threads = available_threads();
+  const size_t least_rows = std::max(block, kRowsPerColumn * table.cols);
+  const size_t tasks = threads * std::min(table.rows / least_rows / threads, kMostTasksPerThread);
+  if (tasks == 0) return products(table, offsets, 0, table.rows, 4 * block);
+  std::vector<Buffer<double>> parts(tasks);
+  parallel_for(tasks, [&](size_t k) {
+    parts[k] =
+        products(table, offsets, table.rows * k / tasks, table.rows * (k + 1) / tasks, block);
   });
-  parallel_ranges(parts[0].size(), kBlockEntries / parts.size(), [&](size_t begin, size_t end) {
+  parallel_ranges(parts[0].size(), kBlockEntries / tasks + 1, [&](size_t begin, size_t end) {
     for (size_t k = 1; k < parts.size(); ++k) {
       for (size_t i = begin; i < end; ++i) parts[0][i] += parts[k][i];
     }
