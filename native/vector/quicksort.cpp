@@ -122,7 +122,7 @@ HWY_INLINE size_t partition_in_batches(std::span<T> x, T pivot) {
 
 template <class T>
 size_t partition(std::span<T> x, T pivot) {
-  constexpr size_t kBatch = 8;
+  constexpr size_t kBatch = HWY_TARGET == HWY_AVX3 ? 4 : 8;  // measured
   if (x.size() >= 2 * kBatch * kWidth<T>) return partition_in_batches<kBatch>(x, pivot);
   return partition_by(x, [pivot](T value) { return value < pivot; });
 }
