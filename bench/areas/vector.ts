@@ -5,20 +5,25 @@ import type { Peer, Suite } from '../harness/suite.js';
 import { timeCalls } from '../harness/timing.js';
 import { FUNCTIONS, worstError } from './vector/accuracy.js';
 import * as loops from './vector/loops.js';
-import { mklPeers, numbaLoop, OUT } from './vector/peers.js';
+import { mklPeers, numbaLoop, numpySortOnAvx2, OUT } from './vector/peers.js';
 
 export const title = 'Vectors';
 export const notes = `
 Inputs are uniform random doubles. Results go into a reused array on every side, except in the
 "fresh result" rows.
 
+MKL's vector functions run at high accuracy, which is within 1 ULP; corvec's are within 2. On a CPU that
+is not Intel's, MKL picks generic code. There "MKL's Intel kernel" is the code that it runs on Intel's,
+called directly on all threads. NumPy's AVX-512 sort is very slow on some AMD CPUs, and its uneven
+histogram sorts too, so those two ratios depend much on the machine.
+
 Where corvec loses:
 
-- **Short arrays.** A native call has a fixed cost of about 100 ns. A fused expression, a histogram or
-  a sort also binds inputs or allocates typed arrays, which costs a microsecond or more.
-- **Fresh results.** About half the time goes to the garbage collector and to the kernel, which clears
-  new pages. NumPy frees its last result at once and reuses the memory. Pass \`out\`.
-- **Long dot products.** NumPy's are threaded too, and both wait for memory.
+- **Short arrays.** A native call has a fixed cost of about 100 ns, and more for each array. A histogram
+  also allocates typed arrays, which costs some microseconds.
+- **Fresh results.** V8 frees them in batches, so each goes to memory that is not in the cache. Above
+  32 MB the kernel also clears new pages. NumPy frees its last result at once and reuses it. Pass \`out\`.
+- **Long sums and dot products.** Both sides wait for memory, and NumPy's dot products are threaded too.
 `;
 
 type NdArray = { data: Float64Array };
@@ -233,6 +238,7 @@ async function sorting(suite: Suite, n: number): Promise<void> {
             output: 'out',
             target: 1.5,
           },
+          ...numpySortOnAvx2(1.5),
           'numpy-ts': numpyTs(np.sort, x),
         }),
       ),

@@ -53,3 +53,31 @@ out.fill(0)`;
     "MKL's Intel kernel": { setup: kernel, python: `spread(${arrays}, parts)`, target },
   };
 }
+
+/**
+ * NumPy's AVX-512 sort is very slow on some CPUs, so its AVX2 sort runs too. NumPy chooses as it
+ * loads, which takes another process. That ends when its input does.
+ */
+export function numpySortOnAvx2(target: number): Record<string, Peer> {
+  if (info().simd !== 'avx512') return {};
+  const setup = `
+import os, pickle, subprocess, sys
+child = subprocess.Popen([sys.executable, '-c', '''
+import pickle, sys
+x = pickle.load(sys.stdin.buffer)
+out = x.copy()
+while request := sys.stdin.buffer.read(1):
+    out[:] = x
+    out.sort()
+    pickle.dump(out if request == b'o' else None, sys.stdout.buffer)
+    sys.stdout.flush()
+'''], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+    env={**os.environ, 'NPY_DISABLE_CPU_FEATURES': 'X86_V4 AVX512_ICL AVX512_SPR'})
+pickle.dump(x, child.stdin)
+def ask(request):
+    child.stdin.write(request)
+    child.stdin.flush()
+    return pickle.load(child.stdout)
+ask(b's')`;
+  return { 'NumPy on AVX2': { setup, python: "ask(b's')", output: "ask(b'o')", target } };
+}
