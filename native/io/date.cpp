@@ -35,6 +35,26 @@ double midnight(Field year, Field month, Field day) {
   return 864e5 * (days - kDaysBefore1970);
 }
 
+// The quick way through 2024-01-31 and 2024-01-31T23:59:59Z. Anything else gives NaN.
+double read_plain_iso(Text cell) {
+  if (cell.size() == 20 && cell.back() == 'Z') cell.remove_suffix(1);
+  if ((cell.size() != 10 && cell.size() != 19) || cell[4] != '-' || cell[7] != '-') return NAN;
+  bool is_valid = true;
+  const auto pair = [&](size_t at) {
+    is_valid &= is_digit(cell[at]) && is_digit(cell[at + 1]);
+    return (cell[at] - '0') * 10 + (cell[at + 1] - '0');
+  };
+  const Field year{pair(0) * 100 + pair(2), 4}, month{pair(5), 2}, day{pair(8), 2};
+  int seconds = 0;
+  if (cell.size() == 19) {
+    const int hour = pair(11), minute = pair(14), second = pair(17);
+    is_valid &= (cell[10] == 'T' || cell[10] == ' ') && cell[13] == ':' && cell[16] == ':' &&
+                hour < 24 && minute < 60 && second < 60;
+    seconds = (hour * 60 + minute) * 60 + second;
+  }
+  return is_valid ? midnight(year, month, day) + 1e3 * seconds : NAN;
+}
+
 class DateReader {
  public:
   explicit DateReader(Text cell) : p_(cell.data()), end_(p_ + cell.size()) {}
@@ -165,6 +185,10 @@ class DateReader {
 
 }  // namespace
 
-bool read_date(Text cell, DateReadings& times) { return DateReader(cell).read(times); }
+bool read_date(Text cell, DateReadings& times) {
+  const double time = read_plain_iso(cell);
+  times.fill(time);
+  return !std::isnan(time) || DateReader(cell).read(times);
+}
 
 }  // namespace corvec::io

@@ -41,31 +41,55 @@ inline constexpr auto kPowersOfTen = [] {
   return powers;
 }();
 
-// Appends up to eight digits at p to `digits`, and returns how many there were.
-inline int take_eight(const char* p, uint64_t& digits) {
-  static constexpr uint32_t kScales[] = {1,      10,      100,      1000,     10000,
-                                         100000, 1000000, 10000000, 100000000};
-  constexpr uint64_t kEach = 0x0101010101010101;
+inline constexpr int32_t kScales[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000};
+inline constexpr uint64_t kEach = 0x0101010101010101;
+
+// The eight bytes at p, with digits as their values.
+inline uint64_t eight_at(const char* p) {
   uint64_t word = 0;
   std::memcpy(&word, p, 8);
-  word ^= '0' * kEach;
-  const int count = std::countr_zero(((word + 0x76 * kEach) | word) & (0x80 * kEach)) / 8;
-  // In two halves, because a shift by 64 is undefined.
-  word = word << (32 - 4 * count) << (32 - 4 * count);
-  word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FF;
-  word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFF;
-  digits = digits * kScales[count] + static_cast<uint32_t>(word * 10000 + (word >> 32));
-  return count;
+  return word ^ '0' * kEach;
+}
+
+// The top bit of each byte that is no digit, and of any bytes after the first such.
+inline uint64_t strangers_in(uint64_t word) {
+  return ((word + 0x76 * kEach) | word) & 0x80 * kEach;
+}
+
+// Adds neighbours up to pairs, and then all four pairs by two products that need not wait.
+inline uint64_t value_of(uint64_t word) {
+  constexpr uint64_t kPairs = 0x000000FF000000FF;
+  word = word * 10 + (word >> 8);
+  return ((word & kPairs) * (100 + (uint64_t{1000000} << 32)) +
+          (word >> 16 & kPairs) * (1 + (uint64_t{10000} << 32))) >>
+         32;
+}
+
+// Appends the digits at p to `digits`, and moves past them. It stops after 23.
+[[gnu::always_inline]] inline void take_digits(const char*& p, uint64_t& digits) {
+  uint64_t word = eight_at(p);
+  for (int k = 0; k < 2 && strangers_in(word) == 0; ++k) {
+    digits = digits * 100000000 + value_of(word);
+    word = eight_at(p += 8);
+  }
+  const int count = std::countr_zero(strangers_in(word) | uint64_t{1} << 63) / 8;
+  // In two steps, because a shift by 64 is undefined.
+  digits = digits * kScales[count] + value_of(word << 8 << (56 - 8 * count));
+  p += count;
 }
 
 // The bits of digits · 10^exponent. The product's upper half is less than 3 too small, so only
 // one that is this close to halfway between two doubles is declined.
 inline bool scale(uint64_t digits, int exponent, uint64_t& bits) {
   const Power power = kPowersOfTen[kMostExponent + exponent];
-  const int zeros = std::countl_zero(digits);
+  // A conversion finds the leading one sooner than x86's oldest instruction for it does. The bits
+  // that it could round up are cleared.
+  const auto rough = static_cast<double>(static_cast<int64_t>(digits & ~(digits >> 1)));
+  const int zeros =
+      digits >> 63 != 0 ? 0 : 1086 - static_cast<int>(std::bit_cast<uint64_t>(rough) >> 52);
   uint64_t upper = static_cast<uint64_t>(Wide{digits << zeros} * power.mantissa >> 64);
   const int carry = static_cast<int>(upper >> 63);
-  upper <<= 1 - carry;
+  upper += upper & (carry - uint64_t{1});
   if ((upper & 0x7FF) - (0x400 - 6) <= 6) return false;
   // The leading one of the mantissa, and a carry out of it, add to the exponent.
   bits = (static_cast<uint64_t>(1085 + power.exponent - zeros + carry) << 52) +
@@ -90,26 +114,20 @@ struct Quick {
   const char* first = p;
   if (!is_digit(*p)) return false;
   uint64_t digits = *p++ - '0';
-  if (is_digit(*p)) {
-    const int count = detail::take_eight(p, digits);
-    p += count == 8 ? 8 + detail::take_eight(p + 8, digits) : count;
-  }
+  if (is_digit(*p)) detail::take_digits(p, digits);
   const ptrdiff_t whole = p - first;
   int places = 0;
   number.mark = 0;
   if (*p == mark || *p == other) {
     number.mark = *p++;
-    places = detail::take_eight(p, digits);
-    if (places == 8) {
-      const int more = detail::take_eight(p + 8, digits);
-      places += more + (more == 8 ? detail::take_eight(p + 16, digits) : 0);
-    }
-    p += places;
+    const char* fraction = p;
+    detail::take_digits(p, digits);
+    places = static_cast<int>(p - fraction);
     // Zeros before the first other digit cannot overflow.
     if (whole + places > 19 &&
         Text(first, p).find_first_not_of("0.,") < static_cast<size_t>(p - first - 19))
       return false;
-  } else if (digits >> 53 != 0) {
+  } else if (whole > 16 || digits >> 53 != 0) {
     return false;
   }
   number.could_group = (places == 3) & (whole <= 3) & (*first != '0');
@@ -118,14 +136,21 @@ struct Quick {
     const bool is_small = p[1] == '-';
     p += is_small || p[1] == '+' ? 2 : 1;
     uint64_t size = 0;
-    const int count = detail::take_eight(p, size);
-    if (count == 0 || size > detail::kMostExponent - 24) return false;
-    p += count;
+    const char* start = p;
+    for (; p - start < 3 && is_digit(*p); ++p) size = size * 10 + (*p - '0');
+    if (p == start || size > detail::kMostExponent - 24) return false;
     exponent += is_small ? -static_cast<int>(size) : static_cast<int>(size);
     number.could_group = false;
   }
+  if (is_digit(*p)) return false;
   uint64_t bits = 0;
-  if (digits != 0 && !detail::scale(digits, exponent, bits)) return false;
+  if (whole <= 8 && exponent == -places && places <= 7) {
+    // Both are exact, so the quotient is rounded once.
+    bits = std::bit_cast<uint64_t>(static_cast<double>(static_cast<int64_t>(digits)) /
+                                   detail::kScales[places]);
+  } else if (digits != 0 && !detail::scale(digits, exponent, bits)) {
+    return false;
+  }
   number.value = std::bit_cast<double>(bits | static_cast<uint64_t>(is_negative) << 63);
   number.end = p;
   return true;

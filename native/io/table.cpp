@@ -213,8 +213,9 @@ class Parser {
 
   // Takes a run of numbers with nothing around them, from cell k on, and returns where it stopped.
   // That is at the start of a cell, or else at the line's end with `is_done` set.
-  const char* take_numbers(const char* p, const char* end, size_t& column, Tally* tallies,
-                           double*& numbers, bool& is_done) const {
+  [[gnu::noinline]] const char* take_numbers(const char* p, const char* end, size_t& column,
+                                             Tally* tallies, double*& numbers,
+                                             bool& is_done) const {
     const char delimiter = body_.dialect.delimiter;
     const char mark = rules_.decimal != 0 ? rules_.decimal : '.';
     const char other = rules_.decimal != 0 || delimiter == ',' ? mark : ',';

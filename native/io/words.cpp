@@ -1,4 +1,5 @@
 #include <bit>
+#include <utility>
 
 #include "io/table.h"
 
@@ -35,6 +36,13 @@ Words collect_words(Text text, std::span<const Span> spans) {
   };
   std::string plain;
   size_t used = 0;
+  const auto add = [&](Text word) {
+    if (words.bytes.size() < used + word.size()) words.bytes.resize(2 * (used + word.size()));
+    std::ranges::copy(word, reinterpret_cast<char*>(words.bytes.data()) + used);
+    words.ends.push_back(static_cast<int32_t>(used += word.size()));
+    return static_cast<int32_t>(words.ends.size() - 1);
+  };
+  words.ends.reserve(spans.size());
   for (size_t k = 0; k < spans.size(); ++k) {
     __builtin_prefetch(text.data() +
                        spans[std::min(k + kPrefetchDistance, spans.size() - 1)].start);
@@ -44,19 +52,17 @@ Words collect_words(Text text, std::span<const Span> spans) {
       for (size_t at = 0; at < word.size(); at += word[at] == '"' ? 2 : 1) plain += word[at];
       word = plain;
     }
-    const uint64_t hash = hash_of(word);
-    Slot* pair = &slots[(hash >> 40) & (slots.size() - 2)];
-    if (holds(pair[1], hash, word)) {
-      words.ids[k] = pair[1].id;
+    // Where nearly every cell has been new, the look-ups only cost time.
+    if (k > 4 * kMostSlots && words.ends.size() > k - k / 8) {
+      words.ids[k] = add(word);
       continue;
     }
-    if (!holds(pair[0], hash, word)) {
-      pair[1] = std::exchange(pair[0], {hash, static_cast<int32_t>(words.ends.size())});
-      if (words.bytes.size() < used + word.size()) words.bytes.resize(2 * (used + word.size()));
-      std::ranges::copy(word, reinterpret_cast<char*>(words.bytes.data()) + used);
-      words.ends.push_back(static_cast<int32_t>(used += word.size()));
-    }
-    words.ids[k] = pair[0].id;
+    const uint64_t hash = hash_of(word);
+    Slot* pair = &slots[(hash >> 40) & (slots.size() - 2)];
+    const bool is_second = holds(pair[1], hash, word);
+    if (!is_second && !holds(pair[0], hash, word))
+      pair[1] = std::exchange(pair[0], {hash, add(word)});
+    words.ids[k] = pair[is_second ? 1 : 0].id;
   }
   words.bytes.resize(used);
   return words;

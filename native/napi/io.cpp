@@ -5,6 +5,7 @@
 #include "io/sdpa.h"
 #include "io/table.h"
 #include "napi/operation.h"
+#include "runtime/parallel.h"
 
 namespace corvec::napi {
 namespace {
@@ -114,6 +115,15 @@ auto find_cell(Call& call) {
   };
 }
 
+// Has the system supply an array's pages on all threads, where reading a file would wait for each.
+void touch_pages(Call& call) {
+  constexpr size_t kPage = 4096, kHugePage = size_t{1} << 21;
+  const auto bytes = call.out<uint8_t>("bytes");
+  parallel_ranges(bytes.size(), 4 * kHugePage, [&](size_t begin, size_t end) {
+    for (size_t k = begin; k < end; k += kPage) bytes[k] = 0;
+  });
+}
+
 auto crc32(Call& call) {
   const auto bytes = call.in<uint8_t>("bytes");
   return [=, crc = static_cast<uint32_t>(call.size("crc", UINT32_MAX))] {
@@ -205,14 +215,21 @@ auto from_extended(Call& call) {
   };
 }
 
-const Export kExports[] = {
-    immediate<sample_records>("sampleRecords"), operation<count_rows>("countRows"),
-    operation<find_cell>("findCell"),           operation<crc32>("crc32"),
-    operation<gunzipped_size>("gunzippedSize"), operation<arrange_entries>("arrangeEntries"),
-    operation<parse_table>("parseTable"),       operation<scan_numbers>("scanNumbers"),
-    operation<scan_entries>("scanEntries"),     immediate<skip_filler>("skipFiller"),
-    immediate<describe_place>("describePlace"), operation<print_numbers>("printNumbers"),
-    operation<to_extended>("toExtended"),       operation<from_extended>("fromExtended")};
+const Export kExports[] = {immediate<sample_records>("sampleRecords"),
+                           operation<count_rows>("countRows"),
+                           operation<find_cell>("findCell"),
+                           operation<crc32>("crc32"),
+                           immediate<touch_pages>("touchPages"),
+                           operation<gunzipped_size>("gunzippedSize"),
+                           operation<arrange_entries>("arrangeEntries"),
+                           operation<parse_table>("parseTable"),
+                           operation<scan_numbers>("scanNumbers"),
+                           operation<scan_entries>("scanEntries"),
+                           immediate<skip_filler>("skipFiller"),
+                           immediate<describe_place>("describePlace"),
+                           operation<print_numbers>("printNumbers"),
+                           operation<to_extended>("toExtended"),
+                           operation<from_extended>("fromExtended")};
 
 }  // namespace
 }  // namespace corvec::napi

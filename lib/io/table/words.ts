@@ -44,6 +44,7 @@ export function wordsOf([, ends, bytes]: Words): string[] {
 /** The cells, which are listed row by row, as `width` columns. */
 export function columnsOf(cells: Words, width: number): string[][] {
   const [ids, words] = [cells[0], wordsOf(cells)];
+  if (width === 1 && words.length === ids.length) return [words];
   return Array.from({ length: width }, (_, c) => {
     const column = new Array<string>(ids.length / width);
     for (let i = 0; i < column.length; i++) column[i] = words[ids[i * width + c]];

@@ -99,6 +99,10 @@ export class OpenFile {
 
   /** Fills as much of `target` as the file can, and returns how much that was. */
   *fill({ buffer, byteOffset, byteLength }: ArrayBufferView): Steps<number> {
+    const all = new Uint8Array(buffer, byteOffset, Math.min(byteLength, MAX_TRANSFER));
+    // Clearing fresh pages costs more than the read, and all threads can share that.
+    // An async call leaves it to Node's thread, and does not queue behind other jobs.
+    yield { now: () => native.touchPages(all), later: async () => {} };
     let done = 0;
     for (let got = 1; got > 0 && done < byteLength; done += got)
       got = yield* this.readSome(
