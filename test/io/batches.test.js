@@ -99,6 +99,13 @@ test('an endless stream is read only as far as needed, and is ended by a break o
   await expect(all(endless(), { maxBytes: 1e5 })).rejects.toMatchObject({ code: 'ERR_TOO_LARGE' });
 });
 
+test('a break does not wait for a gzip stream that has stalled', async () => {
+  const stalled = new Readable({ read() {} });
+  stalled.push(gzipSync(lines(9000, (k) => `${k},1\n`)).subarray(0, -8));
+  for await (const { matrix } of io.readTableBatches(stalled, { rows: 10 })) if (matrix.rows) break;
+  expect(stalled.destroyed).toBe(true);
+});
+
 test('bad options, missing files and damaged gzip data are refused', async () => {
   expect(() => io.readTableBatches('a.csv', { rows: 0 })).toFailWith('ERR_INVALID_VALUE', 'rows');
   await expect(all(join(temporaryFolder(), 'none.csv'))).rejects.toMatchObject({
@@ -106,5 +113,8 @@ test('bad options, missing files and damaged gzip data are refused', async () =>
   });
   const packed = gzipSync(lines(5000, (k) => `${k},1\n`));
   await expect(all(packed.subarray(0, 3000))).rejects.toMatchObject({ code: 'ERR_TRUNCATED' });
+  expect(
+    (await streamed(Buffer.concat([packed, packed, Buffer.alloc(30_000)])))[0].matrix.rows,
+  ).toBe(10_000);
   await expect(all(packed, { maxBytes: packed.length })).rejects.toThrow(/unpacks.*maxBytes/);
 });

@@ -158,6 +158,26 @@ test('text keeps what it says, in any encoding', () => {
   );
 });
 
+test('text in a code page that is not Western needs the option encoding', () => {
+  const bytes = Buffer.concat([
+    Buffer.from('a,n\n'),
+    Buffer.of(0xcc, 0xe8, 0xf0),
+    Buffer.from(',1'),
+  ]);
+  expect(() => io.parseTable(bytes, { text: true })).toFailWith(
+    'ERR_AMBIGUOUS',
+    /line 2.*encoding/,
+  );
+  expect(io.parseTable(bytes, { text: true, encoding: 'windows-1251' }).text.a).toEqual(['Мир']);
+});
+
+test('a number among much text is text', () => {
+  const films = ['Alien', '1941', 'Up', 'Heat', 'Jaws', 'Big', 'Elf'];
+  expect(io.parseTable(['film', ...films].join('\n'), { text: true }).text).toEqual({
+    film: films,
+  });
+});
+
 test('text and dates are written so that they come back, and no cell is a formula', () => {
   const risky = fc.constantFrom(
     '=1+1',
@@ -206,6 +226,8 @@ test('text and dates are written so that they come back, and no cell is a formul
   expect(io.formatTable({ text: { a: ['=1+1', '007', 'Mar-1', 'TRUE', '1E5', 'ok'] } })).toBe(
     `a\n"'=1+1"\n"'007"\n"'Mar-1"\n"'TRUE"\n"'1E5"\nok\n`,
   );
+  for (const text of ['5-Sep', 'Jan 1, 2020', '10 AM', '2020-01-01T10:00Z', '£5'])
+    expect(io.formatTable({ text: { a: [text, 'March'] } })).toBe(`a\n"'${text}"\nMarch\n`);
   expect(() => io.formatTable({ matrix: [[1]], text: { a: [] } })).toFailWith(
     'ERR_DIMENSION',
     '"a"',

@@ -86,6 +86,8 @@ test.each([
   ['400,410,420\n0.1,0.5,0.3\n0.2,0.1,0.6\n', { header: true }, '0.1 0.5 0.3; 0.2 0.1 0.6'],
   ['0,1,2\n0.5,0.3,0.2\n0.2,0.4,0.9\n', { header: false }, '0 1 2; 0.5 0.3 0.2; 0.2 0.4 0.9'],
   ['Time,Voltage\nfoo,bar\n0,1.5\n', { unitLines: 1 }, '0 1.5'],
+  ['Rate;1000\nOperator;Kim\n\nA;1;5\nB;3;2\nC;2;4\n', { skipLines: 3 }, '1 5; 3 2; 2 4'],
+  ['52,5604\n72,0452\n', { decimal: ',' }, '52.5604; 72.0452'],
   ['t\tv\tComment\n0\t1.5\n', { fill: true }, '0 1.5'],
   ['a,b\n1,2\n\nx,y,z\n1,2,3\n4,5,6\n', { skipLines: 3 }, '1 2 3; 4 5 6'],
   ['k,a\nA,1\n,\nSource: a bank,\n', { skipFooter: 1 }, '1'],

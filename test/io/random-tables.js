@@ -32,7 +32,7 @@ const TITLES = [
   'Results of the second run',
   'Report for 2024',
   'Station: Hamburg',
-  'Export',
+  'Export of the day',
   'Made by hand, in a hurry.',
 ];
 const SETTINGS = [
@@ -113,6 +113,13 @@ export function randomTable(seed) {
     column.name =
       style === 'none' ? `column${k + 1}` : hasYears && column.values ? String(2001 + k) : word;
   }
+  // "1,5" alone is two columns by convention, and so is "Route 1,5"; a name or a third cell settles it.
+  if (
+    decimal === ',' &&
+    numeric.length === 1 &&
+    (labels.length === 0 ? style !== 'words' : delimiter === ' ' && style === 'none')
+  )
+    return randomTable(seed + 1e9);
   const omitsFirst = style === 'r' && columns[0].text && columns.length > 2 && delimiter !== ',';
   if (omitsFirst) columns[0].name = 'column1';
   const header = columns

@@ -2,7 +2,7 @@
 import type { Split } from './dialect.js';
 import { DOUBT, evidenceOfNames } from './numeric-names.js';
 import type { Settings } from './options.js';
-import { dialectOf, isEmpty, type Row, sampleRows, startOf } from './sample.js';
+import { CELL, dialectOf, isEmpty, isNumber, type Row, sampleRows, startOf } from './sample.js';
 import type { Shape } from './types.js';
 import { isProse, isRemark, isRule, isUnit } from './wording.js';
 
@@ -43,12 +43,18 @@ function namesIn(
     // A line that has the table's own delimiter is split by no other.
     if (delimiter !== split.delimiter && split.delimiter !== ' ' && comment.count > 1) break;
     if (row === undefined || row.filled < shape.used || row.filled > shape.width) continue;
+    if (row.count === 1 && delimiter === ',') continue;
     const text = startOf(bytes, row);
-    if (isRule(text) || (row.hasValue && evidenceOfNames(bytes, row, below, shape.types) < DOUBT))
+    if (
+      isRule(text) ||
+      (row.cells.some((cell) => isNumber(cell) || cell.kind === CELL.date) &&
+        evidenceOfNames(bytes, row, below, shape.types) < DOUBT)
+    )
       continue;
     const isSentence =
       /=|: /.test(text) ||
-      ((delimiter === ' ' || text.includes(', ')) && (isProse(text) || isRemark(text)));
+      ((delimiter === ' ' || text.includes(', ')) &&
+        ((isProse(text) && !/^\p{L}+,? \p{L}+$/u.test(text)) || isRemark(text)));
     if (settings.header || !isSentence) return { row, delimiter };
   }
 }
@@ -71,6 +77,8 @@ export function findCommentedNames(
     .reverse()) {
     const names = namesIn(bytes, comment, split, shape, settings);
     if (names === undefined && isRule(startOf(bytes, comment).replace(/^[#%/]+/, ''))) continue;
+    // The parser takes "% growth,3" for a row.
+    if (names === undefined && comment.hasValue && bytes[comment.start] === 37) continue;
     if (names === undefined) break;
     if (!names.row.cells.every((cell) => isEmpty(cell) || isUnit(startOf(bytes, cell))))
       return names;

@@ -32,6 +32,7 @@ const SAMPLE_ROWS = 200;
 const LONG_SAMPLE_ROWS = 2000;
 /** More rows of one width than this are a table, and no block of settings. */
 const MOST_SETTINGS = 40;
+const FEW_SETTINGS = 8;
 
 /** What each kind of evidence adds to a delimiter's score. */
 const WEIGHT = {
@@ -133,20 +134,48 @@ function longestRun(rows: Row[], test: (row: Row) => boolean): number {
 
 /** The row that heads the data, and how surely it is a row of names in this dialect. */
 function namesIn(bytes: Buffer, { delimiter, rows, width }: Split): [index: number, trust: number] {
+  if (delimiter === '') {
+    // A single column under its name, after a few settings and a blank line. The name itself proves nothing.
+    const name = rows.findLastIndex((row) => isText(row.cells[0]));
+    const isSetOff =
+      name > 0 &&
+      name <= FEW_SETTINGS &&
+      rows[name].start - rows[name - 1].end > (bytes[rows[name - 1].end] === 13 ? 2 : 1);
+    return isSetOff && rows.length - name > 3 ? [name, Number.EPSILON] : [-1, 0];
+  }
   const run = longestRun(rows, (row) => row.count === width);
   const values = (row: Row) => countOf(row.cells, isValue);
-  const most = Math.max(...rows.slice(run).map(values));
+  const most = Math.max(
+    0,
+    ...rows
+      .filter((row) => row.count === width)
+      .slice(-MOST_SETTINGS)
+      .map(values),
+  );
   const isWordy = (row: Row) =>
+    countOf(row.cells, isText) + values(row) >= Math.min(2, row.count - 1, width) &&
     row.cells.some(isText) &&
+    !row.cells.some(({ kind }) => kind === CELL.missing) &&
     values(row) * 2 <= most &&
     (digitsIn(row.cells) === 0 || (most > 0 && debrisIn(bytes, row, delimiter, true) === 0));
   const index = isWordy(rows[run]) ? run : rows.slice(0, run).findLastIndex((row) => !row.hasValue);
-  if (index < 0 || delimiter === '' || !isWordy(rows[index])) return [-1, 0];
+  if (index < 0 || !isWordy(rows[index])) return [-1, 0];
   const [names, line] = [rows[index], peek(bytes, rows[index])];
   if (delimiter === ' ') return [index, names.count === width && !isProse(line) ? 1 : 0];
   const isTitle = line.includes(', ') && !peek(bytes, rows.at(-1) as Row).includes(', ');
+  if (delimiter === ',' && isTitle && isProse(line)) return [index, 0];
   if (names.count === width) return [index, delimiter === ',' && isTitle ? 0.5 : 1];
   return [index, names.filled > 1 && Math.abs(names.filled - width) <= 1 && most > 0 ? 0.5 : 0];
+}
+
+/** The comment above the first values may hold their names, as savetxt writes them. */
+function trustInComment(bytes: Buffer, { delimiter, rows, comments, width }: Split): number {
+  const first = rows.find((row) => row.hasValue && row.count === width);
+  const comment = first && comments.findLast((row) => row.start < first.start);
+  if (comment === undefined || comment.hasValue || width < 2) return 0;
+  const line = peek(bytes, comment);
+  const count = comment.count - (delimiter === ' ' && /^\W+ /.test(line) ? 1 : 0);
+  return count === width && !line.includes(', ') && !isProse(line.replace(/^\W+/, '')) ? 0.5 : 0;
 }
 
 function debrisIn(bytes: Buffer, { cells }: Row, delimiter: string, hasDecimal: boolean): number {
@@ -195,7 +224,7 @@ function scoreOf(bytes: Buffer, split: Split, settings: Settings, hasValues: boo
   }
   const share = countOf(body, fits) / body.length;
   return (
-    (WEIGHT.even + WEIGHT.named * trust) * share -
+    (WEIGHT.even + WEIGHT.named * (trust || trustInComment(bytes, split))) * share -
     debris / body.length +
     (delimiter === '' && settings.decimal !== undefined ? WEIGHT.lone : 0) +
     (WEIGHT.digits * typed) / Math.max(digits, 1) +
@@ -214,14 +243,17 @@ function refuseLoneColumn(reader: Reader, lone: Split, split: Split): void {
   );
   if (example === undefined || body.some(isText)) return;
   const heading = [
-    ...split.comments.filter((row) => /^%\w/.test(peek(bytes, row))),
+    ...split.comments.filter((row) => /^[#%] ?\S+$/.test(peek(bytes, row))),
     ...split.rows,
-  ].findLast((row) => row.end < example.start && !row.hasValue);
+  ].findLast((row) => row.end < example.start && !row.cells.some(isNumber));
   const isGrouped =
     split.delimiter === ',' &&
     split.comments.at(-1)?.count !== 2 &&
     !body.some(({ kind }) => kind === CELL.comma);
-  if (heading ? heading.count > 1 : !isGrouped) return;
+  // Nor has a column of integers leading zeros.
+  const isPadded = split.delimiter === ',' && body.some((cell) => /,0\d/.test(peek(bytes, cell)));
+  if (heading ? heading.count > 1 : !isGrouped && !(isPadded && split.comments.at(-1)?.count !== 2))
+    return;
   const remedy =
     split.delimiter === ','
       ? "the option decimal for one, or delimiter: ','"

@@ -23,6 +23,8 @@ const COST = { none: 0, slight: 1, some: 2, much: 4, most: 6, never: 100 };
 /** Readings this close are refused. */
 const MARGIN = 1;
 const MOST_UNIT_ROWS = 5;
+/** How many rows under a candidate for the names are compared with it. */
+const COMPARED_ROWS = 200;
 
 interface Line {
   row: Row;
@@ -32,6 +34,10 @@ interface Line {
   variety: number;
   /** Whether a blank line follows it. */
   isApart: boolean;
+  /** Whether it is words that chance has split into cells, or has not split at all. */
+  isSentence: boolean;
+  /** The last row above it after which a blank line or a title sets the rest off, or −1. */
+  lastBreak: number;
 }
 
 const NEXT_LINE = /^(\r\n|\r|\n)?[ \t]*([#%/`].*(\r\n|\r|\n))*[ \t]*$/;
@@ -68,7 +74,10 @@ export class Head {
     const texts = row.cells.map((cell) => startOf(bytes, cell));
     // The corner above a column of labels is often empty.
     const hasCorner = texts[0] === '' && !texts.slice(1, row.filled).includes('');
+    const above = k > 0 ? this.#line(k - 1) : undefined;
     this.#lines[k] = {
+      isSentence: this.#isSentence(row),
+      lastBreak: above?.isApart || above?.look === 'prose' ? k - 1 : (above?.lastBreak ?? -1),
       row,
       look: lookOf(bytes, row, this.shape, this.settings.fill),
       texts,
@@ -92,8 +101,7 @@ export class Head {
     return units * 2 > texts.length || (units > 1 && units * 2 === texts.length);
   }
 
-  /** Words that chance has split into as many cells as there are columns, or not split at all. */
-  #isSentence({ row }: Line): boolean {
+  #isSentence(row: Row): boolean {
     const { bytes } = this.reader;
     const { delimiter, rows } = this.split;
     const text = startOf(bytes, row);
@@ -110,7 +118,7 @@ export class Head {
     const hasComment = this.split.comments.some(
       ({ start }) => start > line.row.end && start < this.split.rows[k + 1]?.start,
     );
-    return (line.isApart || hasComment) && this.#isSentence(line);
+    return (line.isApart || hasComment) && line.isSentence;
   }
 
   /** Whether row k, taken for the names, may well be the units under other names. */
@@ -154,14 +162,10 @@ export class Head {
     // An unquoted comma inside each row would look the same, and so would a title of one word.
     const isPlausible = isQuoted
       ? row.count > 1 || labels[0].isQuoted
-      : row.count > 1 && delimiter !== ',' && !this.#isSentence(line);
+      : row.count > 1 && delimiter !== ',' && !line.isSentence;
     if (row.count === this.shape.width - 1 && areLabels && (header || isPlausible))
       return 'shifted';
-    if (
-      row.filled < 2 ||
-      (!header && this.#isSentence(line)) ||
-      (delimiter === ' ' && !header && !fill)
-    )
+    if (row.filled < 2 || (!header && line.isSentence) || (delimiter === ' ' && !header && !fill))
       return undefined;
     return row.filled > this.shape.width && (fill || row.filled === this.shape.width + 1)
       ? 'longer'
@@ -172,7 +176,7 @@ export class Head {
     const line = this.#line(k);
     const { row, look } = line;
     const { header } = this.settings;
-    const below = this.split.rows.slice(k + 1);
+    const below = this.split.rows.slice(k + 1, k + 1 + COMPARED_ROWS);
     if (look === 'prose' || look === 'ragged')
       return this.fitOf(k) === undefined
         ? COST.never
@@ -197,7 +201,7 @@ export class Head {
         k > 0 && this.#line(k - 1).look === 'words' && !this.#line(k - 1).isApart;
       return (
         COST.some * Math.max(0, 1 - line.variety / Math.min(this.shape.used, row.cells.length)) +
-        (this.#isSentence(line) ? (this.#isHeading(k) ? COST.some : COST.slight) : 0) +
+        (line.isSentence ? (this.#isHeading(k) ? COST.some : COST.slight) : 0) +
         (isUnderNames && this.#isUnits(line) ? COST.some + COST.slight : 0) +
         (!header && line.texts.every(recurs) && !this.#isRepeated(row, below) ? COST.much : 0)
       );
@@ -263,12 +267,22 @@ export class Head {
       return this.#isPaddedSetting(line) && header.variety > 2 ? COST.none : COST.never;
     if (look === 'mixed')
       return isText(row.cells[0]) && holdsValues(this.shape.types[0]) ? COST.none : COST.much;
-    const isSetOff = this.#lines
-      .slice(k, names)
-      .some((each) => each.isApart || each.look === 'prose');
+    // In a single column, a run of single words is text among the values.
+    const isWord = ({ texts }: Line) => !/[\s:=]/.test(texts[0]);
+    if (
+      this.shape.width === 1 &&
+      k > 0 &&
+      isWord(line) &&
+      isWord(this.#line(k - 1)) &&
+      header.lastBreak < k
+    )
+      return COST.most + COST.some + COST.slight;
+    if (line.isSentence && header.look !== 'words')
+      return this.#isHeading(k) ? COST.none : COST.some;
+    const isSetOff = header.lastBreak >= k;
     const isPoorer =
       line.variety < header.variety && (!header.row.hasValue || line.variety * 2 <= header.variety);
-    if (this.shape.width === 1 || this.#isSentence(line) || isPoorer)
+    if (this.shape.width === 1 || line.isSentence || isPoorer)
       return header.look === 'words' || isPoorer ? COST.none : COST.much + COST.slight;
     return isSetOff && (header.look === 'words' || row.filled < header.row.filled)
       ? COST.none
@@ -380,6 +394,14 @@ export class Head {
     if (best === undefined)
       return { names: 0, data: Math.min(1 + (this.settings.unitLines ?? 0), rows.length) };
     const close = readings.filter(({ cost }) => cost - best.cost <= MARGIN);
+    // Awkward titles are no reason to take a row of values for the names above which they would stand.
+    const isForced =
+      !header &&
+      asked < 0 &&
+      best.names >= 0 &&
+      /data|mixed|gaps/.test(this.#line(best.names).look) &&
+      this.#asNames(best.names) + MARGIN >= this.#asData(best.names);
+    if (isForced) close.splice(0, Infinity, best, { ...best, names: -1 });
     if (close.length === 1) return best;
     // With both options, only titles are left to find, and the user has seen none.
     if (header && this.settings.unitLines !== undefined)
@@ -390,7 +412,7 @@ export class Head {
     const reason = !isAboutNames
       ? 'this row may hold units or data; the option unitLines says how many rows under the names to leave out, and missing makes words NaN'
       : Math.min(one.names, other.names) < 0
-        ? 'this row may hold names or data; the option header says which, and skipLines leaves it out'
+        ? 'this row may hold names or data; the option header says which, and skipLines leaves out lines'
         : 'the names may be in this row or above it; the option skipLines leaves out the lines above the names, and header: true with unitLines those under them';
     this.reader.refuse('ERR_AMBIGUOUS', reason, rows[k].start);
   }

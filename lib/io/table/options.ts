@@ -134,6 +134,7 @@ export function settingsOf(options: TableOptions) {
   const settings = {
     columns: optional('columns', checkList),
     text: typeof text === 'boolean' ? [] : checkList(text, 'text'),
+    hasEncoding: options.encoding !== undefined,
     takesAllText: text === true,
     dates: optional('dates', checkList) ?? [],
     dateOrder: optional('dateOrder', (value, name) => checkChoice(value, name, DATE_ORDERS)),

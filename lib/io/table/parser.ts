@@ -4,6 +4,7 @@ import { uninitialized } from '../../runtime/arrays.js';
 import { fail } from '../../runtime/errors.js';
 import type { Steps } from '../../runtime/steps.js';
 import type { Reader } from '../transport/cursor.js';
+import { decodeLabel, isWestern } from '../transport/encoding.js';
 import {
   type Allocate,
   type Body,
@@ -257,10 +258,20 @@ export class RowParser {
       );
       parsed = yield* parseBody({ ...body, dialect }, roles, allocate);
     }
-    return [this.#rowsOf(parsed), parsed.end];
+    return [this.#rowsOf(reader, parsed), parsed.end];
   }
 
-  #rowsOf({ rows, numbers, dates, words }: Parsed): Rows {
+  #decode(reader: Reader, cell: Buffer): string {
+    if (this.settings.hasEncoding) return cell.toString();
+    if (isWestern(cell)) return decodeLabel(cell);
+    reader.refuse(
+      'ERR_AMBIGUOUS',
+      "this text is not UTF-8; the option encoding names its code page, such as 'windows-1251' or 'shift_jis'",
+      Math.max(reader.bytes.indexOf(cell), 0),
+    );
+  }
+
+  #rowsOf(reader: Reader, { rows, numbers, dates, words }: Parsed): Rows {
     const widths = (this.#places as number[][]).map((places) => places.length);
     const length = rows * widths[ROLE.number];
     for (const marker of this.settings.missingNumbers) {
@@ -277,7 +288,7 @@ export class RowParser {
       count: rows,
       numbers: numbers.subarray(0, length),
       dates: Array.from({ length: width }, dateColumn),
-      text: columnsOf(words, widths[ROLE.text]),
+      text: columnsOf(words, widths[ROLE.text], (cell) => this.#decode(reader, cell)),
     };
   }
 

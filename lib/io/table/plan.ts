@@ -2,6 +2,7 @@
 import { fail } from '../../runtime/errors.js';
 import type { Steps } from '../../runtime/steps.js';
 import type { Reader } from '../transport/cursor.js';
+import { decodeLabel } from '../transport/encoding.js';
 import { refuseNonTable } from '../transport/signatures.js';
 import { type Body, parseBody, ROLE } from './body.js';
 import { findCommentedNames, type Names } from './commented-names.js';
@@ -53,7 +54,7 @@ function* nameSteps(
     isPartial: false,
   };
   const { words } = yield* parseBody(body, new Uint8Array(row.count).fill(ROLE.text));
-  const distinct = wordsOf(words);
+  const distinct = wordsOf(words, decodeLabel);
   const names = new Array<string>(row.filled);
   for (let k = 0; k < names.length; k++) names[k] = distinct[words[0][k]]?.trim() ?? '';
   return names;

@@ -68,9 +68,17 @@ export function findShape({ rows, width }: Split, fills: boolean): Shape {
     (row) => !row.hasValue && row.cells.some(isText) && row.filled >= width - 1,
   );
   const below = valued.filter((row) => row.start > (names?.start ?? -1));
+  // As in the census, a few numbers among much text are text.
+  const isMostlyText =
+    countOf(
+      full,
+      (row) => !row.hasValue && row.start > valued[0]?.start && row.cells.some(isText),
+    ) >
+    4 * valued.length;
   const types = Array.from(
     { length: Math.max(0, ...full.map((row) => Math.min(row.cells.length, width))) },
     (_, k) => {
+      if (isMostlyText) return 'text';
       const type = typeOf(below, k);
       return type === 'empty' ? typeOf(valued, k) : type;
     },
@@ -116,6 +124,8 @@ export function lookOf(
     return words > values ? 'words' : 'mixed';
   }
   if (agrees || row.cells.every((cell) => isNumber(cell) || isEmpty(cell))) return 'ragged';
+  // Between blanks, a cell such as #ff0000 has turned the rest of its row into a comment.
+  if (row.count < width && /\s#\S.*\s[-\d.,]+$/.test(startOf(bytes, row))) return 'ragged';
   // A delimiter inside a label moves the values to the right.
   const moved =
     row.count > width && types[0] === 'text'

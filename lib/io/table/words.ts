@@ -2,8 +2,10 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { bytesOf } from '../../runtime/snapshot.js';
 import type { Words } from '../native.js';
-import { decodeLabel } from '../transport/encoding.js';
 import { unguarded } from './guard.js';
+
+/** For a cell that is not UTF-8. */
+type Fallback = (cell: Buffer) => string;
 
 /** Cutting up one string is several times quicker than decoding each word. */
 const RUN_BYTES = 2 ** 16;
@@ -14,6 +16,7 @@ function decodeRun(
   first: number,
   last: number,
   out: string[],
+  fallback: Fallback,
 ): void {
   const base = first === 0 ? 0 : ends[first - 1];
   const run = bytes.subarray(base, ends[last - 1]);
@@ -24,26 +27,31 @@ function decodeRun(
     // UTF-16 has one unit for each leading byte, and two for one that leads four.
     for (let b = start; !isPlain && b < ends[k]; b++)
       length += bytes[b] >= 0xf0 ? 1 : bytes[b] >> 6 === 2 ? -1 : 0;
+    const cell = text === undefined ? bytes.subarray(start, ends[k]) : undefined;
     out[k] = unguarded(
-      text?.slice(place, place + length) ?? decodeLabel(bytes.subarray(start, ends[k])),
+      cell === undefined
+        ? (text as string).slice(place, place + length)
+        : isUtf8(cell)
+          ? cell.toString()
+          : fallback(cell),
     );
     place += length;
   }
 }
 
 /** The string for each id. */
-export function wordsOf([, ends, bytes]: Words): string[] {
+export function wordsOf([, ends, bytes]: Words, fallback: Fallback): string[] {
   const words = new Array<string>(ends.length);
   for (let first = 0, last = 0; first < ends.length; first = last) {
     while (last < ends.length && ends[last] - ends[first] < RUN_BYTES) last++;
-    decodeRun(bytesOf(bytes), ends, first, last, words);
+    decodeRun(bytesOf(bytes), ends, first, last, words, fallback);
   }
   return words;
 }
 
 /** The cells, which are listed row by row, as `width` columns. */
-export function columnsOf(cells: Words, width: number): string[][] {
-  const [ids, words] = [cells[0], wordsOf(cells)];
+export function columnsOf(cells: Words, width: number, fallback: Fallback): string[][] {
+  const [ids, words] = [cells[0], wordsOf(cells, fallback)];
   if (width === 1 && words.length === ids.length) return [words];
   return Array.from({ length: width }, (_, c) => {
     const column = new Array<string>(ids.length / width);

@@ -107,27 +107,39 @@ async function* sniffed(chunks: Chunks, convert: (head: Buffer, all: Chunks) => 
   }
 }
 
+/** Asks for a chunk only once the last is used up, so that no read is pending when the user stops. */
 async function* gunzipped(chunks: Chunks, meter: Meter): Chunks {
   const gunzip = loadZlib().createGunzip({ chunkSize: CHUNK_BYTES / 8 });
-  const feed = async () => {
+  let [total, isWriting, wake] = [0, false, () => {}];
+  for (const event of ['readable', 'end', 'error']) gunzip.on(event, () => wake());
+  async function* output(isBusy: () => boolean): Chunks {
+    for (;;) {
+      if (gunzip.errored) refuseDamaged(gunzip.errored);
+      const chunk: Buffer | null = gunzip.read();
+      if (chunk) {
+        total = meter.allow(total + chunk.length, 'unpacks to');
+        yield chunk;
+      } else if (isBusy() && !gunzip.readableEnded) {
+        await new Promise<void>((resolve) => {
+          wake = resolve;
+        });
+      } else return;
+    }
+  }
+  try {
     for await (const chunk of chunks) {
-      if (gunzip.destroyed) return;
-      await new Promise((resolve) => {
-        gunzip.once('close', resolve);
-        gunzip.write(chunk, () => resolve(gunzip.off('close', resolve)));
+      if (gunzip.readableEnded) return;
+      isWriting = true;
+      gunzip.write(chunk, () => {
+        isWriting = false;
+        wake();
       });
+      yield* output(() => isWriting);
     }
     gunzip.end();
-  };
-  feed().catch((error) => gunzip.destroy(error));
-  let total = 0;
-  try {
-    for await (const chunk of gunzip) {
-      total = meter.allow(total + chunk.length, 'unpacks to');
-      yield chunk;
-    }
-  } catch (cause) {
-    refuseDamaged(cause);
+    yield* output(() => true);
+  } finally {
+    gunzip.destroy();
   }
 }
 

@@ -75,6 +75,12 @@ export function toAsciiCompatible(bytes: Buffer, encoding?: unknown): Buffer {
   return joinBytes([...parts, Buffer.from(decoder.decode())]);
 }
 
+/** Western languages have their accents singly or in pairs. UTF-8 and other scripts have runs. */
+export const isWestern = (bytes: Buffer): boolean =>
+  !/[\x80-\xff]{3}|[\xc2-\xc5][\x80-\xbf]|[\x81-\x9f].[\x81-\x9f].[\x81-\x9f]/.test(
+    bytes.toString('latin1', 0, CHUNK),
+  );
+
 /** A name or a heading, in UTF-8 or else in Windows-1252. */
 export function decodeLabel(bytes: Buffer): string {
   const shown = bytes.subarray(0, CHUNK);

@@ -75,14 +75,19 @@ function* loadSteps(source: unknown, meter: Meter, isAsync: boolean): Steps<Buff
 function* continueSteps<Options, Result>(
   parser: Parser<Options, Result>,
   reader: Reader,
+  meter: Meter,
   options?: Options,
 ): Steps<Result> {
-  const { offset } = reader;
+  const { offset, meter: opened } = reader;
+  meter.allow(reader.remaining);
+  if (meter.limit < opened.limit) reader.meter = meter;
   try {
     return yield* parser(reader, options);
   } catch (error) {
     reader.offset = offset;
     throw error;
+  } finally {
+    reader.meter = opened;
   }
 }
 
@@ -106,11 +111,7 @@ export function readersOf<Options extends object, Result>(
   function* steps(source: unknown, given: Options | undefined, isAsync: boolean): Steps<Result> {
     const options = settled(given);
     const meter = new Meter(options, isAsync);
-    if (source instanceof Reader) {
-      meter.allow(source.remaining);
-      if (meter.limit < source.meter.limit) source.meter = meter;
-      return yield* continueSteps(parser, source, options);
-    }
+    if (source instanceof Reader) return yield* continueSteps(parser, source, meter, options);
     if (!binary || !(typeof source === 'string' || isURL(source)))
       return yield* parser(
         new Reader(yield* loadSteps(source, meter, isAsync), false, false, meter),
