@@ -1,9 +1,17 @@
-import { mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
+import {
+  appendFileSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { io, Matrix, Random, type SparseMatrix, vec } from 'corvec';
 import { uniform } from '../harness/data.js';
-import { peakMegabytes } from '../harness/memory.js';
+import { measured, peakMegabytes } from '../harness/memory.js';
 import type { Suite } from '../harness/suite.js';
 import { laplacian } from './sparse/matrices.js';
 
@@ -12,7 +20,11 @@ export const notes = `
 Files are in the page cache. The CSV files have ten columns of normal numbers. corvec's writers also
 wait for the disk (\`fsync\`), and NumPy's don't. Both Matrix Market readers end with compressed rows.
 The \`.npy\` rows also check the exchange: each side reads the other's file.
+The mixed file has an ISO date, one of 500 symbols or a unique key, and six numbers. Polars is told which column
+holds dates, as corvec is; it keeps its text in one buffer, where corvec makes JavaScript strings.
 `;
+
+const POLARS = 'import polars as pl';
 
 async function tables(suite: Suite, folder: string): Promise<void> {
   for (const [precision, rows] of [
@@ -27,7 +39,15 @@ async function tables(suite: Suite, folder: string): Promise<void> {
       inputs: { path },
       run: () => io.readTable(path).matrix,
       tolerance: 0,
-      peers: { NumPy: { python: "np.loadtxt(path, delimiter=',')", target: 4 } },
+      peers: {
+        NumPy: { python: "np.loadtxt(path, delimiter=',')", target: 4 },
+        Polars: {
+          python: 'pl.read_csv(path, has_header=False)',
+          setup: POLARS,
+          output: 'result.to_numpy()',
+          target: 1.3,
+        },
+      },
     }));
     if (precision < 17) continue;
     if (suite.wants('peak memory')) {
@@ -52,6 +72,91 @@ async function tables(suite: Suite, folder: string): Promise<void> {
       },
     }));
   }
+}
+
+async function mixedTables(suite: Suite, folder: string): Promise<void> {
+  const [path, rows] = [join(folder, 'mixed.csv'), 1.4e6];
+  for (const [kind, labels] of [
+    ['symbols', 500],
+    ['unique keys', rows],
+  ] as const) {
+    await suite.compare(`reading 100 MB of CSV with dates and ${kind}`, () => {
+      const random = new Random(2);
+      const symbol = Array.from(random.permutation(rows), (k) => `K${(k % labels).toString(36)}`);
+      const time = vec.ramp(rows).map((k) => 864e5 * (10_000 + (k % 9000)));
+      const matrix = new Matrix(rows, 6, random.normal(rows * 6));
+      io.writeTable(path, { matrix, text: { symbol }, dates: { time } }, { precision: 6 });
+      return {
+        inputs: { path },
+        run: () => io.readTable(path, { text: ['symbol'], dates: ['time'] }),
+        output: ({ matrix, text, dates }) =>
+          Float64Array.from([
+            ...dates.time,
+            ...text.symbol.map((each) => Number.parseInt(each.slice(1), 36)),
+            ...matrix.col(5),
+          ]),
+        tolerance: 0,
+        peers: {
+          Polars: {
+            python: "pl.read_csv(path, schema_overrides={'time': pl.Date})",
+            setup: POLARS,
+            output:
+              "np.concatenate([result['time'].dt.epoch('ms'), result['symbol'].str.slice(1).str.to_integer(base=36), result[:, 7]])",
+            target: 1,
+          },
+        },
+      };
+    });
+  }
+}
+
+/** Each runs in a new process, with a file that `prepare` writes. */
+function limits(suite: Suite, folder: string): void {
+  const path = join(folder, 'large');
+  const quoted = JSON.stringify(path);
+  const record = (
+    name: string,
+    prepare: () => void,
+    work: string,
+    seconds: number | undefined,
+    megabytes: number,
+  ) => {
+    if (!suite.wants(name)) return;
+    prepare();
+    const timed = `const start = performance.now(); (async () => { ${work} })().then(() => console.log((performance.now() - start) / 1000))`;
+    suite.record({ name: `time ${name}`, value: measured('', timed), unit: 's', atMost: seconds });
+    // The whole process counts here, Node included.
+    const peak = `(async () => { ${work} })().then(() => console.log(fs.readFileSync('/proc/self/status', 'utf8').split('VmHWM:')[1].split('kB')[0] * 1024 / 1e6))`;
+    suite.record({
+      name: `peak memory of the process ${name}`,
+      value: measured('', peak),
+      unit: 'MB',
+      atMost: megabytes,
+    });
+  };
+  const gigabyte = () => {
+    const block = io.formatTable(new Matrix(5e4, 10, new Random(3).normal(5e5)));
+    writeFileSync(path, '');
+    while (statSync(path).size < 1e9) appendFileSync(path, block);
+  };
+  record(
+    'reading 1 GB of CSV in batches',
+    gigabyte,
+    `for await (const { matrix } of io.readTableBatches(${quoted})) matrix.sum();`,
+    undefined,
+    150,
+  );
+  const wide = () => io.writeTable(path, new Matrix(2, 1e6, uniform(2e6, 1)), { precision: 6 });
+  record('reading two rows of 10⁶ columns', wide, `io.readTable(${quoted});`, 1, 300);
+  const bomb = () =>
+    writeFileSync(path, Buffer.concat(Array(180).fill(gzipSync(Buffer.alloc(2 ** 24, '1\n')))));
+  record(
+    'refusing 3 MB of gzip that hold 3 GB',
+    bomb,
+    `try { io.readTable(${quoted}); } catch (error) { if (error.code === 'ERR_TOO_LARGE') return; } process.exit(1);`,
+    1,
+    150,
+  );
 }
 
 async function others(suite: Suite, folder: string): Promise<void> {
@@ -102,6 +207,8 @@ export default async function benchmark(suite: Suite): Promise<void> {
   const folder = mkdtempSync(join(tmpdir(), 'corvec-bench-'));
   try {
     await tables(suite, folder);
+    await mixedTables(suite, folder);
+    limits(suite, folder);
     await others(suite, folder);
   } finally {
     rmSync(folder, { recursive: true });
