@@ -95,8 +95,8 @@ void sort_floats(std::span<const T> x, std::span<T> out) {
   }
   sort_keys(numbers);
   if (found.negative_zeros == 0) return;
-  const auto zeros = std::ranges::equal_range(numbers, T{0});
-  std::fill_n(zeros.begin(), std::min<size_t>(found.negative_zeros, zeros.size()), -T{0});
+  const auto [first, end] = std::equal_range(numbers.begin(), numbers.end(), T{0});
+  std::fill_n(first, std::min<size_t>(found.negative_zeros, end - first), -T{0});
 }
 
 template <class T>
