@@ -1,8 +1,8 @@
 #include "fit/design.h"
 
 #include <algorithm>
-#include <utility>
 
+#include "fit/refine.h"
 #include "fit/triangle.h"
 #include "runtime/parallel.h"
 
@@ -10,20 +10,6 @@ namespace corvec::fit {
 namespace {
 
 Wide negated(Wide a) { return {-a.high, -a.low}; }
-
-void fill_chebyshev(double x, const double* frame, size_t terms, double* high, double* low) {
-  Wide shifted{x};
-  shifted.add(-frame[0]);
-  const Wide t = times(shifted, {frame[1]}), twice{2 * t.high, 2 * t.low};
-  Wide before = t, now{1};
-  for (size_t k = 0; k < terms; ++k) {
-    Wide rounded{now.high};
-    rounded.add(now.low);
-    high[k * kPanelRows] = rounded.high;
-    if (low != nullptr) low[k * kPanelRows] = rounded.low;
-    now = times(twice, rounded) + negated(std::exchange(before, rounded));
-  }
-}
 
 // Clenshaw's recurrence, on polynomials in x.
 std::vector<Wide> powers_from_chebyshev(const double* frame, const std::vector<Wide>& series) {
@@ -80,9 +66,9 @@ void Design::choose_frame(const double* weights, double* frame) const {
 void Design::fill(const double* frame, size_t begin, size_t count, double* panel,
                   double* low) const {
   if (is_polynomial) {
-    for (size_t i = 0; i < count; ++i)
-      fill_chebyshev(x[begin + i], frame, terms, panel + i, low != nullptr ? low + i : nullptr);
-    return;
+    double column[kPanelRows];
+    std::fill(std::copy_n(x + begin, count, column), column + kPanelRows, frame[0]);
+    return chebyshev_panel(column, frame[0], frame[1], terms, panel, low);
   }
   if (has_constant()) panel = std::fill_n(panel, kPanelRows, 1.0);
   // Eight rows at a time fill whole cache lines of the panel.

@@ -17,9 +17,10 @@ using Broadcast = vector::Broadcast<double>;
 
 constexpr size_t kStepSize = 1 + vector::kMaxArity;
 
-// Where a slot's values are: the same in every row, in an input array, or in a reused block.
+// Where a slot's values are: the same in every row, in an input array, in a reused block, or in a
+// column of the output.
 struct Place {
-  enum class Kind { uniform, array, block } kind;
+  enum class Kind { uniform, array, block, output } kind;
   size_t index;
 };
 
@@ -27,7 +28,7 @@ struct Step {
   vector::Kernel<double> kernel;
   size_t arity;
   std::array<Place, vector::kMaxArity> operands;
-  size_t block;
+  Place result;
 };
 
 // The checked program. Steps on scalars alone are done here, once.
@@ -79,9 +80,21 @@ struct Plan {
     return uniforms.emplace_back();
   }
 
+  Place next_place() {
+    const auto outputs = formula.outputs;
+    const auto found =
+        std::find(outputs.begin(), outputs.end(), static_cast<int32_t>(places.size()));
+    if (found != outputs.end())
+      return {Place::Kind::output, static_cast<size_t>(found - outputs.begin())};
+    if (spare_.empty()) return {Place::Kind::block, blocks++};
+    const size_t block = spare_.back();
+    spare_.pop_back();
+    return {Place::Kind::block, block};
+  }
+
   void add_step(const int32_t* code, const std::vector<size_t>& last_use) {
     const auto op = static_cast<vector::Op>(code[0]);
-    Step step{vector::kernel_for<double>(op), arity(op), {}, 0};
+    Step step{vector::kernel_for<double>(op), arity(op), {}, {}};
     bool is_uniform = true;
     for (size_t k = 0; k < step.arity; ++k) {
       const Place place = step.operands[k] = places[code[1 + k]];
@@ -97,10 +110,8 @@ struct Plan {
       Broadcast& result = add_uniform();
       return step.kernel(operands.data(), result.data(), result.size(), vector::Stores::cached);
     }
-    if (spare_.empty()) spare_.push_back(blocks++);
-    step.block = spare_.back();
-    spare_.pop_back();
-    places.push_back({Place::Kind::block, step.block});
+    step.result = next_place();
+    places.push_back(step.result);
     steps.push_back(step);
   }
 
@@ -112,38 +123,37 @@ class Machine {
  public:
   explicit Machine(const Plan& plan) : plan_(&plan), memory_(plan.blocks * kPanelRows) {}
 
-  void run(size_t begin, size_t count) {
-    begin_ = begin;
-    count_ = count;
+  // Output k of these rows goes to column(k).
+  template <class Column>
+  void run(size_t begin, size_t count, const Column& column) {
+    const auto writable = [&](Place place) {
+      return place.kind == Place::Kind::block ? &memory_[place.index * kPanelRows]
+                                              : column(place.index);
+    };
+    const auto operand = [&](Place place) -> Operand {
+      if (place.kind == Place::Kind::uniform) return {plan_->uniforms[place.index].data(), 0};
+      if (place.kind == Place::Kind::array) return plan_->formula.arrays[place.index] + begin;
+      return writable(place);
+    };
     for (const Step& step : plan_->steps) {
       std::array<Operand, vector::kMaxArity> operands;
       for (size_t k = 0; k < step.arity; ++k) operands[k] = operand(step.operands[k]);
-      step.kernel(operands.data(), &memory_[step.block * kPanelRows], count,
-                  vector::Stores::cached);
+      step.kernel(operands.data(), writable(step.result), count, vector::Stores::cached);
     }
-  }
-
-  void store(size_t output, double* out) const {
-    const Place place = plan_->places[plan_->formula.outputs[output]];
-    const double* values = operand(place).data;
-    if (place.kind == Place::Kind::uniform) {
-      std::fill_n(out, count_, *values);
-    } else {
-      std::copy_n(values, count_, out);
+    for (size_t k = 0; k < plan_->formula.outputs.size(); ++k) {
+      const Place place = plan_->places[plan_->formula.outputs[k]];
+      const double* values = operand(place).data;
+      if (place.kind == Place::Kind::uniform) {
+        std::fill_n(column(k), count, *values);
+      } else if (values != column(k)) {
+        std::copy_n(values, count, column(k));
+      }
     }
   }
 
  private:
-  Operand operand(Place place) const {
-    if (place.kind == Place::Kind::block) return &memory_[place.index * kPanelRows];
-    if (place.kind == Place::Kind::array) return plan_->formula.arrays[place.index] + begin_;
-    return {plan_->uniforms[place.index].data(), 0};
-  }
-
   const Plan* plan_;
   Buffer<double> memory_;
-  size_t begin_ = 0;
-  size_t count_ = 0;
 };
 
 }  // namespace
@@ -154,9 +164,7 @@ void evaluate_formula(const Formula& formula, double* out) {
   parallel_for(runs.count, [&](size_t run) {
     Machine machine(plan);
     runs.for_panels(run, [&](size_t begin, size_t count) {
-      machine.run(begin, count);
-      for (size_t k = 0; k < formula.outputs.size(); ++k)
-        machine.store(k, out + k * formula.rows + begin);
+      machine.run(begin, count, [&](size_t k) { return out + k * formula.rows + begin; });
     });
   });
 }
@@ -168,10 +176,9 @@ double factor_formula(const Formula& formula, double* r) {
   Buffer<double> norms((formula.rows + kPanelRows - 1) / kPanelRows);
   const Buffer<double> triangle = triangle_of(runs, cols, [&](size_t /*run*/) -> PanelSource {
     return [&, machine = Machine(plan)](size_t begin, size_t count, double* panel) mutable {
-      machine.run(begin, count);
-      machine.store(cols, panel);
-      norms[begin / kPanelRows] = vector::norm(std::span<const double>(panel, count));
-      for (size_t j = 0; j < cols; ++j) machine.store(j, panel + j * kPanelRows);
+      alignas(64) double last[kPanelRows];
+      machine.run(begin, count, [&](size_t k) { return k < cols ? panel + k * kPanelRows : last; });
+      norms[begin / kPanelRows] = vector::norm(std::span<const double>(last, count));
     };
   });
   std::copy(triangle.begin(), triangle.end(), r);

@@ -25,6 +25,24 @@ HWY_INLINE Pair<F64> plus_product(Pair<F64> sum, Pair<F64> a, Pair<F64> b) {
   return {total.high, sum.low + (total.low + product.low)};
 }
 
+void chebyshev_rows(const double* x, double center, double factor, size_t terms, double* high,
+                    double* low) {
+  const F64 zero = hn::Zero(d);
+  for (size_t i = 0; i < kPanelRows; i += kLanes) {
+    const Pair<F64> t =
+        times<F64>(exact_sum(hn::LoadU(d, x + i), hn::Set(d, -center)), {hn::Set(d, factor), zero});
+    Pair<F64> before = t, now{hn::Set(d, 1), zero};
+    for (size_t k = 0; k < terms; ++k) {
+      hn::StoreU(now.high, d, high + k * kPanelRows + i);
+      if (low != nullptr) hn::StoreU(now.low, d, low + k * kPanelRows + i);
+      const Pair<F64> next = plus_product({hn::Neg(before.high), hn::Neg(before.low)},
+                                          {t.high + t.high, t.low + t.low}, now);
+      before = now;
+      now = exact_sum(next.high, next.low);
+    }
+  }
+}
+
 void refine_rows(const WidePanel& panel, const Wide* coefficients, const double* weights, double* y,
                  Wide* gradient) {
   const F64 zero = hn::Zero(d);
@@ -62,7 +80,13 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace corvec::fit {
 
+HWY_EXPORT(chebyshev_rows);
 HWY_EXPORT(refine_rows);
+
+void chebyshev_panel(const double* x, double center, double factor, size_t terms, double* high,
+                     double* low) {
+  HWY_DYNAMIC_DISPATCH(chebyshev_rows)(x, center, factor, terms, high, low);
+}
 
 void refine_panel(const WidePanel& panel, const Wide* coefficients, const double* weights,
                   double* y, Wide* gradient) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "matrix/reflectors.h"
 #include "runtime/jobs.h"
@@ -40,16 +41,16 @@ HWY_INLINE void panel_dots(const double* v, const double* columns, double* dots)
     dots[c] = hn::GetLane(hn::SumOfLanes(d, hn::Add(sums[c][0], sums[c][1])));
 }
 
-// Applies the reflector (1, v) to kWidth columns, whose first entries are in `top`.
+// Applies the reflector (1, factor·v) to kWidth columns, whose first entries are in `top`.
 template <size_t kWidth>
-HWY_INLINE void reflect(const double* v, double tau, double* top, double* columns) {
+HWY_INLINE void reflect(const double* v, double factor, double tau, double* top, double* columns) {
   double dots[kWidth];
   panel_dots<kWidth>(v, columns, dots);
   Real shares[kWidth];
   for (size_t c = 0; c < kWidth; ++c) {
-    const double share = tau * (top[c] + dots[c]);
+    const double share = tau * (top[c] + factor * dots[c]);
     top[c] -= share;
-    shares[c] = hn::Set(d, share);
+    shares[c] = hn::Set(d, share * factor);
   }
   for (size_t i = 0; i < kPanelRows; i += kLanes) {
     const Real part = hn::Load(d, v + i);
@@ -67,19 +68,21 @@ void absorb_panel(size_t cols, double* r, double* panel) {
   for (size_t k = 0; k < cols; ++k) {
     double *v = panel + k * kPanelRows, *top = r + k * cols, square = 0;
     panel_dots<1>(v, v, &square);
-    const double norm = square > 0x1p-900 && square < 0x1p900
-                            ? std::sqrt(square)
-                            : vector::norm(std::span<const double>(v, kPanelRows));
+    const bool is_moderate = square > 0x1p-200 && square < 0x1p200;
+    const double norm =
+        is_moderate ? std::sqrt(square) : vector::norm(std::span<const double>(v, kPanelRows));
     if (norm < kNegligible) continue;
     const double beta = -std::copysign(length_of(top[k], norm), top[k]);
     const double tau = (beta - top[k]) / beta;
-    const Real factor = hn::Set(d, 1 / (top[k] - beta));
+    double factor = 1 / (top[k] - beta);
     top[k] = beta;
-    for (size_t i = 0; i < kPanelRows; i += kLanes)
-      hn::Store(hn::Mul(hn::Load(d, v + i), factor), d, v + i);
+    // Scaling v takes a pass, so it is done only where its products could leave the range.
+    if (!is_moderate) blas::scal(kPanelRows, std::exchange(factor, 1.0), v);
     size_t j = k + 1;
-    for (; j + 4 <= cols; j += 4) reflect<4>(v, tau, top + j, panel + j * kPanelRows);
-    for (; j < cols; ++j) reflect<1>(v, tau, top + j, panel + j * kPanelRows);
+    for (; j + 4 <= cols; j += 4) reflect<4>(v, factor, tau, top + j, panel + j * kPanelRows);
+    if (cols - j == 3) reflect<3>(v, factor, tau, top + j, panel + j * kPanelRows);
+    if (cols - j == 2) reflect<2>(v, factor, tau, top + j, panel + j * kPanelRows);
+    if (cols - j == 1) reflect<1>(v, factor, tau, top + j, panel + j * kPanelRows);
   }
 }
 
@@ -98,7 +101,7 @@ void absorb(size_t cols, size_t count, double* r, double* panel) {
   HWY_DYNAMIC_DISPATCH(absorb_panel)(cols, r, panel);
 }
 
-// With more columns than a panel has rows, the blocked QR's matrix products win.
+// With many columns, the blocked QR's matrix products win.
 Buffer<double> wide_triangle(const Runs& runs, size_t cols,
                              const std::function<PanelSource(size_t)>& open) {
   require_memory(8.0 * runs.rows * cols, "the fit");
@@ -132,7 +135,7 @@ double length_of(double a, double b) {
 
 Runs::Runs(size_t row_count, size_t cost) : rows(row_count) {
   // A run must repay waking a thread, and each has a triangle to be merged.
-  constexpr size_t kLeastWork = 1 << 17, kLeastPanels = 4, kMostRuns = 32;
+  constexpr size_t kLeastWork = 1 << 17, kLeastPanels = 2, kMostRuns = 32;
   const size_t least = std::max(kLeastWork / (cost + 1), rows / kMostRuns);
   length = std::max(kLeastPanels, least / kPanelRows + 1) * kPanelRows;
   count = std::max<size_t>(1, (rows + length - 1) / length);
@@ -148,7 +151,7 @@ void Runs::for_panels(size_t run, const std::function<void(size_t, size_t)>& vis
 
 Buffer<double> triangle_of(const Runs& runs, size_t cols,
                            const std::function<PanelSource(size_t run)>& open) {
-  if (cols > kPanelRows) return wide_triangle(runs, cols, open);
+  if (cols > kPanelRows / 2) return wide_triangle(runs, cols, open);
   std::vector<Buffer<double>> parts(runs.count);
   parallel_for(runs.count, [&](size_t run) {
     const PanelSource source = open(run);

@@ -11,7 +11,7 @@ namespace corvec::fit {
 using std::size_t;
 
 // A panel is column-major with this many rows, so that a dozen columns stay in the nearest cache.
-inline constexpr size_t kPanelRows = 128;
+inline constexpr size_t kPanelRows = 256;
 
 // Writes `count` rows, from row `begin` on, into a panel.
 using PanelSource = std::function<void(size_t begin, size_t count, double* panel)>;

@@ -12,6 +12,14 @@ export function norm(a: readonly number[]): number {
   return square > 1e-280 && square < 1e280 ? Math.sqrt(square) : Math.hypot(...a);
 }
 
+/** Always an array of doubles, even where they are whole, so that the loops here see one kind. */
+function divided(a: readonly number[], divisor: number): number[] {
+  const result = [0.5];
+  for (let i = 0; i < a.length; i++) result[i] = a[i] / divisor;
+  result.length = a.length;
+  return result;
+}
+
 /** y += factor·x. */
 export function addScaled(y: number[], factor: number, x: readonly number[]): void {
   for (let i = 0; i < x.length; i++) y[i] += factor * x[i];
@@ -30,16 +38,23 @@ export class Factor {
   /** A column within `resolution` of the span of the others is left out. */
   constructor(columns: readonly (readonly number[])[], b: readonly number[], resolution: number) {
     this.lengths = columns.map(norm);
-    const rest = columns.map((column, j) => column.map((value) => value / (this.lengths[j] || 1)));
-    const [open, side] = [columns.map((_, j) => j), [...b]];
+    const rest = columns.map((column, j) => divided(column, this.lengths[j] || 1));
+    const open = columns.map((_, j) => j);
+const side = divided(b, 1);
     while (open.length > 0) {
-      const squares = open.map((j) => dot(rest[j], rest[j]));
-      const most = Math.max(...squares);
+      let most = 0;
+let longest = 0;
+for (let k = 0; k < open.length; k++) {
+  const square = dot(rest[open[k]], rest[open[k]]);
+  if (square <= most) continue;
+  most = square;
+  longest = k;
+}
       if (!(most > resolution ** 2)) break;
-      const [pivot] = open.splice(squares.indexOf(most), 1);
-      const row = columns.map(() => 0);
+      const pivot = open.splice(longest, 1)[0];
+      const row = divided(this.lengths, 1).fill(0);
       row[pivot] = Math.sqrt(most);
-      const q = rest[pivot].map((value) => value / row[pivot]);
+      const q = divided(rest[pivot], row[pivot]);
       for (const j of open) {
         row[j] = dot(q, rest[j]);
         addScaled(rest[j], -row[j], q);
@@ -58,7 +73,7 @@ export class Factor {
 
   /** R⁻¹·z, with zeros for the dependent columns. By default, the least-squares solution. */
   solve(z: readonly number[] = this.projection): number[] {
-    const x = this.lengths.map(() => 0);
+    const x = divided(this.lengths, 1).fill(0);
     for (let k = this.rank - 1; k >= 0; k--) {
       const [row, j] = [this.#rows[k], this.order[k]];
       x[j] = (z[k] - dot(row, x)) / row[j];

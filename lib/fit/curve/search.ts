@@ -23,8 +23,9 @@ export interface Outcome {
   isDegenerate: boolean;
 }
 
-export function wholeFactor({ columns, residuals }: Point, { model }: Task): Factor {
-  return new Factor(columns, residuals, model.resolution);
+/** Of all the columns, whether a bound holds them or not. */
+export function wholeFactor({ columns, residuals, free, factor }: Point, { model }: Task): Factor {
+  return free.length === columns.length ? factor : new Factor(columns, residuals, model.resolution);
 }
 
 function* jittered(start: Point, share: number, task: Task): Steps<Point> {

@@ -2,6 +2,7 @@
 import { uninitialized } from '../../runtime/arrays.js';
 import { bindings, type Operation } from '../../runtime/native.js';
 import { lend, type Steps } from '../../runtime/steps.js';
+import * as vec from '../../vector/functions.js';
 import type { Objective, Sample } from './objective.js';
 
 type F64 = Float64Array;
@@ -52,17 +53,12 @@ export class Hessian {
   learn(from: Sample, to: Sample): void {
     const { units } = this;
     const n = units.length;
-    const [s, y] = [uninitialized('float64', n), uninitialized('float64', n)];
-    let [product, slope] = [0, 0];
-    for (let j = 0; j < n; j++) {
-      s[j] = to.x[j] - from.x[j];
-      y[j] = to.gradient[j] - from.gradient[j];
-      product += s[j] * y[j];
-      slope += s[j] * from.gradient[j];
-    }
+    const [s, y] = [vec.sub(to.x, from.x), vec.sub(to.gradient, from.gradient)];
+    const [product, slope] = [vec.dot(s, y), vec.dot(s, from.gradient)];
     if (!(product > 1e-12 * Math.abs(slope) && product < Infinity)) return;
     const scale = 1 / Math.sqrt(product);
-    let [steps, changes] = [0, 0];
+    let steps = 0;
+    let changes = 0;
     for (let j = 0; j < n; j++) {
       s[j] *= scale;
       y[j] *= scale;

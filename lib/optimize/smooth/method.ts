@@ -67,7 +67,7 @@ export class Method {
   *#iterate(): Steps<MinimizeStatus> {
     const { control, objective } = this;
     for (;;) {
-      const { x, value } = this.at;
+      const { value } = this.at;
       if (value === -Infinity || (control.iterations > 0 && vec.max(this.#travel) >= FAR))
         return 'unbounded';
       if (value <= this.settings.lowerBound) return 'bound-reached';
@@ -77,13 +77,17 @@ export class Method {
         this.#hessian.reset((objective.differences ?? (yield* this.#probe())).curvatures);
       const next = (yield* this.#step()) ?? (yield* this.#survey());
       if (typeof next === 'string') return next;
-      this.#hessian.learn(this.at, next);
-      this.at = next;
-      for (let j = 0; j < x.length; j++)
-        this.#travel[j] = Math.max(this.#travel[j], Math.abs(next.x[j] - this.#start[j]));
+      this.#moveTo(next);
       const state = () => ({ ...next, x: next.x.slice(), gradient: next.gradient.slice() });
       if (!(yield* control.advance(state))) return 'stopped';
     }
+  }
+
+  #moveTo(next: Sample): void {
+    this.#hessian.learn(this.at, next);
+    this.at = next;
+    const way = vec.sub(next.x, this.#start);
+    vec.maximum(this.#travel, vec.abs(way, way), this.#travel);
   }
 
   get #noise(): number {

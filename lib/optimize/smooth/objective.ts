@@ -1,9 +1,11 @@
 // The user's function, with its gradient given or taken by differences.
+import { uninitialized } from '../../runtime/arrays.js';
 import { checkFinite, checkNumber } from '../../runtime/check.js';
 import { fail, failType } from '../../runtime/errors.js';
 import type { Steps } from '../../runtime/steps.js';
 import { copyOf } from '../../runtime/vectors.js';
 import { checkAllFinite } from '../../vector/finite.js';
+import * as vec from '../../vector/functions.js';
 import type { Control, IterationStatus } from './control.js';
 import { Differences } from './differences.js';
 import type { SmoothFunction } from './types.js';
@@ -80,14 +82,13 @@ export class Objective {
       given ??
       (yield* this.differences?.gradient(x, value) ??
         failType('gradient', 'given at every point, as at the start', given));
-    for (let j = 0; j < gradient.length; j++) if (!Number.isFinite(gradient[j])) return undefined;
-    return { x, value, gradient };
+    return Number.isFinite(vec.norm(gradient)) ? { x, value, gradient } : undefined;
   }
 
   /** x + t·direction within the bounds, and on one that it reaches but for rounding. */
   moved(x: F64, t: number, direction: F64): F64 {
     const { lower, upper } = this;
-    const point = x.slice();
+    const point = uninitialized('float64', x.length);
     for (let j = 0; j < x.length; j++) {
       const step = t * direction[j];
       const generous = step * (1 + 2 * Number.EPSILON);

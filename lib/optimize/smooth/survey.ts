@@ -10,6 +10,8 @@ type F64 = Float64Array;
 const CLEAR = 1e4 * Number.EPSILON;
 /** More variables than this are probed in groups. It is prime, so that few patterns share its period. */
 const MAX_GROUPS = 31;
+/** With very many variables no number of groups separates them, but for a band. */
+const FEW_GROUPS = 7;
 const [GROWTH, MAX_GROWTHS] = [1e3, 8];
 
 /** Evenly spread over [−1, 1], and the same in every run. */
@@ -30,7 +32,7 @@ export function* probeSteps(
   const { lower, upper } = objective;
   const widths = x.map((value, j) => Math.max(1e-6 * sizes[j], CLEAR * Math.abs(value)) || 1e-8);
   const curvatures = x.map(() => NaN);
-  const groups = Math.min(x.length, MAX_GROUPS);
+  const groups = x.length > 10 * MAX_GROUPS ? FEW_GROUPS : Math.min(x.length, MAX_GROUPS);
   for (let group = 0; group < groups; group++) {
     let open = [];
     for (let j = group; j < x.length; j += groups) if (lower[j] < upper[j]) open.push(j);
@@ -111,7 +113,19 @@ export class Survey {
 
   #clipped(step: F64): F64 {
     const [{ lower, upper }, { x }] = [this.objective, this.at];
-    return step.map((value, j) => Math.min(Math.max(value, lower[j] - x[j]), upper[j] - x[j]));
+    return vec.clamp(step, vec.sub(lower, x), vec.sub(upper, x));
+  }
+
+  /** Clears the entries of a step that leave the bounds, and returns their opposites if there are any. */
+  #takeBlocked(step: F64): F64 | undefined {
+    const [{ lower, upper }, { x }] = [this.objective, this.at];
+    let blocked: F64 | undefined;
+    for (let j = 0; j < step.length; j++) {
+      if (step[j] >= lower[j] - x[j] && step[j] <= upper[j] - x[j]) continue;
+      blocked ??= new Float64Array(step.length);
+      [blocked[j], step[j]] = [-step[j], 0];
+    }
+    return blocked;
   }
 
   /** The multiple of a direction that stays within the widths. */
@@ -123,14 +137,10 @@ export class Survey {
   *#times(direction: F64): Steps<F64 | undefined> {
     const { objective, at } = this;
     const t = this.#reach(direction);
-    const wanted = vec.mul(direction, t);
-    const allowed = this.#clipped(wanted);
-    const forward = wanted.map((value, j) => (value === allowed[j] ? value : 0));
-    const backward = vec.sub(forward, wanted);
+    const forward = vec.mul(direction, t);
+    const backward = this.#takeBlocked(forward);
     const ahead = yield* objective.sample(at.x, 1, forward);
-    const behind = backward.some((value) => value !== 0)
-      ? yield* objective.sample(at.x, 1, backward)
-      : at;
+    const behind = backward ? yield* objective.sample(at.x, 1, backward) : at;
     return ahead && behind && vec.div(vec.sub(ahead.gradient, behind.gradient), t);
   }
 
@@ -138,9 +148,11 @@ export class Survey {
   *#solve(side: F64, maxProducts: number): Steps<{ step: F64; downward?: F64 }> {
     const [units, size] = [this.#units, vec.norm(side)];
     const step = new Float64Array(side.length);
+    // With few variables the exact step is cheap.
+    const goal = side.length > MAX_GROUPS ? 1e-5 : 1e-8;
     const rest = vec.div(side, size);
     let [p, square] = [rest.slice(), size > 0 ? 1 : 0];
-    for (let k = 0; k < Math.min(2 * side.length + 2, maxProducts) && square > 1e-16; k++) {
+    for (let k = 0; k < Math.min(2 * side.length + 2, maxProducts) && square > goal ** 2; k++) {
       const direction = vec.mul(p, units);
       const product = yield* this.#times(direction);
       const length = vec.dot(p, p);

@@ -22,6 +22,12 @@ double at_origin(double shape, double if_flat) {
   return shape < 1 ? INFINITY : -INFINITY;
 }
 
+double ratio_quantile(const BetaLaw& law, double p, bool upper) {
+  const auto at = [&](double ratio) { return law.at_ratio(ratio); };
+  const auto guess = [&](double z) { return law.guess(z); };
+  return continuous_quantile(law, at, guess, 1, p, upper);
+}
+
 struct StudentT {
   double log_pdf(double t) const {
     // The density is flat at 0, where the kernel vanishes.
@@ -36,7 +42,13 @@ struct StudentT {
 
   double quantile(double p, bool upper) const {
     const auto at = [&](double t) { return law.at_ratio(t, true); };
-    const double size = continuous_quantile(law, at, 1, 2, 2 * std::min(p, 1 - p), true);
+    // Cornish and Fisher's expansion.
+    const auto guess = [&](double /*two_sided*/) {
+      const double z = -gaussian_quantile(std::min(p, 1 - p)), s = z * z, h = 1 / std::max(df, 1.0);
+      return z * (1 + h * ((s + 1) / 4 + h * (((5 * s + 16) * s + 3) / 96 +
+                                              h * (((3 * s + 19) * s + 17) * s - 15) / 384)));
+    };
+    const double size = continuous_quantile(law, at, guess, 2, 2 * std::min(p, 1 - p), true);
     return (p < 0.5) == upper || size == 0 ? size : -size;
   }
 
@@ -54,10 +66,7 @@ struct Fisher {
     return (x <= 0 ? kBelowAll : law.tail(law.at_ratio(x))).side(upper);
   }
 
-  double quantile(double p, bool upper) const {
-    return continuous_quantile(
-        law, [&](double x) { return law.at_ratio(x); }, 1, 1, p, upper);
-  }
+  double quantile(double p, bool upper) const { return ratio_quantile(law, p, upper); }
 
   double top;
   double bottom;
@@ -76,8 +85,9 @@ struct Gamma {
   }
 
   double quantile(double p, bool upper) const {
-    return scale * continuous_quantile(
-                       law, [&](double x) { return law.at(x); }, shape, 1, p, upper);
+    const auto at = [&](double x) { return law.at(x); };
+    const auto guess = [&](double z) { return law.guess(z); };
+    return scale * continuous_quantile(law, at, guess, 1, p, upper);
   }
 
   double shape;
@@ -99,8 +109,7 @@ struct Beta {
   }
 
   double quantile(double p, bool upper) const {
-    const auto at = [&](double ratio) { return law.at_ratio(ratio); };
-    const double odds = a / b * continuous_quantile(law, at, 1, 1, p, upper);
+    const double odds = a / b * ratio_quantile(law, p, upper);
     return odds < 1 ? odds / (1 + odds) : 1 - 1 / (1 + odds);
   }
 

@@ -11,10 +11,11 @@
 namespace corvec::stats {
 
 // The v > 0 at which a tail of `law` is p, where at(v) is the law's point, whose odds grow as
-// v^power and whose mean is at v = center. Both laws are log-concave in log v, so Newton's method
-// on the tail's logarithm converges from anywhere; Halley's correction speeds up the end.
-template <class Law, class At>
-double continuous_quantile(const Law& law, const At& at, double center, double power, double p,
+// v^power. guess(z) is roughly the v that corresponds to a normal z. Both laws are log-concave in
+// log v, so Newton's method on the tail's logarithm converges from anywhere; Halley's correction
+// speeds up the end.
+template <class Law, class At, class Guess>
+double continuous_quantile(const Law& law, const At& at, const Guess& guess, double power, double p,
                            bool upper) {
   constexpr int kMostSteps = 200;
   constexpr double kLeast = std::numeric_limits<double>::min(), kMost = 1 / kLeast;
@@ -24,8 +25,7 @@ double continuous_quantile(const Law& law, const At& at, double center, double p
   }
   if (p == 0) return upper ? INFINITY : 0;
   const double log_p = std::log(p), sign = upper ? -1 : 1;
-  const double guess = std::clamp(sign * gaussian_quantile(p) * law.spread(), -2.0, 2.0);
-  double v = center * std::exp(guess / power), longest = 1;
+  double v = std::clamp(guess(sign * gaussian_quantile(p)), kLeast, kMost), longest = 1;
   for (int k = 0; k < kMostSteps; ++k) {
     const auto point = at(v);
     const double log_tail = law.tail(point).log_side(upper), miss = log_p - log_tail;
@@ -38,7 +38,7 @@ double continuous_quantile(const Law& law, const At& at, double center, double p
       longest = std::min(2 * longest, 512.0);
     }
     const double next = v + v * std::expm1(step / power);
-    if (std::abs(miss) < 1e-6 && std::abs(step) < 1e-6) return next;
+    if (std::abs(miss) < 1e-5 && std::abs(step) < 1e-5) return next;
     if (next == v) break;
     if (v == (step > 0 ? kMost : kLeast)) return step > 0 ? INFINITY : 0;
     v = std::clamp(step < -1 ? v * std::exp(step / power) : next, kLeast, kMost);

@@ -128,7 +128,11 @@ Tail GammaLaw::tail(const GammaPoint& point) const {
   return smaller_tail(is_upper, [&](bool upper) { return special::incomplete_gamma(a, x, upper); });
 }
 
-double GammaLaw::spread() const { return 1 / std::sqrt(a_); }
+// Wilson and Hilferty's cube, while that stays well above zero.
+double GammaLaw::guess(double z) const {
+  const double root = std::max(0.3, 1 - 1 / (9 * a_) + z / (3 * std::sqrt(a_)));
+  return a_ * root * root * root;
+}
 
 BetaLaw::BetaLaw(double a, double b)
     : a_(a), b_(b), log_n_(std::log(a + b)), first_(a), second_(b) {
@@ -180,7 +184,9 @@ Tail BetaLaw::tail(const BetaPoint& point) const {
   });
 }
 
-double BetaLaw::spread() const { return std::sqrt(1 / a_ + 1 / b_); }
+double BetaLaw::guess(double z) const {
+  return std::exp(std::clamp(z * std::sqrt(1 / a_ + 1 / b_), -2.0, 2.0));
+}
 
 double poisson_log_mass(double mean, double k) {
   return PoissonTerm(k)(mean, std::log(mean), mean - k);

@@ -45,8 +45,8 @@ class GammaLaw {
   double log_kernel(const GammaPoint& point) const;
   Tail tail(const GammaPoint& point) const;
 
-  // Roughly the deviation of log x.
-  double spread() const;
+  // Roughly the x that corresponds to a normal z.
+  double guess(double z) const;
 
  private:
   double a_;
@@ -73,7 +73,9 @@ class BetaLaw {
   BetaPoint at_ratio(double ratio, bool squared = false) const;
   double log_kernel(const BetaPoint& point) const;
   Tail tail(const BetaPoint& point) const;
-  double spread() const;
+
+  // The same, as a ratio.
+  double guess(double z) const;
 
  private:
   double a_;
