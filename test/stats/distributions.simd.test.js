@@ -95,6 +95,27 @@ test('the normal quantile inverts the cdf over the whole range', () => {
   );
 });
 
+test('quantiles invert the tails for any shapes', () => {
+  const random = new Random(1);
+  for (let k = 0; k < 3000; k++) {
+    const [a, b] = vec.pow(10, random.uniform(2, { low: -2, high: k % 3 ? 2 : 7 }));
+    const name = ['beta', 'f', 'gamma', 'studentT'][k % 4];
+    const [d, p] = [distributions[name](a, b), 10 ** -(305 * random.uniform() ** 3)];
+    const [inverse, tail] = k % 8 < 4 ? ['quantile', 'cdf'] : ['inverseSurvival', 'survival'];
+    const x = Math.max(Math.min(d[inverse](p), 1e300), -1e300);
+    const slack =
+      Math.abs(x) === 1e300
+        ? [0, x * Infinity]
+        : [-1, 1].map((side) => side * (2e-12 * Math.abs(x) + 1e-290));
+    const ends = slack.map((shift) => d[tail](x + shift));
+    expect(
+      Math.min(...ends) <= p && p <= Math.max(...ends),
+      `${name}(${a}, ${b}).${inverse}(${p}) is ${x}`,
+    ).toBe(true);
+  }
+  expect(distributions.beta(2, 3).quantile(6e-310) / 1e-155).toBeNear(1, 1e-12);
+});
+
 const ALL = [
   ['normal', { mean: 2, std: 3 }],
   ['logNormal', { logMean: 1, logStd: 0.3 }],

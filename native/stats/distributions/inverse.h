@@ -25,7 +25,7 @@ double continuous_quantile(const Law& law, const At& at, const Guess& guess, dou
   }
   if (p == 0) return upper ? INFINITY : 0;
   const double log_p = std::log(p), sign = upper ? -1 : 1;
-  double v = std::clamp(guess(sign * gaussian_quantile(p)), kLeast, kMost), longest = 1;
+  double v = std::clamp(guess(sign * gaussian_quantile(p)), kLeast, kMost), longest = 1, before = 0;
   for (int k = 0; k < kMostSteps; ++k) {
     const auto point = at(v);
     const double log_tail = law.tail(point).log_side(upper), miss = log_p - log_tail;
@@ -33,12 +33,16 @@ double continuous_quantile(const Law& law, const At& at, const Guess& guess, dou
     double step = std::isfinite(miss / slope) ? miss / slope : sign * std::copysign(kMost, miss);
     const double bend = step * (-point.excess - slope) / 2;
     if (std::abs(bend) < 0.5) step /= 1 + bend;
-    if (std::abs(step) > longest) {
+    // After an overshoot it must not come all the way back.
+    if (step * before < 0) longest = std::abs(before) / 2;
+    const bool is_whole = std::abs(step) <= longest;
+    if (!is_whole) {
       step = std::copysign(longest, step);
       longest = std::min(2 * longest, 512.0);
     }
+    before = step;
     const double next = v + v * std::expm1(step / power);
-    if (std::abs(miss) < 1e-5 && std::abs(step) < 1e-5) return next;
+    if (is_whole && std::abs(miss) < 1e-5 && std::abs(step) < 1e-5) return next;
     if (next == v) break;
     if (v == (step > 0 ? kMost : kLeast)) return step > 0 ? INFINITY : 0;
     v = std::clamp(step < -1 ? v * std::exp(step / power) : next, kLeast, kMost);

@@ -118,14 +118,16 @@ Tail GammaLaw::tail(const GammaPoint& point) const {
   const double a = a_, x = point.x, excess = point.excess;
   if (x == INFINITY) return {0, -INFINITY, true};
   const bool is_upper = excess > 0;
-  if (is_far(excess, a) || x < kTiny || a > kLongSeries) {
-    const auto legendre = [=](double m) { return std::pair(m * (a - m), excess + 2 * m + 1); };
-    return from_fraction(
-        log_kernel(point),
-        is_upper ? continued_fraction(excess + 1, legendre) : lower_fraction(a, 0, x, excess),
-        is_upper);
+  if (!is_far(excess, a) && x > kTiny && a <= kLongSeries) {
+    const Tail found =
+        smaller_tail(is_upper, [&](bool upper) { return special::incomplete_gamma(a, x, upper); });
+    if (found.value > kTiny) return found;
   }
-  return smaller_tail(is_upper, [&](bool upper) { return special::incomplete_gamma(a, x, upper); });
+  const auto legendre = [=](double m) { return std::pair(m * (a - m), excess + 2 * m + 1); };
+  return from_fraction(
+      log_kernel(point),
+      is_upper ? continued_fraction(excess + 1, legendre) : lower_fraction(a, 0, x, excess),
+      is_upper);
 }
 
 // Wilson and Hilferty's cube, while that stays well above zero.
@@ -172,16 +174,17 @@ Tail BetaLaw::tail(const BetaPoint& point) const {
   const bool is_large = least > 30 || (least >= 1 && a_ + b_ > 300);
   const double x = point.x, y = point.y, excess = point.excess;
   const bool is_upper = excess > 0;
-  if (is_far(excess, a_ * b_ / (a_ + b_)) || is_large || std::min(x, y) < kTiny) {
-    return from_fraction(
-        log_kernel(point),
-        is_upper ? lower_fraction(b_, y, a_ * y, -excess) : lower_fraction(a_, x, b_ * x, excess),
-        is_upper);
+  if (!is_far(excess, a_ * b_ / (a_ + b_)) && !is_large && std::min(x, y) > kTiny) {
+    const Tail found = smaller_tail(is_upper, [&](bool upper) {
+      return x <= y ? special::incomplete_beta(a_, b_, x, upper)
+                    : special::incomplete_beta(b_, a_, y, !upper);
+    });
+    if (found.value > kTiny) return found;
   }
-  return smaller_tail(is_upper, [&](bool upper) {
-    return x <= y ? special::incomplete_beta(a_, b_, x, upper)
-                  : special::incomplete_beta(b_, a_, y, !upper);
-  });
+  return from_fraction(
+      log_kernel(point),
+      is_upper ? lower_fraction(b_, y, a_ * y, -excess) : lower_fraction(a_, x, b_ * x, excess),
+      is_upper);
 }
 
 double BetaLaw::guess(double z) const {
