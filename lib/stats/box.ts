@@ -18,7 +18,7 @@ export interface BoxOptions {
   lower?: number | AnyVector;
   /** The absolute error to aim at; 1e-5 by default. A small probability also gets three digits. */
   tolerance?: number;
-  /** The most points to integrate over; 2,000,000 by default. */
+  /** The most points to integrate over; 2,000,000 by default, and fewer above 50 dimensions. */
   maxPoints?: number;
   /** Shifts the points, for an independent estimate. */
   random?: Random;
@@ -59,7 +59,7 @@ export function* boxSteps(
   const {
     lower = -Infinity,
     tolerance = 1e-5,
-    maxPoints = 2e6,
+    maxPoints = Math.min(2e6, Math.ceil(1e8 / mean.length)),
     random = new Random(0),
   } = checkOptions(options, ['lower', 'tolerance', 'maxPoints', 'random', 'signal']);
   if (!(checkFinite(tolerance, 'tolerance') > 0))

@@ -12,6 +12,7 @@
 #include "runtime/memory.h"
 #include "runtime/parallel.h"
 #include "stats/distributions/gaussian.h"
+#include "stats/lattice.h"
 #include "vector/reduce.h"
 
 namespace corvec::stats {
@@ -21,6 +22,9 @@ constexpr size_t kBatch = 128;
 
 // A small probability should still get three digits.
 constexpr double kRelativeTolerance = 1e-3;
+
+// The relative error of the integrand itself.
+constexpr double kRounding = 1e-13;
 
 // lower <= z + factors·(the earlier variables) <= upper, for a standard normal z.
 struct Limit {
@@ -180,29 +184,18 @@ double product_rule(const Integrand& f, size_t nodes) {
   });
 }
 
-Buffer<double> roots_of_primes(size_t count) {
-  Buffer<double> roots;
-  for (size_t candidate = 2; roots.size() < count; ++candidate) {
-    size_t divisor = 2;
-    while (divisor * divisor <= candidate && candidate % divisor != 0) ++divisor;
-    if (divisor * divisor > candidate) roots.push_back(std::sqrt(static_cast<double>(candidate)));
-  }
-  return roots;
-}
-
 struct Estimate {
   double value = 0;
   double error = INFINITY;
 
-  bool meets(double tolerance) const {
-    return error <= std::min(tolerance, kRelativeTolerance * value);
-  }
+  double goal(double tolerance) const { return std::min(tolerance, kRelativeTolerance * value); }
+  bool meets(double tolerance) const { return error <= goal(tolerance); }
 };
 
 // Doubles the nodes until two rules agree. Steps narrower than the nodes' distance can make coarse
 // rules agree by chance, so the difference before counts too.
 Estimate by_products(const Integrand& f, double tolerance, double max_points) {
-  constexpr double kCheapPoints = 5000, kRounding = 1e-13;
+  constexpr double kCheapPoints = 5000;
   const auto points = [&](size_t nodes) { return std::pow(nodes, f.dimension()); };
   Estimate estimate{product_rule(f, 9)};
   double before = 0;
@@ -216,35 +209,47 @@ Estimate by_products(const Integrand& f, double tolerance, double max_points) {
   return estimate;
 }
 
-// Richtmyer's sequence, folded to make the integrand periodic. The spread among random shifts of
-// it gives the error.
-Estimate by_sequences(const Integrand& f, double tolerance, double max_points,
-                      const Stream& stream) {
+// A shifted lattice, folded to make the integrand periodic.
+double lattice_rule(const Integrand& f, const Lattice& lattice, const double* shifts) {
+  const auto count = static_cast<double>(lattice.count);
+  const auto place = [&](size_t first, size_t n, double* points, double* /*weights*/) {
+    for (size_t k = 0; k < f.dimension(); ++k) {
+      const double stride = static_cast<double>(lattice.strides[k]) / count;
+      const double start =
+          static_cast<double>(first * lattice.strides[k] % lattice.count) / count + shifts[k];
+      for (int i = 0; i < static_cast<int>(n); ++i) {
+        const double x = start + i * stride;
+        points[k * kBatch + i] = std::abs(2 * (x - static_cast<int>(x)) - 1);
+      }
+    }
+  };
+  return sum_over(f, lattice.count, place) / count;
+}
+
+// The spread among random shifts gives the error, which falls about as the points grow.
+Estimate by_lattices(const Integrand& f, double tolerance, double max_points, Stream stream) {
   constexpr size_t kShifts = 12;
   constexpr double kStandardErrors = 3.5;  // 99.5% for Student's t with 11 degrees of freedom
+  constexpr double kFirstCount = 500, kLeastGrowth = 1.5, kMostGrowth = 8, kMostCount = 1 << 24;
   const size_t d = f.dimension();
-  const Buffer<double> strides = roots_of_primes(d);
-  Buffer<double> shifts(kShifts * d), sums(kShifts, 0.0);
-  draw(stream, Distribution::uniform, shifts.size(), shifts.data());
-  for (size_t done = 0, count = 4 * kBatch;; count = done / 2) {
-    parallel_for(kShifts, [&](size_t s) {
-      sums[s] += sum_over(f, count, [&](size_t first, size_t n, double* points, double*) {
-        for (size_t k = 0; k < d; ++k) {
-          const double start = static_cast<double>(done + first) * strides[k] + shifts[s * d + k];
-          const double offset = start - std::floor(start);
-          for (int i = 0; i < static_cast<int>(n); ++i) {
-            const double x = offset + i * strides[k];
-            points[k * kBatch + i] = std::abs(2 * (x - static_cast<int>(x)) - 1);
-          }
-        }
-      });
-    });
-    done += count;
-    const std::span<const double> all(sums);
-    const double value = vector::mean(all) / done;
-    const double spread = vector::deviation(all, 1) / done / std::sqrt(kShifts);
-    const Estimate estimate{value, kStandardErrors * spread + 1e-13 * value};
-    if (estimate.meets(tolerance) || !(1.5 * kShifts * done <= max_points)) return estimate;
+  Buffer<double> shifts(kShifts * d), values(kShifts);
+  Estimate estimate;
+  double left = max_points / kShifts;
+  for (double count = std::min(kFirstCount, left);; ++stream.round) {
+    const Lattice lattice(d, static_cast<size_t>(count));
+    draw(stream, Distribution::uniform, shifts.size(), shifts.data());
+    parallel_for(kShifts, [&](size_t s) { values[s] = lattice_rule(f, lattice, &shifts[s * d]); });
+    const std::span<const double> all(values);
+    estimate.value = vector::mean(all);
+    estimate.error = kStandardErrors * vector::deviation(all, 1) / std::sqrt(kShifts) +
+                     kRounding * estimate.value;
+    left -= count;
+    const double room = std::min(left, kMostCount);
+    if (estimate.meets(tolerance) || room < kLeastGrowth * count || std::isnan(estimate.error))
+      return estimate;
+    count *= std::clamp(1.1 * estimate.error / estimate.goal(tolerance), kLeastGrowth, kMostGrowth);
+    // What would be left must serve for a larger rule, or else this one takes it all.
+    if (room < (1 + kLeastGrowth) * count) count = room;
   }
 }
 
@@ -258,7 +263,7 @@ std::tuple<double, double> box_probability(const Box& box, double tolerance, dou
   if (f.dimension() == 0 || (f.dimension() <= kMostProductDimensions && f.is_smooth()))
     estimate = by_products(f, tolerance, max_points);
   if (!estimate.meets(tolerance) && f.dimension() > 0) {
-    const Estimate other = by_sequences(f, tolerance, max_points, stream);
+    const Estimate other = by_lattices(f, tolerance, max_points, stream);
     if (!(other.error >= estimate.error)) estimate = other;
   }
   return {std::min(estimate.value, 1.0), estimate.error};
