@@ -212,6 +212,19 @@ test('a function may give its Jacobian, return promises, and is never called out
   }
 });
 
+test('data that are all zero, and a model in single precision, converge', () => {
+  const none = fit.curve('a * x + b', [1, 2, 3], [0, 0, 0], { start: { a: 1, b: 1 } });
+  const single = fit.curve(
+    (t, { a, b, c }) => Float32Array.from(t, (s) => a * Math.exp(-b * s) + c),
+    x,
+    y,
+    { start },
+  );
+  expect([none.status, single.status]).toEqual(['optimal', 'optimal']);
+  expect(values(none)).toBeNear([0, 0], 1e-15);
+  expect(values(single)).toBeNear(values(fit.curve(DECAY, x, y, { start })), 1e-5);
+});
+
 test('many points give the same bits sync and async, which copies its input', async () => {
   const t = range(0, 4, 30_001);
   const data = vec.add(

@@ -10,7 +10,7 @@ export interface Task {
   model: Model;
   parameters: Parameters;
   control: Control<{ parameters: Record<string, number>; cost: number }>;
-  /** The weighted norm of y, and the number of points. */
+  /** The weighted norm of y, or if that is zero of the first residuals, and the number of points. */
   size: number;
   count: number;
   /** Whether a pass over the data counts as an evaluation. A function counts its own calls. */
@@ -53,8 +53,8 @@ export class Point {
     );
     this.offset = norm(this.factor.projection);
     this.rounding =
-      Number.EPSILON *
-      x.reduce((sum, value, j) => sum + Math.abs(value) * norm(columns[j]), task.size);
+      task.model.precision * task.size +
+      Number.EPSILON * x.reduce((sum, value, j) => sum + Math.abs(value) * norm(columns[j]), 0);
   }
 }
 
@@ -72,6 +72,8 @@ export interface Strategy {
 const [REFUSED, POOR, GOOD] = [1e-4, 0.25, 0.75];
 /** A stall this many standard errors from the minimum is put down to noise in the model. */
 const NEGLIGIBLE_OFFSET = 1e-4;
+/** An exact fit ends at this share of the bound on rounding, which real errors stay well below. */
+const NEGLIGIBLE_ROUNDING = 1e-3;
 
 export class Descent {
   /** Undefined while it can go on. */
@@ -96,7 +98,9 @@ export class Descent {
   *run(patience: number): Steps<void> {
     const { control, parameters } = this.task;
     for (let k = 0; k < patience && !this.status; k++) {
-      if (this.point.offset <= control.tolerance * this.point.misfit) this.status = 'optimal';
+      const { offset, misfit: before, rounding } = this.point;
+      if (offset <= Math.max(control.tolerance * before, NEGLIGIBLE_ROUNDING * rounding))
+        this.status = 'optimal';
       this.status ??= control.limit() ?? (yield* this.#step());
       if (this.status) return;
       const { x, misfit } = this.point;

@@ -65,7 +65,11 @@ export class Formula {
     );
     const { graph, arrays, output } = this.bind(Object.keys(parameters), columns);
     const inputs = { scalars: Object.values(parameters), arrays };
-    return (yield* outputSteps(graph.listing([output]), inputs, columns.length ?? 1))[0];
+    return (yield* outputSteps(
+      graph.listing([output]),
+      inputs,
+      columns.length ?? checkColumns(data).length ?? 1,
+    ))[0];
   }
 }
 
@@ -73,6 +77,7 @@ export class FormulaModel implements Model {
   readonly residuals: Residuals;
   /** Some thousand roundings. */
   readonly resolution = 1e-12;
+  readonly precision = Number.EPSILON;
   readonly #arrays: Float64Array[];
   readonly #jacobian: (isGuarded: boolean) => Node[];
   #listing: Listing;

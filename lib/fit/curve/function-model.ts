@@ -2,7 +2,7 @@
 import { Graph, type Listing } from '../../expression/graph.js';
 import type { Control } from '../../optimize/smooth/control.js';
 import { slopeWeights, stencilOf } from '../../optimize/smooth/stencil.js';
-import { uninitialized } from '../../runtime/arrays.js';
+import { isFloat32, uninitialized } from '../../runtime/arrays.js';
 import { failType } from '../../runtime/errors.js';
 import type { Steps } from '../../runtime/steps.js';
 import { copyOf } from '../../runtime/vectors.js';
@@ -37,15 +37,14 @@ export interface Functions {
   jacobian: ReturnType<typeof withData> | undefined;
 }
 
-/** Balances the rounding error of a central difference with its truncation error. */
-const RELATIVE_STEP = Math.cbrt(Number.EPSILON);
 /** A difference whose estimated error is larger is taken again, with a better step. */
 const GOOD_ENOUGH = 1e-8;
 const MAX_ATTEMPTS = 10;
 
 export class FunctionModel implements Model {
   readonly residuals: Residuals;
-  readonly resolution: number;
+  resolution: number;
+  precision = Number.EPSILON;
   readonly #rows: number;
   readonly #plain: Listing;
   readonly #full: Listing;
@@ -124,6 +123,7 @@ export class FunctionModel implements Model {
       () => this.functions.values(this.parameters.named(x)),
       'the model',
     );
+    if (isFloat32(result)) [this.precision, this.resolution] = [2 ** -23, 1e-4];
     return checkValues(result, this.#rows);
   }
 
@@ -134,10 +134,10 @@ export class FunctionModel implements Model {
   *#difference(x: number[], j: number, center: F64): Steps<F64> {
     const { lower, upper } = this.parameters;
     const [rounding, least] = [
-      Number.EPSILON * vec.norm(center),
+      this.precision * vec.norm(center),
       4 * Number.EPSILON * Math.abs(x[j]),
     ];
-    const usual = RELATIVE_STEP * (Math.abs(x[j]) || 1);
+    const usual = Math.cbrt(this.precision) * (Math.abs(x[j]) || 1);
     let step = Math.max(this.#steps[j] ?? usual, least);
     let best: { slope: F64; error: number; step: number } | undefined;
     let [tooSmall, tooLarge] = [0, Infinity];

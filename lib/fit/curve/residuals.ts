@@ -129,6 +129,8 @@ export interface Model {
   readonly residuals: Residuals;
   /** Columns of the Jacobian that are closer than this to the span of others count as dependent. */
   readonly resolution: number;
+  /** The relative rounding error of its values. */
+  readonly precision: number;
   misfit(x: number[]): Steps<number>;
   linearize(x: number[]): Steps<Linearization>;
   /** As `Residuals.errorSteps`. */

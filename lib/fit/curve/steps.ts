@@ -283,6 +283,7 @@ export function* curveSteps(
 
   model.residuals.scale = given.lossScale ?? Infinity;
   const start = yield* checkedPoint(task, parameters.start);
+  task.size ||= start.misfit;
   const outcome = yield* loss && !given.lossScale
     ? rescaledSearchSteps(task, start, loss, observations)
     : searchSteps(task, start);
