@@ -49,7 +49,7 @@ for (const level of [0, 1, 9]) {
 }
 
 const sources = readdirSync(`${root}native/io`).filter((name) =>
-  /(?<!print|extended)\.cpp$/.test(name),
+  /(?<!print|extended|file)\.cpp$/.test(name),
 );
 const flags = [
   '-std=c++20',

@@ -43,7 +43,7 @@ export const native = bindings<{
     ]
   >;
   findCell: Operation<[...BodyArguments, wanted: Int32Array], [offset: number, column: number]>;
-  touchPages(bytes: Uint8Array): void;
+  readInParallel(descriptor: number, size: number, bytes: Uint8Array): number;
   crc32: Operation<[bytes: Uint8Array, crc: number], number>;
   gunzippedSize: Operation<[bytes: Uint8Array, limit: number], number>;
   arrangeEntries: Operation<

@@ -7,6 +7,10 @@
 
 #include "io/text.h"
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
 // The quick way through ordinary decimal numbers. Whatever it declines goes to read_real.
 namespace corvec::io {
 
@@ -65,12 +69,32 @@ inline uint64_t value_of(uint64_t word) {
          32;
 }
 
+// Sixteen digits at once, which is what follows the point of a double that is printed in full.
+[[gnu::always_inline]] inline bool take_sixteen(const char*& p, uint64_t& digits) {
+#ifdef __SSE2__
+  __m128i lanes =
+      _mm_xor_si128(_mm_loadu_si128(reinterpret_cast<const __m128i*>(p)), _mm_set1_epi8('0'));
+  if (_mm_movemask_epi8(_mm_adds_epu8(lanes, _mm_set1_epi8(0x76))) != 0) return false;
+  lanes = _mm_srli_epi16(_mm_mullo_epi16(lanes, _mm_set1_epi16(10 << 8 | 1)), 8);
+  lanes = _mm_madd_epi16(lanes, _mm_set1_epi32(1 << 16 | 100));
+  lanes = _mm_madd_epi16(_mm_packs_epi32(lanes, lanes), _mm_set1_epi32(1 << 16 | 10000));
+  const auto both = static_cast<uint64_t>(_mm_cvtsi128_si64(lanes));
+  const uint64_t first = both & 0xFFFFFFFF, second = both >> 32;
+#else
+  if ((strangers_in(eight_at(p)) | strangers_in(eight_at(p + 8))) != 0) return false;
+  const uint64_t first = value_of(eight_at(p)), second = value_of(eight_at(p + 8));
+#endif
+  digits = digits * 10000000000000000 + first * 100000000 + second;
+  p += 16;
+  return true;
+}
+
 // Appends the digits at p to `digits`, and moves past them. It stops after 23.
 [[gnu::always_inline]] inline void take_digits(const char*& p, uint64_t& digits) {
   uint64_t word = eight_at(p);
-  for (int k = 0; k < 2 && strangers_in(word) == 0; ++k) {
-    digits = digits * 100000000 + value_of(word);
-    word = eight_at(p += 8);
+  if (strangers_in(word) == 0) {
+    if (!take_sixteen(p, digits)) digits = digits * 100000000 + value_of(word), p += 8;
+    word = eight_at(p);
   }
   const int count = std::countr_zero(strangers_in(word) | uint64_t{1} << 63) / 8;
   // In two steps, because a shift by 64 is undefined.
@@ -124,7 +148,7 @@ struct Quick {
     detail::take_digits(p, digits);
     places = static_cast<int>(p - fraction);
     // Zeros before the first other digit cannot overflow.
-    if (whole + places > 19 &&
+    if (whole + places - (*first == '0' ? 1 : 0) > 19 &&
         Text(first, p).find_first_not_of("0.,") < static_cast<size_t>(p - first - 19))
       return false;
   } else if (whole > 16 || digits >> 53 != 0) {

@@ -1,6 +1,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "io/decimal.h"
 #include "io/scan.h"
 #include "runtime/parallel.h"
 
@@ -33,6 +34,11 @@ class EntryReader {
  private:
   double read_value() {
     const char* word = p_;
+    if (Quick quick; static_cast<size_t>(end_ - p_) >= kLookAhead &&
+                     read_quickly(p_, '.', '.', quick) && is_line_end(*quick.end)) {
+      p_ = quick.end;
+      return quick.value;
+    }
     double value = 0;
     if (read_real(p_, end_, value)) {
       if (entries_.is_exact && is_rounded_integer({word, p_}, value))
@@ -72,7 +78,7 @@ class EntryReader {
 };
 
 // Works where every line that is not empty is an entry. Otherwise one pass finds the reason.
-bool read_in_parallel(Text text, size_t start, const Entries& entries) try {
+bool read_by_pieces(Text text, size_t start, const Entries& entries) try {
   const std::vector<Text> pieces = split_at_lines(text.substr(start), size_t{1} << 18);
   std::vector<size_t> offsets(pieces.size() + 1);
   parallel_for(pieces.size(), [&](size_t k) { offsets[k + 1] = count_filled_lines(pieces[k]); });
@@ -94,7 +100,7 @@ bool read_in_parallel(Text text, size_t start, const Entries& entries) try {
 }  // namespace
 
 size_t scan_entries(Text text, size_t start, const Entries& entries) {
-  if (entries.base == 1 && read_in_parallel(text, start, entries)) return text.size();
+  if (entries.base == 1 && read_by_pieces(text, start, entries)) return text.size();
   EntryReader reader(text, text.substr(start), entries);
   const size_t found = reader.read(0, entries.i.size());
   if (found < entries.i.size())

@@ -233,11 +233,14 @@ class Parser {
       const bool goes_on = *number.end == delimiter;
       if (!goes_on && !is_line_end(*number.end)) break;
       if (roles[k] == Role::number) *out++ = number.value;
-      ++tallies[k].numbers;
-      const int32_t sure = number.mark == ',' ? bit(Cell::comma) : bit(Cell::point);
-      static_assert(bit(Cell::point) << 2 == bit(Cell::unsure_point));
-      tallies[k++].seen |=
-          number.mark == 0 ? bit(Cell::plain) : sure << (number.could_group ? 2 : 0);
+      Tally& tally = tallies[k++];
+      ++tally.numbers;
+      // One sure point says all that any other could.
+      if (number.mark != '.' || (tally.seen & bit(Cell::point)) == 0) {
+        const int32_t sure = number.mark == ',' ? bit(Cell::comma) : bit(Cell::point);
+        static_assert(bit(Cell::point) << 2 == bit(Cell::unsure_point));
+        tally.seen |= number.mark == 0 ? bit(Cell::plain) : sure << (number.could_group ? 2 : 0);
+      }
       p = number.end;
       if (!goes_on) {
         is_done = true;

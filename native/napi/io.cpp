@@ -1,11 +1,11 @@
 #include "io/archive.h"
+#include "io/file.h"
 #include "io/print.h"
 #include "io/sample.h"
 #include "io/scan.h"
 #include "io/sdpa.h"
 #include "io/table.h"
 #include "napi/operation.h"
-#include "runtime/parallel.h"
 
 namespace corvec::napi {
 namespace {
@@ -115,13 +115,10 @@ auto find_cell(Call& call) {
   };
 }
 
-// Has the system supply an array's pages on all threads, where reading a file would wait for each.
-void touch_pages(Call& call) {
-  constexpr size_t kPage = 4096, kHugePage = size_t{1} << 21;
-  const auto bytes = call.out<uint8_t>("bytes");
-  parallel_ranges(bytes.size(), 4 * kHugePage, [&](size_t begin, size_t end) {
-    for (size_t k = begin; k < end; k += kPage) bytes[k] = 0;
-  });
+size_t read_in_parallel(Call& call) {
+  const auto descriptor = static_cast<int>(call.size("descriptor"));
+  const double size = call.number("size");
+  return io::read_in_parallel(descriptor, size, call.out<uint8_t>("bytes"));
 }
 
 auto crc32(Call& call) {
@@ -219,7 +216,7 @@ const Export kExports[] = {immediate<sample_records>("sampleRecords"),
                            operation<count_rows>("countRows"),
                            operation<find_cell>("findCell"),
                            operation<crc32>("crc32"),
-                           immediate<touch_pages>("touchPages"),
+                           immediate<read_in_parallel>("readInParallel"),
                            operation<gunzipped_size>("gunzippedSize"),
                            operation<arrange_entries>("arrangeEntries"),
                            operation<parse_table>("parseTable"),

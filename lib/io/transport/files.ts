@@ -52,6 +52,7 @@ function* act<Result>(action: Action, path: string, ...args: unknown[]): Steps<R
 export class OpenFile {
   /** The bytes not yet read, or undefined for a pipe or a device. */
   remaining: number | undefined;
+  #size = 0;
 
   constructor(
     private readonly path: string,
@@ -64,6 +65,7 @@ export class OpenFile {
     try {
       const stats = yield* act<fs.Stats>('fstat', path, file.fd);
       if (stats.isFile() && stats.size > 0) file.remaining = stats.size;
+      file.#size = file.remaining ?? 0;
       meter.expect(file.remaining);
       return file;
     } catch (error) {
@@ -89,21 +91,31 @@ export class OpenFile {
     fs.closeSync(this.fd);
   }
 
-  /** Reads once, and returns how many bytes came. */
-  *readSome(target: Uint8Array): Steps<number> {
-    const count = yield* act<number>('read', this.path, this.fd, target, 0, target.length, null);
+  #advance(count: number): number {
     if (this.remaining !== undefined) this.remaining -= count;
     this.meter.advance(count);
     return count;
   }
 
+  /** Reads once, and returns how many bytes came. */
+  *readSome(target: Uint8Array): Steps<number> {
+    return this.#advance(
+      yield* act<number>('read', this.path, this.fd, target, 0, target.length, null),
+    );
+  }
+
+  /** An async call reads nothing here, so that it does not queue behind corvec's jobs. */
+  *#readOnAllThreads(target: Uint8Array): Steps<number> {
+    if (this.#size === 0 || this.fd < 0 || this.fd > MAX_TRANSFER) return 0;
+    const now = () => native.readInParallel(this.fd, this.#size, target);
+    return this.#advance((yield { now, later: async () => 0 }) as number);
+  }
+
   /** Fills as much of `target` as the file can, and returns how much that was. */
   *fill({ buffer, byteOffset, byteLength }: ArrayBufferView): Steps<number> {
-    const all = new Uint8Array(buffer, byteOffset, Math.min(byteLength, MAX_TRANSFER));
-    // Clearing fresh pages costs more than the read, and all threads can share that.
-    // An async call leaves it to Node's thread, and does not queue behind other jobs.
-    yield { now: () => native.touchPages(all), later: async () => {} };
-    let done = 0;
+    let done = yield* this.#readOnAllThreads(
+      new Uint8Array(buffer, byteOffset, Math.min(byteLength, MAX_TRANSFER)),
+    );
     for (let got = 1; got > 0 && done < byteLength; done += got)
       got = yield* this.readSome(
         new Uint8Array(buffer, byteOffset + done, Math.min(byteLength - done, this.meter.stride)),
