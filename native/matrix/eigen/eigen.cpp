@@ -18,11 +18,6 @@ void fix_sign(size_t n, double* x) {
   if (*lead < 0) std::for_each(x, x + n, [](double& v) { v = 0 - v; });
 }
 
-void solve_reduced(const Reduction& r, Selection selection, double* values, double* z) {
-  tridiagonal_eigen(r.n, r.band, r.band + r.n, selection.first, selection.count, values, z);
-  if (z != nullptr) back_transform(r, selection.count, z);
-}
-
 bool try_small(size_t n, const double* packed, double scale, double* values, double* z) {
   if (n > kSmallEigenOrder) return false;
   double a[kSmallEigenOrder * kSmallEigenOrder];
@@ -62,10 +57,12 @@ Reduction reduce(size_t n, const double* packed, double* reflectors, double* ban
 void select_eigenpairs(const Reduction& reduction, Selection selection, double* values,
                        double* vectors) {
   // The result serves as workspace, so that z is not held beside the solver's own.
-  solve_reduced(reduction, selection, values, vectors);
-  Buffer<double> z(vectors != nullptr ? reduction.n * selection.count : 0);
+  const size_t n = reduction.n, count = selection.count;
+  tridiagonal_eigen(n, reduction.band, reduction.band + n, selection.first, count, values, vectors);
+  Buffer<double> z(vectors != nullptr ? n * count : 0);
   parallel_copy(z.data(), vectors, z.size() * sizeof(double));
-  publish(reduction.n, selection, reduction.scale, values, z.data(), vectors);
+  if (vectors != nullptr) back_transform(reduction, count, z.data());
+  publish(n, selection, reduction.scale, values, z.data(), vectors);
 }
 
 void packed_eigenpairs(size_t n, const double* packed, Selection selection, double* values,
@@ -90,7 +87,9 @@ void symmetric_eigen(size_t n, double* a, double* values, double* z) {
   const double scale = unit_scale(largest_magnitude({packed.data(), packed_length(n)}));
   if (!try_small(n, packed.data(), scale, values, z)) {
     Buffer<double> band(3 * n);
-    solve_reduced(reduce(n, packed.data(), a, band.data()), {0, n}, values, z);
+    const Reduction reduction = reduce(n, packed.data(), a, band.data());
+    tridiagonal_eigen(n, band.data(), band.data() + n, 0, n, values, z);
+    if (z != nullptr) back_transform(reduction, n, z);
   }
   for (size_t k = 0; k < n; ++k) values[k] /= scale;
 }
