@@ -1,5 +1,5 @@
 // What this machine can do at most, to set a row's speed against.
-import { Matrix, vec } from 'corvec';
+import { info, Matrix, threads, vec } from 'corvec';
 import { uniform } from './data.js';
 import type { Suite } from './suite.js';
 import { timeCalls } from './timing.js';
@@ -9,19 +9,24 @@ const best = (turns: number, run: () => unknown) =>
 
 const LIMITS = {
   operations: {
-    name: 'peak, the best of 30 products of order 768',
+    name: 'peak, one thread’s best product of order 384 times the threads',
     unit: 'GFLOP/s',
     measure() {
-      const [a, out] = [new Matrix(768, 768, uniform(768 ** 2, 1)), new Matrix(768, 768)];
-      return (2 * 768 ** 3) / best(30, () => a.matmul(a, { out }));
+      // Short turns on one thread escape most of what else the machine is doing.
+      const [a, out] = [new Matrix(384, 384, uniform(384 ** 2, 1)), new Matrix(384, 384)];
+      const count = info().threads;
+      threads.init(1);
+      const seconds = best(500, () => a.matmul(a, { out }));
+      threads.init();
+      return (count * 2 * 384 ** 3) / seconds;
     },
   },
   bytes: {
-    name: 'bandwidth, the best of 10 sums of 200 MB',
+    name: 'bandwidth, the best of 100 sums of 200 MB',
     unit: 'GB/s',
     measure() {
       const x = vec.ramp(25e6);
-      return x.byteLength / best(10, () => vec.sum(x));
+      return x.byteLength / best(100, () => vec.sum(x));
     },
   },
 };

@@ -44,7 +44,7 @@ export function jsContestant({ run, output = (result) => result }: JsWork): Cont
 export async function race(contestants: Contestant[]): Promise<number[]> {
   const best = contestants.map(({ firstSeconds }) => firstSeconds);
   const roundsFor = (seconds: number) =>
-    seconds > 5 ? 0 : seconds > 1 ? 1 : seconds > 0.2 ? 3 : 9;
+    seconds > 5 ? 0 : seconds > 1 ? 1 : seconds > 0.2 ? 3 : seconds > 0.05 ? 5 : 9;
   for (let round = 0; round < 9; round++) {
     for (const [i, contestant] of contestants.entries()) {
       if (round >= roundsFor(best[i])) continue;
