@@ -23,14 +23,17 @@ test('a dissected cube has the determinant of its known eigenvalues, and little 
   expect(factor.nonzeros).toBeLessThan(140 * p.rows);
 });
 
-test('a mesh with shortcuts, which needs METIS, gets one order from concurrent calls', async () => {
-  const grid = laplacian(32, 3);
-  const ends = (seed) => uniform(400, seed, 0, grid.rows).map(Math.floor);
-  const links = SparseMatrix.fromTriplets(grid.rows, grid.rows, ends(1), ends(2), uniform(400, 3));
+test('a mesh with a hub, which only METIS can cut, gets one order from concurrent calls', async () => {
+  const grid = laplacian(35, 3);
+  const spokes = vec.ramp(Math.floor(grid.rows / 8), 1, 8);
+  const [hub, weights] = [new Int32Array(spokes.length), uniform(spokes.length, 3)];
+  const links = SparseMatrix.fromTriplets(grid.rows, grid.rows, hub, spokes, weights);
   const p = grid.add(shiftedLaplacian(links.add(links.transpose())));
   const x = uniform(p.rows, 1);
   const factors = await Promise.all([p.choleskyAsync(), p.choleskyAsync()]);
   expect(factors[0].nonzeros).toBe(factors[1].nonzeros);
+  // Minimum degree leaves about 260 entries in a column.
+  expect(factors[0].nonzeros).toBeLessThan(200 * p.rows);
   for (const factor of factors) expect(factor.solve(p.matmul(x))).toBeNear(x, 1e-11);
 });
 
