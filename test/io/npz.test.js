@@ -58,6 +58,17 @@ test.each([false, true])('what is written comes back (compressed: %s)', async (c
   expect([...io.readNpz(path).x]).toEqual([1, 2]);
 });
 
+test('an array that a getter detaches is refused', () => {
+  const x = Float64Array.of(1);
+  const get = () => {
+    if (x.length > 0) structuredClone(x, { transfer: [x.buffer] });
+    return 'a';
+  };
+  expect(() => io.formatNpz({ x, labels: Object.defineProperty([], 0, { get }) })).toFailWith(
+    'ERR_DETACHED',
+  );
+});
+
 test('an archive is refused before it is unpacked past maxBytes', () => {
   const bytes = io.formatNpz({ x: new Float64Array(1e5) }, { compressed: true });
   expect(() => io.parseNpz(bytes, { maxBytes: 1e5 })).toFailWith(

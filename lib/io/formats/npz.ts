@@ -5,6 +5,7 @@ import { checkBoolean, checkChoice, checkOptions } from '../../runtime/check.js'
 import { describe, type ErrorCode, fail, failType } from '../../runtime/errors.js';
 import { bytesOf } from '../../runtime/snapshot.js';
 import type { AsyncOptions, Steps } from '../../runtime/steps.js';
+import { checkAttached } from '../../runtime/vectors.js';
 import { SparseMatrix, toSparse } from '../../sparse/sparse.js';
 import { Reader } from '../transport/cursor.js';
 import { joinBytes } from '../transport/encoding.js';
@@ -210,6 +211,8 @@ export function npzPieces(value: NpzData, options?: NpzFormat & AsyncOptions): P
         : undefined;
   const { compressed = parts !== undefined } = checkOptions(options, ['compressed', 'signal']);
   const arrays = parts ? sparsePieces(parts) : arraysOf(value);
+  // A getter in a later array may have taken an earlier one away.
+  for (const [name, [, data]] of arrays) checkAttached(data, name);
   return [
     archive(
       arrays.map(([name, pieces]) => [`${name}.npy`, () => joinBytes(pieces.map(bytesOf))]),

@@ -88,8 +88,8 @@ function dateCells(times: Float64Array, name: string, delimiter: string): Column
   return (first, end) => Array.from(times.subarray(first, end), format);
 }
 
-function inOrder(columns: Column[], order: unknown): Column[] {
-  if (!Array.isArray(order)) return columns;
+function inOrder(columns: Column[], order: unknown[] | undefined): Column[] {
+  if (order === undefined) return columns;
   const places = new Map(order.map((name, k) => [name, k]));
   const placeOf = ({ name }: Column) => places.get(name) ?? order.length;
   // The matrix keeps its own order, and the other columns go between.
@@ -152,12 +152,13 @@ export function tablePieces(
   const text = entriesOf(table.text, 'text').map(
     ([name, list]) => [name, checkStrings(list, `text.${name}`)] as const,
   );
+  const labels = names === undefined ? undefined : checkStrings(names, 'names');
+  const order = Array.isArray(table.layout?.columns) ? [...table.layout.columns] : undefined;
   const others = [...dates, ...text];
   const { rows, cols, data } =
     table.matrix === undefined && others.length > 0
       ? { rows: others[0][1].length, cols: 0, data: new Float64Array(0) }
       : asDense64(table.matrix, 'matrix');
-  const labels = names === undefined ? undefined : checkStrings(names, 'names');
   if (labels && labels.length !== cols)
     fail('ERR_DIMENSION', `names must have length ${cols}, but has length ${labels.length}`);
   const header = (list: string[]) => `${list.map(quoted).join(delimiter)}\n`;
@@ -186,7 +187,7 @@ export function tablePieces(
         cells: k,
       })),
     ],
-    table.layout?.columns,
+    order,
   );
   return [header(columns.map(({ name }) => name)), mixedRows(rows, columns, body)];
 }
