@@ -2,7 +2,6 @@
 
 #include "matrix/layout.h"
 #include "runtime/blas/routines.h"
-#include "sparse/product.h"
 
 namespace corvec::optimize {
 namespace {
@@ -196,7 +195,7 @@ void Kkt::solve_once(const Pair& side, Pair& solution) {
 // The cones' own equations hold by construction.
 double Kkt::residual_of(const Pair& side, const Pair& solution) {
   model_.transposed_times(solution.z.data(), residual_.x.data(), work_.data());
-  sparse::multiply(model_.p, 1, 1, solution.x.data(), 1, residual_.x.data());
+  multiply(model_.p, solution.x.data(), true, residual_.x.data());
   model_.times(solution.x.data(), residual_.z.data(), work_.data());
   double sum = 0;
   for (size_t j = 0; j < model_.n; ++j) sum += residual_.x[j] = side.x[j] - residual_.x[j];
@@ -212,7 +211,10 @@ double Kkt::residual_of(const Pair& side, const Pair& solution) {
 }
 
 double Kkt::solve(const Pair& side, double tolerance, Pair& solution) {
+  // Accuracy falls by degrees, so after a solve far better than needed the next ones go unchecked.
+  constexpr double kTrusted = 1e-5, kDecay = 5;
   solve_once(side, solution);
+  if (last_error_ < kTrusted * tolerance) return last_error_ = kDecay * last_error_ + 1e-16;
   // The slack of an idle constraint says nothing about the accuracy that the others need.
   double scale = std::max(size_of(side, model_.equalities), 1e-300);
   for (size_t k = model_.equalities; k < model_.sides.size(); ++k) {
@@ -224,11 +226,6 @@ double Kkt::solve(const Pair& side, double tolerance, Pair& solution) {
   if (error > tolerance * scale && error < INFINITY)
     error = refine(side, tolerance * scale, error, solution);
   return error / scale;
-}
-
-void Kkt::solve_roughly(const Pair& side, Pair& solution) {
-  constexpr double kRoughAim = 1e-2, kTrusted = 1e-6;
-  last_error_ < kTrusted ? solve_once(side, solution) : void(solve(side, kRoughAim, solution));
 }
 
 // Generalised conjugate residuals, with the regularised factor as the preconditioner. Plain

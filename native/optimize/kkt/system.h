@@ -32,11 +32,11 @@ class Kkt {
   // Refines against the matrix without regularisation, and returns the relative residual.
   double solve(const Pair& side, double tolerance, Pair& solution);
 
-  // For a predictor, which needs no check while the solves have been accurate at once.
-  void solve_roughly(const Pair& side, Pair& solution);
-
   // For when the model's entries have changed.
   void forget_matrix() { linear_.reset(); }
+
+  // Has the next solve checked.
+  void doubt() { last_error_ = INFINITY; }
 
   const Linear* linear() const { return linear_.get(); }
 

@@ -8,7 +8,7 @@ namespace corvec::optimize {
 
 // The embedding subtracts two solutions of the KKT system, so each must be the more accurate.
 constexpr double kHomogeneousAim = 1e-8;
-constexpr double kPredictorAim = INFINITY;
+constexpr double kPredictorAim = 1e-2;
 constexpr double kCorrectorAim = 1e-5;
 
 namespace {
@@ -48,6 +48,7 @@ Status Solver::run(size_t steps) {
     if (status_ == Status::running && (!has_moved || idle_steps_ > (is_homogeneous() ? 15 : 6)))
       next_attempt();
     if (status_ == Status::optimal) polish();
+    if (status_ == Status::running && has_moved && polish_early()) status_ = Status::optimal;
     if (status_ != Status::running) break;
     if (iterations >= settings_.max_iterations) status_ = Status::iteration_limit;
     if (std::chrono::duration<double>(std::chrono::steady_clock::now() - started_).count() >=
@@ -108,8 +109,7 @@ void Solver::next_attempt() {
 void Solver::direction(double share, const Vector& d, double d_kappa, double tolerance) {
   for (size_t j = 0; j < model_.n; ++j) side_.x[j] = -share * residual_.x[j];
   for (size_t k = 0; k < model_.size(); ++k) side_.z[k] = d[k] - share * residual_.z[k];
-  tolerance == kPredictorAim ? kkt_.solve_roughly(side_, step_)
-                             : void(kkt_.solve(side_, tolerance, step_));
+  kkt_.solve(side_, tolerance, step_);
   delta_.x = step_.x;
   delta_.z = step_.z;
   delta_.tau = delta_.kappa = 0;

@@ -41,6 +41,9 @@ struct Progress {
   double worst() const { return std::max({primal_residual, dual_residual, gap}); }
 };
 
+// Beside a huge cost a small one passes any test by norm, though it may fall without limit.
+constexpr double kMostNeglect = 1e-3;
+
 // Mehrotra's predictor-corrector method. It first follows the central path directly, which is the
 // quickest way to an optimum. If that stalls, it starts again in the homogeneous embedding, where
 // τ → 0 leaves a certificate that there is no optimum.
@@ -99,6 +102,7 @@ class Solver {
   // polish.cpp
   void polish();
   bool try_polish();
+  bool polish_early();
   bool solve_on_active(const Point& inner, Buffer<uint8_t>& is_active);
 
   bool is_homogeneous() const { return attempt_ >= Attempt::homogeneous; }
@@ -114,6 +118,7 @@ class Solver {
   Status status_ = Status::running;
   Attempt attempt_;
   bool needs_start_ = true;
+  bool may_polish_early_ = true;
   size_t degree_ = 0;
   Point at_, before_, delta_, spare_, best_;
   Progress best_progress_;

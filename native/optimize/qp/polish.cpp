@@ -29,19 +29,22 @@ bool Solver::solve_on_active(const Point& inner, Buffer<uint8_t>& is_active) {
   kkt_.for_cones(
       [&](Cone& cone, size_t k) { cone.set_scaling(at_.s.data() + k, at_.z.data() + k); });
   if (!kkt_.factor()) return false;
+  kkt_.doubt();
   at_.x = inner.x;
   for (size_t k = 0; k < end; ++k) at_.z[k] = is_active[k] ? inner.z[k] : 0;
   std::ranges::fill(at_.s, 0.0);
-  find_residuals();
-  for (size_t j = 0; j < model_.n; ++j) side_.x[j] = -residual_.x[j];
-  for (size_t k = 0; k < end; ++k) side_.z[k] = is_active[k] ? -residual_.z[k] : 0;
-  if (kkt_.solve(side_, 1e-4, step_) == INFINITY) return false;
-  for (size_t j = 0; j < model_.n; ++j) at_.x[j] += step_.x[j];
+  // The weights are finite, so the second pass takes out what they leave.
+  for (int pass = 0; pass < 2; ++pass) {
+    find_residuals();
+    for (size_t j = 0; j < model_.n; ++j) side_.x[j] = -residual_.x[j];
+    for (size_t k = 0; k < end; ++k) side_.z[k] = is_active[k] ? -residual_.z[k] : 0;
+    if (kkt_.solve(side_, pass == 0 ? 1e-4 : 1, step_) == INFINITY) return false;
+    for (size_t j = 0; j < model_.n; ++j) at_.x[j] += step_.x[j];
+    for (size_t k = 0; k < end; ++k) at_.z[k] += is_active[k] ? step_.z[k] : 0;
+  }
   model_.times(at_.x.data(), gx_.data(), work_.data());
-  for (size_t k = 0; k < end; ++k) {
+  for (size_t k = first; k < end; ++k) {
     const double slack = model_.h[k] - gx_[k];
-    if (is_active[k]) at_.z[k] += step_.z[k];
-    if (k < first) continue;
     const size_t t = model_.sides[k].target;
     const bool is_touching = is_active[k] || slack <= 1e-9 * inner.s[k];
     if (t < model_.n && is_touching) at_.x[t] = model_.sides[k].sign * model_.h[k];
@@ -71,11 +74,25 @@ bool Solver::try_polish() {
     find_residuals();
     const Progress polished = measure();
     if (!(polished.worst() <= kNearly)) break;
-    if (polished.worst() > settings_.tolerance) continue;
+    if (polished.worst() > settings_.tolerance || polished.neglect > kMostNeglect) continue;
     best_ = at_;
     progress = polished;
     return true;
   }
+  return false;
+}
+
+// A right guess spares the last two or three steps, and a wrong one costs about one.
+bool Solver::polish_early() {
+  constexpr double kEarly = 1e-5;
+  const bool is_due = may_polish_early_ && !needs_start_ && !is_homogeneous() && ray_.empty() &&
+                      degree_ > 0 && model_.slices.empty() && progress.worst() <= kEarly &&
+                      progress.worst() == best_progress_.worst();
+  if (!is_due) return false;
+  may_polish_early_ = false;
+  if (try_polish()) return true;
+  at_ = best_;
+  find_residuals();
   return false;
 }
 

@@ -20,6 +20,9 @@ inline double line_times(const Csr& a, size_t line, const double* x) {
   return sum;
 }
 
+// out = A·x, or out += A·x. On few and short rows, a plain loop beats the general product.
+void multiply(const Csr& a, const double* x, bool adds, double* out);
+
 // A slice of x that lies in a cone.
 struct Slice {
   enum class Kind { second_order, semidefinite } kind;

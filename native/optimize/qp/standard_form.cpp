@@ -175,9 +175,16 @@ Model::Model(const Problem& problem, const Vector& sizes) {
     unit[t] *= units[t < units.size() ? t : fixed[t - units.size()]];
 }
 
+void multiply(const Csr& a, const double* x, bool adds, double* out) {
+  constexpr size_t kSerialWork = 20000;
+  if (a.is_listed || a.nonzeros() > std::min(kSerialWork, 12 * a.rows))
+    return sparse::multiply(a, 1, 1, x, adds ? 1 : 0, out);
+  for (size_t i = 0; i < a.rows; ++i) out[i] = (adds ? out[i] : 0) + line_times(a, i, x);
+}
+
 void Model::times(const double* x, double* out, double* work) const {
   std::copy_n(x, n, work);
-  sparse::multiply(a, 1, 1, x, 0, work + n);
+  multiply(a, x, false, work + n);
   for (const Side& side : sides) *out++ = side.sign * work[side.target];
   for (const Slice& slice : slices)
     out = std::transform(x + slice.start, x + slice.start + slice.size, out, std::negate<>());
@@ -190,7 +197,7 @@ void Model::transposed_times(const double* z, double* out, double* work) const {
     for (size_t j = slice.start; j < slice.start + slice.size; ++j) work[j] -= *z++;
   }
   std::copy_n(work, n, out);
-  sparse::multiply(at, 1, 1, work + n, 1, out);
+  multiply(at, work + n, true, out);
 }
 
 }  // namespace corvec::optimize

@@ -27,6 +27,7 @@ bool Solver::start() {
   idle_steps_ = 0;
   kkt_.regularization = 0;
   kkt_.balance = 1;
+  kkt_.doubt();
   at_.tau = 1;
   at_.kappa = 0;
   if (attempt_ == Attempt::warm) return start_warm(), true;

@@ -11,9 +11,6 @@ namespace {
 double dot(const Vector& a, const Vector& b) { return blas::dot(a.size(), a.data(), b.data()); }
 double largest(const Vector& v) { return matrix::largest_magnitude(v); }
 
-// Beside a huge cost a small one passes any test by norm, though it may fall without limit.
-constexpr double kMostNeglect = 1e-3;
-
 constexpr double kFairGain = 0.8;
 
 }  // namespace
@@ -29,7 +26,7 @@ bool Solver::has_crossed_limits() {
 }
 
 void Solver::find_residuals() {
-  sparse::multiply(model_.p, 1, 1, at_.x.data(), 0, px_.data());
+  multiply(model_.p, at_.x.data(), false, px_.data());
   model_.transposed_times(at_.z.data(), gz_.data(), work_.data());
   for (size_t j = 0; j < model_.n; ++j) residual_.x[j] = px_[j] + gz_[j] + at_.tau * model_.q[j];
   // A huge solution can have multipliers whose rounding errors exceed the whole cost.
