@@ -1,5 +1,6 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { chunks } from './chunks.js';
 import { root } from './shell.js';
 import { writeTypes } from './types.js';
 
@@ -17,16 +18,14 @@ const USE_PACKAGE = {
 };
 
 /**
- * Fills dist/. The code is one CommonJS file, so that it loads quickly, and the ES module
- * re-exports it, so that `import` and `require` give the same classes.
+ * Fills dist/. The code is CommonJS, which loads quickly, and the ES module re-exports it,
+ * so that `import` and `require` give the same classes.
  */
 export async function bundle() {
   const { version } = JSON.parse(readFileSync(`${root}package.json`, 'utf8'));
   /** @type {import('esbuild').BuildOptions} */
   const options = {
     absWorkingDir: root,
-    entryPoints: ['lib/index.ts'],
-    outfile: 'dist/index.js',
     bundle: true,
     packages: 'external',
     platform: 'node',
@@ -34,14 +33,10 @@ export async function bundle() {
     define: { CORVEC_VERSION: JSON.stringify(version) },
     logLevel: 'warning',
   };
-  const { metafile } = await build({ ...options, format: 'esm', metafile: true, write: false });
-  const names = metafile.outputs['dist/index.js']?.exports ?? [];
-
+  const { files, names } = await chunks(options);
   rmSync(`${root}dist`, { recursive: true, force: true });
-  // Bundling renames a class that refers to itself, and messages show the names.
-  const footer =
-    "for (const [name, value] of Object.entries(module.exports)) if (value.name === '_' + name) Object.defineProperty(value, 'name', { value: name });";
-  await build({ ...options, format: 'cjs', footer: { js: footer } });
+  mkdirSync(`${root}dist`);
+  for (const [name, text] of files) writeFileSync(`${root}dist/${name}`, text);
   await build({
     ...options,
     entryPoints: ['lib/cli/main.ts'],
