@@ -122,6 +122,48 @@ export const CHECKS: Record<string, Check> = {
     expectNear('BundleSolver', [bundle.solve().value], [0], 1e-4);
   },
 
+  signals() {
+    // A power of two, a product of small primes, and a prime.
+    for (const n of [4096, 3000, 1009]) {
+      const wave = listOf(n, (i) => Math.cos((10 * Math.PI * i) / n) / n);
+      expectNear(
+        'rfft',
+        corvec.complex.abs(corvec.signal.rfft(wave)),
+        listOf((n >> 1) + 1, (k) => (k === 5 ? 0.5 : 0)),
+        1e-12,
+      );
+    }
+    const ramp = vec.ramp(1000);
+    expectNear(
+      'rolling',
+      corvec.signal.rolling(ramp, 3, 'mean').subarray(2),
+      ramp.subarray(1, -1),
+      1e-12,
+    );
+  },
+
+  'fits and distributions'() {
+    const x = vec.linspace(0, 4, 5000);
+    const line = corvec.fit.linear(
+      x,
+      x.map((t) => 1 + 2 * t),
+    );
+    expectNear('fit.linear', line.coefficients, [1, 2], 1e-12);
+    const { parameters } = corvec.fit.curve(
+      'a * exp(-b * x)',
+      { x },
+      x.map((t) => 3 * Math.exp(-t / 2)),
+      { start: { a: 1, b: 1 } },
+    );
+    expectNear('fit.curve', [parameters.a, parameters.b], [3, 0.5], 1e-8);
+    expectNear(
+      'chiSquared',
+      corvec.distributions.chiSquared(2).survival(x),
+      x.map((t) => Math.exp(-t / 2)),
+      1e-12,
+    );
+  },
+
   async files() {
     const folder = mkdtempSync(join(tmpdir(), 'corvec chéck '));
     try {

@@ -94,6 +94,12 @@ if (layer === 'public') {
     s.eigen(),
     SparseMatrix.identity(1).lu(),
     histogram([1]),
+    corvec.signal.butterworth(1, 0.5),
+    corvec.signal.butterworth(1, 0.5).stream(),
+    corvec.fit.polynomial([0, 1, 2], [0, 1, 3], 1),
+    corvec.fit.curve('a * x', { x: [1, 2] }, [1, 3], { start: { a: 1 } }),
+    corvec.pca([[0], [1]]),
+    corvec.distributions.normal(),
     new BundleSolver({ dimension: 1 }).addSum(),
   ];
   for (const result of results) watchAll(Object.getPrototypeOf(result), result.constructor.name);

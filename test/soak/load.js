@@ -5,14 +5,19 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isMainThread, Worker } from 'node:worker_threads';
 import {
   BundleSolver,
+  distributions,
+  fit,
   histogramAsync,
   io,
   Matrix,
+  minimizeAsync,
   nearestAsync,
   oracles,
+  pcaAsync,
   Random,
   SparseMatrix,
   SymmetricMatrix,
+  signal as signals,
   solveQPAsync,
   vec,
 } from 'corvec';
@@ -28,7 +33,50 @@ const near = (got, wanted) =>
 const crowd = Array.from({ length: 5000 }, () => SparseMatrix.identity(2));
 const large = SparseMatrix.identity(1e5);
 
+const table = Buffer.from(`name,day,v\n${'a,2024-01-02,1.5\n'.repeat(5000)}`);
+const plan = Buffer.from(io.formatMPS({ c: b, lower: -1, upper: 1, A: a, rowUpper: 1e3 }));
+const t = vec.linspace(0, 3, 2e4);
+
 const TASKS = [
+  // Changing lengths keep the cache of plans turning over.
+  async (options) => {
+    const n = 2000 + Math.floor(3000 * random.uniform());
+    near((await signals.rfftAsync(x.subarray(0, n), options))[0], (n * (n - 1)) / 2);
+  },
+  async (options) =>
+    near((await signals.convolveAsync(x, b, options))[199], vec.dot(b, x.slice(0, 200).reverse())),
+  async (options) => near((await signals.rollingAsync(x, 101, 'median', options))[200], 150),
+  async (options) =>
+    near((await signals.butterworth(4, 0.1).applyZeroPhaseAsync(x, options))[1e5], 1e5),
+  async (options) => near((await fit.linearAsync(t, vec.mul(t, 2), options)).coefficients[1], 2),
+  async (options) =>
+    near(
+      (await fit.curveAsync('exp(k * t)', { t }, vec.exp(t), { start: { k: 0.5 }, ...options }))
+        .parameters.k,
+      1,
+    ),
+  async (options) => near((await minimizeAsync(([v]) => (v - 2) ** 2, [0], options)).x[0], 2),
+  async (options) => near(vec.sum((await pcaAsync(a, options)).explainedVarianceRatio), 1),
+  () => near(distributions.gamma(1, 1).survival(t)[19_999], Math.exp(-3)),
+  async (options) => near(a.matmul(await SparseMatrix.from(a).solveAsync(b, options))[3], b[3]),
+  async (options) =>
+    near(
+      (await solveQPAsync((await io.readMPSAsync(plan, options)).problem, options)).objective,
+      -vec.sum(vec.abs(b)),
+    ),
+  async (options) => {
+    let rows = 0;
+    for await (const batch of io.readTableBatches(table, {
+      rows: 999,
+      dates: ['day'],
+      text: ['name'],
+      ...options,
+    }))
+      rows += batch.text.name.length;
+    near(rows, 5000);
+  },
+  async (options) =>
+    near((await io.readNpzAsync(io.formatNpz({ b }, { compressed: true }), options)).b[7], b[7]),
   () => near(large.scale(crowd[0].trace()).trace(), 2e5),
   () => near(io.restore(structuredClone(large.scale(3).share())).trace(), 3e5),
   async (options) => near((await nearestAsync(a.share(), a.row(7), options)).indices[0], 7),
