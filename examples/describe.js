@@ -2,7 +2,7 @@
 // Prints how a table was read, its column statistics, a histogram, its principal components and its unusual rows.
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { correlation, histogram, info, io, MultivariateNormal, vec } from 'corvec';
+import { histogram, info, io, MultivariateNormal, pca, vec } from 'corvec';
 
 const SAMPLE = fileURLToPath(
   new URL('../node_modules/vega-datasets/data/seattle-weather.csv', import.meta.url),
@@ -51,17 +51,18 @@ function printStructure({ matrix, names }) {
   if (varying.length < 2) return;
   const [data, labels] = [whole.selectCols(varying), varying.map((j) => names[j])];
 
-  const { values, vectors } = correlation(data).eigen({
-    largest: Math.min(3, data.cols),
-    order: 'descending',
+  const count = Math.min(3, data.cols, data.rows - 1);
+  const { components, explainedVarianceRatio: shares } = pca(data, {
+    standardize: true,
+    components: count,
   });
   console.log('\nPrincipal components of the standardised columns');
   printTable([
-    ['', ...Array.from(values, (_, k) => `PC${k + 1}`)],
-    ['variance', ...Array.from(values, (value) => `${((100 * value) / data.cols).toFixed(1)}%`)],
+    ['', ...Array.from(shares, (_, k) => `PC${k + 1}`)],
+    ['variance', ...Array.from(shares, (share) => `${(100 * share).toFixed(1)}%`)],
     ...labels.map((name, j) => [
       name,
-      ...Array.from(vectors.row(j), (loading) => loading.toFixed(2)),
+      ...Array.from(components.col(j), (loading) => loading.toFixed(2)),
     ]),
   ]);
 
