@@ -7,6 +7,7 @@ import { PLAIN_TYPES } from './types.js';
  * @typedef {object} Item
  * @property {string} name
  * @property {string} kind
+ * @property {string} file
  * @property {string} signature
  * @property {string} text
  * @property {string} example
@@ -20,8 +21,10 @@ const DIST = PLAIN_TYPES;
  * @param {string} source
  */
 function entriesOf(source) {
-  const pattern = /^(\/\*\*[\s\S]*?\*\/\n)?([^\s/*}].*(?:\n[ }].*)*)/gm;
-  return Array.from(source.matchAll(pattern), ([, comment = '', code]) => {
+  const pattern = /^(\/\*\*(?:(?!\*\/)[\s\S])*\*\/\n)?([^\s/*}].*(?:\n[ }].*)*)/gm;
+  // A parameter's own comment puts it at the start of a line.
+  const joined = source.replace(/(?<=[(,]) ?\n *\/\*\*(?:(?!\*\/)[\s\S])*\*\/\n */g, ' ');
+  return Array.from(joined.matchAll(pattern), ([, comment = '', code]) => {
     const [text, example = ''] = comment
       .replace(/^\/\*\*|\*\/\n$/g, '')
       .replace(/^ \* ?/gm, '')
@@ -34,13 +37,16 @@ const oneLine = (/** @type {string} */ code) =>
   code
     .replace(/\/\*\*[\s\S]*?\*\//g, '')
     .replace(/import\("[^"]+"\)\.|^(export )?(declare )?|;$/g, '')
-    .replace(/\s+/g, ' ');
+    .replace(/\s+/g, ' ')
+    .replace(/\( /g, '(')
+    .replace(/\b[a-z]\w*\.(?=[A-Z])/g, '');
 
 /**
  * @param {string} code
+ * @param {string} file
  * @returns {Item[]}
  */
-function membersOf(code) {
+function membersOf(code, file) {
   const body = code
     .split('\n')
     .slice(1, -1)
@@ -50,6 +56,7 @@ function membersOf(code) {
     .map(({ code, ...docs }) => ({
       name: /^(?:(?:static|readonly|get|abstract) )*(\w*)/.exec(code)?.[1] || 'call',
       kind: 'member',
+      file,
       signature: oneLine(code),
       members: [],
       ...docs,
@@ -71,8 +78,9 @@ function declarationsIn(file) {
           {
             name,
             kind,
+            file,
             signature,
-            members: hasBody ? membersOf(code) : [],
+            members: hasBody ? membersOf(code, file) : [],
             ...docs,
             isExported: code.startsWith('export'),
           },
@@ -86,6 +94,30 @@ const EVERYTHING = readdirSync(DIST, { recursive: true, encoding: 'utf8' })
   .sort()
   .flatMap((file) => declarationsIn(join(DIST, file)));
 
+export const isStatic = (/** @type {Item} */ { signature }) => signature.startsWith('static ');
+
+/**
+ * The declarations of the library's own types that a signature names. Where several have a name, the
+ * nearest one counts.
+ * @param {Item} item
+ * @returns {Item[]}
+ */
+export function typesIn({ signature, file }) {
+  const source = readFileSync(file, 'utf8');
+  const imported = Array.from(source.matchAll(/["'](\.[^"']*)\.js["']/g), ([, path]) =>
+    join(dirname(file), `${path}.d.ts`),
+  );
+  const names = new Set(signature.replace(/'[^']*'|"[^"]*"/g, '').match(/\b[A-Z]\w*/g));
+  return [...names].flatMap((name) => {
+    const all = EVERYTHING.filter((item) => item.name === name);
+    const isImported = new RegExp(`^import .*\\b${name}\\b|\\.${name}\\b`, 'm').test(source);
+    const found =
+      all.find((item) => item.file === file) ??
+      (isImported ? (all.find((item) => imported.includes(item.file)) ?? all[0]) : undefined);
+    return found ? [found] : [];
+  });
+}
+
 /**
  * Base classes are not public, so what they declare is listed with the classes that extend them.
  * @param {Item} item
@@ -98,7 +130,8 @@ function allMembers({ kind, signature, members }) {
     .flatMap((name) =>
       EVERYTHING.filter((item) => item.name === name && item.kind === kind).flatMap(allMembers),
     );
-  const isNew = (/** @type {Item} */ { name }) => !members.some((own) => own.name === name);
+  const isNew = (/** @type {Item} */ other) =>
+    !members.some((own) => own.name === other.name && isStatic(own) === isStatic(other));
   return [...members, ...inherited.filter(isNew)];
 }
 
