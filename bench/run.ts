@@ -1,5 +1,5 @@
 // npm run bench -- [area …] [--only pattern] [--report]
-// Runs the areas, stores their results and rewrites docs/performance.md. With --only it runs the
+// Runs the areas, stores their results and rewrites the pages on speed. With --only it runs the
 // matching rows and stores nothing; with --report it runs nothing and only rewrites the page.
 import { readdirSync } from 'node:fs';
 import { parseArgs } from 'node:util';

@@ -1,7 +1,15 @@
 import { writeFileSync } from 'node:fs';
 import { root } from '../../scripts/shell.js';
 import { chart } from './chart.js';
-import { type AreaResults, comparisonCells, figureCells, loadResults } from './results.js';
+import {
+  type AreaResults,
+  comparisonCells,
+  figureCells,
+  loadResults,
+  ratioOf,
+  short,
+} from './results.js';
+import { type Summary, summaries } from './summary.js';
 
 const ORDER = [
   'vector',
@@ -14,6 +22,8 @@ const ORDER = [
   'everyday',
   'sparse',
   'stats',
+  'signal',
+  'fit',
   'io',
   'qp',
   'bundle',
@@ -21,9 +31,9 @@ const ORDER = [
   'builds',
 ];
 
-const METHOD = `# Performance
+const METHOD = `## Method
 
-\`npm run bench\` installs the peers, measures everything and writes this page.
+\`npm run bench\` installs the peers, measures everything and writes this page and the tables.
 \`npm run bench -- vector\` does so for one area, and \`--only pattern\` tries some rows without
 storing them.
 
@@ -35,7 +45,7 @@ of one BLAS thread and all of them, and are paused while corvec runs. \`OPENBLAS
 package ships.
 
 On a shared virtual machine a time can vary twofold between runs, so a ratio near its target may fall
-on either side. The next line names the SIMD level that ran. On a CPU with AVX-512,
+on either side. On a CPU with AVX-512,
 \`CORVEC_SIMD=avx2 npm run bench\` caps corvec's own kernels at AVX2.`;
 
 function table(head: string[], rows: string[][]): string[] {
@@ -58,23 +68,46 @@ function section([area, { title, notes, comparisons, figures }]: [string, AreaRe
   ];
 }
 
+function summaryCells({ title, rows, mean }: Summary): string[] {
+  const [worst, best] = [rows[0], rows[rows.length - 1]].map(
+    (row) => `${short(ratioOf(row))}× ${row.peer}: ${row.name}`,
+  );
+  const link = `[${title}](benchmarks.md#${title
+    .toLowerCase()
+    .replace(/[^\w -]/g, '')
+    .replaceAll(' ', '-')})`;
+  return [
+    link,
+    `${short(mean)}×`,
+    `${rows.filter((row) => ratioOf(row) >= 1).length} of ${rows.length}`,
+    worst,
+    best,
+  ];
+}
+
 export function writeReport(): void {
   const areas = [...loadResults()].sort(([a], [b]) => ORDER.indexOf(a) - ORDER.indexOf(b));
   const machines = [...new Set(areas.map(([, results]) => results.machine))].map((machine) => {
     const names = areas.filter(([, results]) => results.machine === machine).map(([area]) => area);
     return `Measured on ${machine} (${names.join(', ')}).`;
   });
-  const page = [
+  const summary = summaries(areas);
+  const processors = new Set(areas.map(([, { machine }]) => machine.split(';')[0]));
+  const write = (name: string, parts: string[]) =>
+    writeFileSync(`${root}docs/${name}`, `${parts.join('\n\n').trimEnd()}\n`);
+  write('performance.md', [
+    '# Performance',
+    `Each piece of work against the quickest of its peers, on ${[...processors].join(' and on ')}.`,
+    '![Ratios against the quickest peer, by area](performance.svg)',
+    ...table(['Area', 'Geometric mean', 'Ahead on', 'Worst', 'Best'], summary.map(summaryCells)),
+    'The [tables](benchmarks.md) have every time, every target, and the causes of the losses.',
     METHOD,
+  ]);
+  write('benchmarks.md', [
+    '# Benchmark tables',
+    'Written by `npm run bench`. [Performance](performance.md) has the summary and the method.',
     ...machines,
     ...areas.flatMap(section),
-    '## All targets',
-    '![Ratios against their targets](performance.svg)',
-  ];
-  writeFileSync(`${root}docs/performance.md`, `${page.join('\n\n')}\n`);
-  const rows = areas.flatMap(([, results]) => results.comparisons);
-  writeFileSync(
-    `${root}docs/performance.svg`,
-    chart(rows.filter((row) => row.target !== undefined && row.peer !== 'JS loop')),
-  );
+  ]);
+  write('performance.svg', [chart(summary)]);
 }
