@@ -148,11 +148,13 @@ export class Survey {
   *#solve(side: F64, maxProducts: number): Steps<{ step: F64; downward?: F64 }> {
     const [units, size] = [this.#units, vec.norm(side)];
     const step = new Float64Array(side.length);
-    // With few variables the exact step is cheap.
+    // Rounding makes an ill-conditioned solve take many sweeps, which only exact gradients repay.
+const sweeps = this.objective.differences ? 2 : 20;
+// With few variables the exact step is cheap.
     const goal = side.length > MAX_GROUPS ? 1e-5 : 1e-8;
     const rest = vec.div(side, size);
     let [p, square] = [rest.slice(), size > 0 ? 1 : 0];
-    for (let k = 0; k < Math.min(2 * side.length + 2, maxProducts) && square > goal ** 2; k++) {
+    for (let k = 0; k < Math.min(sweeps * (side.length + 1), maxProducts) && square > goal ** 2; k++) {
       const direction = vec.mul(p, units);
       const product = yield* this.#times(direction);
       const length = vec.dot(p, p);
