@@ -45,6 +45,17 @@ constexpr double kOuter[] = {
     -1274242537660990.8,    1408041270054225.8,   6619775192553277.0,  -8429885492198891.0,
     -1.584551332231553e+16, 2.361417238079247e+16};
 
+// The same for Φ(−a)·exp(a² / 2)·(a + 4), from (a − 4) / (a + 4), for a from 0 to 40.
+constexpr double kTail[] = {
+    0.7552851304157515,      -0.6078966419718921,     0.38713740074221453,
+    -0.18652185795965745,    0.06039657489093769,     -0.007540188966719381,
+    -0.003479692367412914,   0.0016308184574697466,   0.0001333443125592139,
+    -0.00023109493413064064, -1.9082589727909575e-06, 3.514468067075562e-05,
+    7.166661392310459e-07,   -5.920156161474508e-06,  -6.296896838092998e-07,
+    1.0215205012909071e-06,  2.717809948345e-07,      -1.549271323887327e-07,
+    -8.536991353342608e-08,  1.32610923300199e-08,    1.9587727444446167e-08,
+    1.917695265350152e-09,   -2.511372928694166e-09,  -7.22767492035045e-10};
+
 HWY_INLINE F64 real(double value) { return hn::Set(d, value); }
 
 // `logarithm` is −w.
@@ -81,12 +92,20 @@ HWY_INLINE void map(size_t n, const double* x, double* out, const Before& before
   }
 }
 
+// Quicker than erfc, whose last digits the rounding of z would spoil anyway.
 void cdf_kernel(size_t n, const double* x, double mean, double deviation, double* out) {
-  const auto argument = [=](F64 value) HWY_ATTR {
-    return (real(mean) - value) / real(deviation) * real(std::numbers::sqrt2 / 2);
+  const auto standard = [=](F64 value) HWY_ATTR { return (value - real(mean)) / real(deviation); };
+  const auto exponent = [=](F64 value) HWY_ATTR {
+    const F64 z = standard(value);
+    return real(-0.5) * z * z;
   };
-  const auto half = [](F64 /*x*/, F64 both) HWY_ATTR { return real(0.5) * both; };
-  map(n, x, out, argument, vector::Op::erfc, half);
+  const auto probability = [=](F64 value, F64 decay) HWY_ATTR {
+    const F64 z = standard(value), a = at_most(hn::Abs(z), real(40)), u = real(1) / (a + real(4));
+    const F64 tail = decay * (u * polynomial((a - real(4)) * u, kTail));
+    return hn::IfThenElse(hn::Eq(z, real(0)), real(0.5),
+                          hn::IfThenElse(hn::Gt(z, real(0)), real(1) - tail, tail));
+  };
+  map(n, x, out, exponent, vector::Op::exp, probability);
 }
 
 void quantile_kernel(size_t n, const double* p, double mean, double deviation, double* out) {
