@@ -70,7 +70,7 @@ export interface Strategy {
 
 /** Below these shares of the predicted fall, a step is refused, and the region shrinks or stays. */
 const [REFUSED, POOR, GOOD] = [1e-4, 0.25, 0.75];
-/** A stall this many standard errors from the minimum is put down to noise in the model. */
+/** A distance from the minimum, in standard errors, that does not matter. */
 const NEGLIGIBLE_OFFSET = 1e-4;
 /** An exact fit ends at this share of the bound on rounding, which real errors stay well below. */
 const NEGLIGIBLE_ROUNDING = 1e-3;
@@ -98,15 +98,24 @@ export class Descent {
   *run(patience: number): Steps<void> {
     const { control, parameters } = this.task;
     for (let k = 0; k < patience && !this.status; k++) {
-      const { offset, misfit: before, rounding } = this.point;
-      if (offset <= Math.max(control.tolerance * before, NEGLIGIBLE_ROUNDING * rounding))
-        this.status = 'optimal';
+      if (this.#hasConverged()) this.status = 'optimal';
       this.status ??= control.limit() ?? (yield* this.#step());
       if (this.status) return;
       const { x, misfit } = this.point;
       if (!(yield* control.advance(() => ({ parameters: parameters.named(x), cost: misfit ** 2 }))))
         this.status = 'stopped';
     }
+  }
+
+  #hasConverged(): boolean {
+    const { x, offset, misfit, rounding, free, factor } = this.point;
+    const { tolerance } = this.task.control;
+    if (offset <= Math.max(tolerance * misfit, NEGLIGIBLE_ROUNDING * rounding)) return true;
+    // Many points fix the parameters so well that their digits settle a pass or two sooner.
+    if (offset > (NEGLIGIBLE_OFFSET * misfit) / Math.sqrt(this.task.count)) return false;
+    return factor
+      .solve()
+      .every((step, k) => Math.abs(step) <= 10 * tolerance * Math.abs(x[free[k]]));
   }
 
   #rescale(): void {
