@@ -6,9 +6,11 @@ export const title = 'Fitting and inference';
 export const notes = `
 Both sides fit from the same start with their default tolerances, and corvec's is the tighter. Its
 time includes the standard errors, which \`lstsq\` does not compute. Distributions are compared with
-the bare functions of \`scipy.special\`, which are quicker than those of \`scipy.stats\`.
+the bare functions of \`scipy.special\`, which are quicker than those of \`scipy.stats\`. Curve fits
+are timed after a second of warm-up; until V8 has compiled their loop, they are slower.
 `;
 
+const WARM_UP_MILLISECONDS = 1000;
 const PEAKS = 'a * exp(-((x - b) / c) ** 2) + d * exp(-((x - e) / f) ** 2)';
 const PYTHON_PEAKS = `
 from scipy.optimize import curve_fit
@@ -28,10 +30,12 @@ async function curves(suite: Suite): Promise<void> {
       const clean = vec.compile(PEAKS)({ x, a: 3, b: 4, c: 0.8, d: 2, e: 6.5, f: 1.2 });
       const y = vec.add(clean, new Random(1).normal(n, { std: 0.05 }));
       const start = { a: 2, b: 3.5, c: 1, d: 1.5, e: 7, f: 1 };
+      const run = () => fit.curve(PEAKS, { x }, y, { start });
+      for (const end = performance.now() + WARM_UP_MILLISECONDS; performance.now() < end; ) run();
       const peer = { setup: PYTHON_PEAKS, output: 'result[0]' };
       return {
         inputs: { x, y, start: Object.values(start) },
-        run: () => fit.curve(PEAKS, { x }, y, { start }),
+        run,
         output: ({ parameters }) => Float64Array.from(Object.values(parameters)),
         tolerance: 1e-6,
         peers: {
