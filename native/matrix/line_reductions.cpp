@@ -7,6 +7,7 @@
 #include "matrix/row_folds.h"
 #include "vector/compensated.h"
 #include "vector/reduce.h"
+#include "vector/safe_square.h"
 #include "vector/weighted.h"
 
 namespace corvec::matrix {
@@ -17,8 +18,7 @@ using enum LineReduction;
 // From this length on, a row repays the set-up of the kernels for vectors.
 constexpr size_t kLongRow = 256;
 
-// Below this a sum of squares may have lost terms to underflow.
-constexpr double kLeastSafeSquare = 0x1p-900;
+using vector::kLeastSafeSquare;
 
 bool is_moment(LineReduction kind) { return kind == mean || kind == variance || kind == deviation; }
 

@@ -5,14 +5,13 @@
 #include "runtime/jobs.h"
 #include "runtime/parallel.h"
 #include "vector/reduce.h"
+#include "vector/safe_square.h"
 
 namespace corvec::matrix {
 namespace {
 
 // Below this, 1 − cos has lost digits to cancellation.
 constexpr double kNearlyParallel = 1e-4;
-
-bool is_safe(double squares) { return squares >= 0x1p-900 && std::isfinite(squares); }
 
 template <class T>
 double careful_cost(Metric metric, size_t n, const T* p, const double* q) {
@@ -30,7 +29,7 @@ double careful_cost(Metric metric, size_t n, const T* p, const double* q) {
 double normalize(size_t n, double* x) {
   const std::span<const double> all(x, n);
   double length = vector::norm(all), scale = 1;
-  if (!is_safe(length * length) && n > 0) {
+  if (!vector::is_safe_square(length * length) && n > 0) {
     scale = vector::safe_scale(all);
     for (size_t j = 0; j < n; ++j) x[j] *= scale;
     length = vector::norm(all);
@@ -61,13 +60,14 @@ void find_costs(Metric metric, Points<T> points, const double* query, double* ou
   } else if (metric == Metric::euclidean) {
     score_kernels<T>().gaps(points, query, out);
     for (size_t i = 0; i < points.count; ++i)
-      out[i] = is_safe(out[i]) ? std::sqrt(out[i]) : careful(i);
+      out[i] = vector::is_safe_square(out[i]) ? std::sqrt(out[i]) : careful(i);
   } else {
     double pairs[2 * kCostBlock];
     score_kernels<T>().dots_and_squares(points, query, pairs);
     for (size_t i = 0; i < points.count; ++i) {
       const double cost = std::min(1 - pairs[2 * i] / std::sqrt(pairs[2 * i + 1]), 2.0);
-      out[i] = is_safe(pairs[2 * i + 1]) && !(cost < kNearlyParallel) ? cost : careful(i);
+      out[i] =
+          vector::is_safe_square(pairs[2 * i + 1]) && !(cost < kNearlyParallel) ? cost : careful(i);
     }
   }
 }
