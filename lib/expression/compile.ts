@@ -49,8 +49,6 @@ export interface CompiledExpression<Source extends string = string> {
   readonly variables: readonly string[];
 }
 
-const MAX_SOURCE_LENGTH = 100_000;
-
 interface Bound extends Operands {
   /** Only with a matrix among the values. */
   shape?: Shape;
@@ -151,12 +149,6 @@ function evaluatePlainly(program: Program, values: Values, out: unknown): Float6
  */
 export function compile<Source extends string>(source: Source): CompiledExpression<Source> {
   if (typeof source !== 'string') failType('source', 'a string', source);
-  if (source.length > MAX_SOURCE_LENGTH) {
-    fail(
-      'ERR_TOO_LARGE',
-      `source has ${source.length} characters; the limit is ${MAX_SOURCE_LENGTH}`,
-    );
-  }
   const program = assemble(source, parse(source));
   const evaluate = (values: Values, out?: Out) =>
     evaluatePlainly(program, values, out) ?? run(evaluateSteps(program, values, out));

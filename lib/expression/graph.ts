@@ -2,6 +2,7 @@
 // share their work.
 import { opCode } from '../vector/native.js';
 import type { Expression } from './parser.js';
+import { ALIASES } from './program.js';
 
 /** A node's number. Its operands have lower ones. */
 export type Node = number;
@@ -17,8 +18,6 @@ export interface Listing {
   outputs: Int32Array;
   constants: number[];
 }
-
-const ALIASES: Record<string, string> = { min: 'minimum', max: 'maximum', where: 'select' };
 
 export class Graph {
   readonly entries: Entry[] = [];
@@ -60,7 +59,7 @@ export class Graph {
     return chain.reduceRight(
       (first, { name, args }) =>
         this.call(
-          ALIASES[name] ?? name,
+          ALIASES.get(name) ?? name,
           first,
           ...args.slice(1).map((arg) => this.add(arg, variables)),
         ),

@@ -11,6 +11,8 @@ const MAX_DEPTH = 100;
 const TOKEN =
   /(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|[\p{ID_Start}_$][\p{ID_Continue}$]*|\*\*|[<>=!]=|&&|\|\||\S/gu;
 
+const MAX_SOURCE_LENGTH = 100_000;
+
 /** Left-associative operators, loosest first. */
 const LEVELS: ReadonlyMap<string, string>[] = [
   { '||': 'logicalOr' },
@@ -142,5 +144,10 @@ class Parser {
 }
 
 export function parse(source: string): Expression {
+  if (source.length > MAX_SOURCE_LENGTH)
+    throw codedError(
+      'ERR_TOO_LARGE',
+      `the formula has ${source.length} characters; the limit is ${MAX_SOURCE_LENGTH}`,
+    );
   return new Parser(source).parse();
 }

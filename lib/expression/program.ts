@@ -18,7 +18,7 @@ export interface Program {
 
 const MAX_INPUTS = 256;
 const MAX_REGISTERS = 64;
-const ALIASES = new Map([
+export const ALIASES = new Map([
   ['min', 'minimum'],
   ['max', 'maximum'],
   ['where', 'select'],

@@ -10,6 +10,7 @@ import * as functions from './functions.js';
  */
 export const io: typeof functions = strict({ ...functions });
 
+export type { Complex } from '../runtime/complex.js';
 export type { DisplayOptions } from './display.js';
 export type { OctaveFormat } from './formats/legacy-text.js';
 export type { MatrixMarket, MatrixMarketFormat } from './formats/matrix-market.js';
@@ -18,7 +19,7 @@ export type { MPSFormat, NamedProblem } from './formats/mps-writer.js';
 export type { Npy, NpyOptions } from './formats/npy.js';
 export type { Npz, NpzFormat, NpzOptions } from './formats/npz.js';
 export type { Grid, MatrixOptions, NumberFormat, VectorOptions } from './formats/number-lists.js';
-export type { Complex, NumberType } from './formats/number-types.js';
+export type { NumberType } from './formats/number-types.js';
 export type { RecallOptions, StoredType, StoreOptions } from './formats/raw.js';
 export type { SDPA } from './formats/sdpa.js';
 export type { Restorable, SharedFactor } from './restore.js';

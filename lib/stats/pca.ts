@@ -136,7 +136,12 @@ export class PCA {
     return runAsyncPlain(this.#inverseSteps(scores), options);
   }
 
-  /** The fields, with plain arrays. */
+  /**
+   * The fields, with plain arrays.
+   *
+   * @example
+   * JSON.parse(JSON.stringify(pca([[1], [3]]))).mean; // [2]
+   */
   toJSON(): Record<string, number[] | number[][]> {
     return Object.fromEntries(
       Object.entries(this).map(([key, value]) => [key, value.toArray?.() ?? Array.from(value)]),

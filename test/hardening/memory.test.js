@@ -11,7 +11,7 @@ const WORK = `const { Matrix, SparseMatrix, SymmetricMatrix, vec, solveQP } = re
     await small();
     CAP;
     const attempts = [() => vec.ramp(2e9), () => Matrix.identity(40000), () => column.matmul(column.transpose()), () => big.eigen(), () => big.eigenAsync(),
-      () => solveQP({ Q: SparseMatrix.identity(40000), A: SparseMatrix.identity(40000), rowLower: 1, rowUpper: 1 }, { storage: 'dense' })];
+      () => solveQP({ Q: SparseMatrix.identity(40000), A: SparseMatrix.concatCols([SparseMatrix.identity(20000), SparseMatrix.identity(20000)]), rowLower: 1, rowUpper: 1 }, { storage: 'dense' })];
     const codes = [];
     for (const attempt of attempts) await (async () => attempt())().then(() => codes.push('fits'), (error) => codes.push(error.code ?? error.message));
     console.log(JSON.stringify([codes, await small()]));

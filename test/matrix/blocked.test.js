@@ -1,6 +1,7 @@
 // The blocked algorithms, at sizes that cross their panels and on thread counts that split unevenly.
 import { Matrix, SymmetricMatrix, threads } from 'corvec';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { uniformSource } from '../support/data.js';
 import { EPS } from '../support/matrices.js';
 import {
   expectEigen,

@@ -84,13 +84,16 @@ test.each(['diagonal', 'low-rank'])(
       range(n, (k) => (metric === 'diagonal' ? 300 ** (k / n) : k < 4 ? 300 : 1)),
     );
     const [plain, scaled] = ['identity', metric].map((metric) =>
-      solverOf({ start: uniform(n, 2) }, squares, { transform: { A } }).solve({
-        metric,
-        maxOracleCalls: 3000,
-      }),
+      [2, 3].map((seed) =>
+        solverOf({ start: uniform(n, seed) }, squares, { transform: { A } }).solve({
+          metric,
+          maxOracleCalls: 1500,
+        }),
+      ),
     );
-    expectOptimal(scaled, 0);
-    expect(scaled.oracleCalls).toBeLessThan(plain.oracleCalls);
+    for (const result of scaled) expectOptimal(result, 0);
+    const calls = (results) => vec.sum(results.map((result) => result.oracleCalls));
+    expect(calls(scaled)).toBeLessThan(calls(plain));
   },
 );
 

@@ -28,7 +28,10 @@ describe.each(readdirSync(folder))('release %s', (release) => {
     expect(failures).toEqual([]);
   });
 
-  test.each(Object.entries(STORED))('%s opens whole', (name, { value, read }) => {
+  const stored = Object.entries(STORED).filter(
+    ([, { since = '0.1.0' }]) => release.localeCompare(since, 'en', { numeric: true }) >= 0,
+  );
+  test.each(stored)('%s opens whole', (name, { value, read }) => {
     expect(io.snapshot(read(`${folder}${release}/${name}`))).toEqual(io.snapshot(value));
   });
 

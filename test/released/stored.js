@@ -5,6 +5,7 @@ import {
   io,
   Matrix,
   MultivariateNormal,
+  QPSolver,
   Random,
   SparseMatrix,
   SymmetricMatrix,
@@ -45,6 +46,49 @@ export const STORED = {
     value: matrix,
     format: (value) => io.formatTable(value, { names: ['=a', 'b'] }),
     read: (path) => io.readTable(path, { columns: ['=a', 'b'] }).matrix,
+  },
+  'dated.csv': {
+    since: '0.2.0',
+    value: Matrix.from([[1.5, 7, 864e5]]),
+    format: () =>
+      io.formatTable({
+        matrix: [[1.5]],
+        names: ['v'],
+        text: { code: ['007'] },
+        dates: { day: [864e5] },
+      }),
+    read(path) {
+      const { matrix, text, dates } = io.readTable(path, { text: ['code'], dates: ['day'] });
+      return Matrix.from([[matrix.get(0, 0), text.code[0] === '007' ? 7 : NaN, dates.day[0]]]);
+    },
+  },
+  'matrix.npz': {
+    since: '0.2.0',
+    value: matrix,
+    format: (a) => io.formatNpz({ a }, { compressed: true }),
+    read: (path) => io.readNpz(path).a,
+  },
+  'program.mps': {
+    since: '0.2.0',
+    value: SparseMatrix.from(symmetric),
+    format: (Q) => io.formatMPS({ Q }),
+    read: (path) => io.readMPS(path).problem.Q,
+  },
+  'cones.json': {
+    since: '0.2.0',
+    value: Matrix.from([[3]]),
+    format: () =>
+      JSON.stringify(
+        new QPSolver({
+          c: [1],
+          maximize: true,
+          cones: [{ type: 'soc', A: [[0], [1]], b: [3, 0] }],
+        }),
+      ),
+    read: (path) =>
+      Matrix.from([
+        [Number(QPSolver.restore(readFileSync(path, 'utf8')).solve().objective.toFixed(6))],
+      ]),
   },
   'matrix.bin': {
     value: matrix,

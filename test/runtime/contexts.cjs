@@ -2,19 +2,29 @@
 // Loads corvec into contexts of their own, as Jest does for each test file, and counts the survivors.
 const assert = require('node:assert');
 const { readFileSync } = require('node:fs');
-const { dirname } = require('node:path');
+const { dirname, join } = require('node:path');
 const { setTimeout: sleep } = require('node:timers/promises');
 const vm = require('node:vm');
 
 const path = require.resolve('corvec');
-const source = `(function (module, exports, require, __dirname) {${readFileSync(path, 'utf8')}\n})`;
+
+/** The package's own files are loaded anew, and Node's modules are shared. */
+function loadIn(context, file, loaded) {
+  if (!loaded.has(file)) {
+    const module = { exports: {} };
+    loaded.set(file, module);
+    const source = `(function (module, exports, require, __dirname) {${readFileSync(file, 'utf8')}\n})`;
+    const own = (name) =>
+      name[0] === '.' ? loadIn(context, join(dirname(file), name), loaded) : require(name);
+    vm.runInContext(source, context)(module, module.exports, own, dirname(file));
+  }
+  return loaded.get(file).exports;
+}
 
 async function useOnce() {
   const context = vm.createContext({ process, Buffer, URL, TextDecoder, structuredClone });
-  const module = { exports: {} };
-  vm.runInContext(source, context)(module, module.exports, require, dirname(path));
-  const { SparseMatrix, vec } = module.exports;
-  context.corvec = module.exports;
+  context.corvec = loadIn(context, path, new Map());
+  const { SparseMatrix, vec } = context.corvec;
   globalThis.gc();
   assert.equal((await SparseMatrix.diagonal([4]).solveAsync([2]))[0], 0.5);
   globalThis.gc();

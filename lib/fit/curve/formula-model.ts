@@ -17,19 +17,12 @@ import {
   Residuals,
 } from './residuals.js';
 
-const MAX_SOURCE_LENGTH = 100_000;
-
 export class Formula {
   /** The names that it needs. */
   readonly variables: string[];
   readonly #tree: Expression;
 
   constructor(source: string) {
-    if (source.length > MAX_SOURCE_LENGTH)
-      fail(
-        'ERR_TOO_LARGE',
-        `the formula has ${source.length} characters; the limit is ${MAX_SOURCE_LENGTH}`,
-      );
     this.#tree = parse(source);
     const { variables, reduction } = assemble(source, this.#tree);
     if (reduction)

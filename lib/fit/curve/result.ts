@@ -147,7 +147,12 @@ export class CurveFit<Name extends string = string> {
     ].join('\n');
   }
 
-  /** The fields, with plain arrays. */
+  /**
+   * The fields, with plain arrays.
+   *
+   * @example
+   * JSON.parse(JSON.stringify(fit.curve('a * x', { x: [1, 2] }, [3, 6], { start: { a: 1 } }))).parameters.a; // 3
+   */
   toJSON(): Record<string, unknown> {
     return plainFields(this);
   }

@@ -169,7 +169,12 @@ export class LinearFit {
     ].join('\n');
   }
 
-  /** The fields, with plain arrays. */
+  /**
+   * The fields, with plain arrays.
+   *
+   * @example
+   * JSON.parse(JSON.stringify(fit.linear([0, 1, 2], [1, 3, 5]))).coefficients; // [1, 2]
+   */
   toJSON(): Record<string, unknown> {
     return plainFields(this);
   }

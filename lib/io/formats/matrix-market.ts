@@ -4,6 +4,7 @@ import { asDense64, type MatrixLike } from '../../matrix/operands.js';
 import { SymmetricMatrix } from '../../matrix/symmetric.js';
 import { uninitialized } from '../../runtime/arrays.js';
 import { checkChoice, checkOptions } from '../../runtime/check.js';
+import type { Complex } from '../../runtime/complex.js';
 import { fail, failType } from '../../runtime/errors.js';
 import type { AsyncOptions, Steps } from '../../runtime/steps.js';
 import { tripletSteps } from '../../sparse/assemble.js';
@@ -12,7 +13,6 @@ import { type Reader, TEXT_KEYS, type TextOptions } from '../transport/cursor.js
 import type { Piece, PrecisionOptions } from '../transport/sinks.js';
 import { entryLines, entrySteps, sizeSteps } from './coordinate-lines.js';
 import { scanSteps } from './number-lists.js';
-import type { Complex } from './number-types.js';
 
 const FIELDS = ['real', 'integer', 'pattern', 'complex'] as const;
 const SYMMETRIES = ['general', 'symmetric', 'skew-symmetric', 'hermitian'] as const;

@@ -15,6 +15,7 @@ import {
   uninitialized,
 } from '../../runtime/arrays.js';
 import { checkChoice, checkOptions, checkSize } from '../../runtime/check.js';
+import type { Complex } from '../../runtime/complex.js';
 import { fail } from '../../runtime/errors.js';
 import { bytesOf } from '../../runtime/snapshot.js';
 import type { AsyncOptions, Steps } from '../../runtime/steps.js';
@@ -22,7 +23,6 @@ import { asNumbers, asTypedArray } from '../../runtime/vectors.js';
 import { convert } from '../../vector/create.js';
 import { READ_KEYS, type ReadOptions } from '../transport/limits.js';
 import type { ByteSource } from '../transport/sources.js';
-import type { Complex } from './number-types.js';
 import { takeSteps } from './raw.js';
 
 type Real = TypedArray | Matrix<FloatArray>;

@@ -2,6 +2,7 @@
 import { isMatrixLike } from '../../matrix/operands.js';
 import { checkAllocation, type TypedArray } from '../../runtime/arrays.js';
 import { checkBoolean, checkChoice, checkOptions } from '../../runtime/check.js';
+import type { Complex } from '../../runtime/complex.js';
 import { describe, type ErrorCode, fail, failType } from '../../runtime/errors.js';
 import { bytesOf } from '../../runtime/snapshot.js';
 import type { AsyncOptions, Steps } from '../../runtime/steps.js';
@@ -20,7 +21,6 @@ import {
   npyPieces,
   valueOfArray,
 } from './npy.js';
-import type { Complex } from './number-types.js';
 import { sparseArrays, sparseSteps } from './scipy-sparse.js';
 import { entriesOf, unpackSteps, zipSteps } from './zip.js';
 

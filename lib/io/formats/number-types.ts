@@ -18,12 +18,6 @@ export type ArrayFor<Type> = Type extends ElementType
     ? Float32Array
     : Float64Array;
 
-/** A complex vector or matrix. */
-export interface Complex<Part> {
-  real: Part;
-  imag: Part;
-}
-
 /** The type of the array, and how many of its elements make one number. */
 export function checkNumberType(type: unknown): { element: ElementType; parts: 1 | 2 } {
   const name = checkChoice(type, 'type', [...ELEMENT_TYPES, ...Object.keys(PAIR_TYPES)]);

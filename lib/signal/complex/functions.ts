@@ -1,5 +1,5 @@
-import type { Complex } from '../../io/formats/number-types.js';
 import type { AnyVector, FloatResult } from '../../runtime/arrays.js';
+import type { Complex } from '../../runtime/complex.js';
 import {
   type AsyncOptions,
   type OutAndOptions,

@@ -1,4 +1,3 @@
-import type { Complex } from '../../io/formats/number-types.js';
 import {
   type AnyVector,
   type FloatArray,
@@ -8,6 +7,7 @@ import {
   uninitialized,
 } from '../../runtime/arrays.js';
 import { checkBoolean, checkNumber, checkOptions } from '../../runtime/check.js';
+import type { Complex } from '../../runtime/complex.js';
 import { fail } from '../../runtime/errors.js';
 import { type AsyncOptions, call, lend, type Steps } from '../../runtime/steps.js';
 import { asFloat64, asFloats, output } from '../../runtime/vectors.js';
