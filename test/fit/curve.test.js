@@ -110,6 +110,23 @@ describe.each(FORMS)('%s', (_, form) => {
     expect(inspect(found)).toContain('do not determine a and d');
   });
 
+  test('confirms a minimum at which the Jacobian is singular', () => {
+    // Jennrich and Sampson's problem, with the published minimum.
+    const t = range(1, 10, 10);
+    const solve = (first, options) =>
+      fit.curve(
+        form('exp(a * t) + exp(b * t)'),
+        { t },
+        t.map((k) => 2 + 2 * k),
+        { start: first, ...options },
+      );
+    const found = solve({ a: 0.3, b: 0.4 });
+    expect(found.status).toBe('optimal');
+    expect(values(found)).toBeNear([0.2578, 0.2578], 5e-5);
+    expect(found.cost).toBeNear(124.362, 5e-4);
+    expect(solve({ a: 0.3, b: -5000 }).status).toBe('numerical-trouble');
+  });
+
   test('does not call a plateau or an endless valley converged', () => {
     const lost = fit.curve(form('a * exp(-(x - b) ** 2) + c'), { x }, y, {
       start: { a: 1, b: 500, c: 0 },

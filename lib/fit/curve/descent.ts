@@ -8,7 +8,7 @@ import { type Proposal, proposeStep } from './step.js';
 
 export interface Task {
   model: Model;
-  parameters: Parameters;
+  parameters: Pick<Parameters, keyof Parameters>;
   control: Control<{ parameters: Record<string, number>; cost: number }>;
   /** The weighted norm of y, or if that is zero of the first residuals, and the number of points. */
   size: number;
@@ -57,6 +57,10 @@ export class Point {
       Number.EPSILON * x.reduce((sum, value, j) => sum + Math.abs(value) * norm(columns[j]), 0);
   }
 }
+
+/** Relative changes of the cost up to this can be rounding. */
+export const blurOf = ({ rounding, misfit }: Point, { count }: Task) =>
+  16 * Number.EPSILON + (8 * rounding) / misfit / Math.sqrt(count);
 
 /**
  * How the region is shaped: by each parameter's greatest effect so far, as Moré does, or by its own
@@ -158,8 +162,7 @@ export class Descent {
   /** Moves to a better point, or says why there is none. */
   *#step(): Steps<IterationStatus | undefined> {
     const { point, task } = this;
-    // Relative changes of the cost up to this can be rounding.
-    const blur = 16 * Number.EPSILON + (8 * point.rounding) / point.misfit / Math.sqrt(task.count);
+    const blur = blurOf(point, task);
     for (let hasFailed = false; ; ) {
       const { step, length, damping } = this.#propose();
       const [x, predicted] = this.#follow(step);

@@ -3,6 +3,7 @@ import type { IterationStatus } from '../../optimize/smooth/control.js';
 import type { Steps } from '../../runtime/steps.js';
 import { Descent, Point, type Strategy, type Task } from './descent.js';
 import { Factor } from './factor.js';
+import { profileSteps } from './profile.js';
 import { isFiniteAt } from './residuals.js';
 
 /** `jitter` moves the start by up to this share, which breaks a symmetry among the parameters. */
@@ -65,5 +66,7 @@ export function* searchSteps(task: Task, start: Point): Steps<Outcome> {
   const isIdle = point.factor.lengths.includes(0);
   const isDegenerate =
     status === 'optimal' && !isExact(point) && (isIdle || rankAt(point) < fullRank);
-  return { status: isDegenerate ? 'numerical-trouble' : status, point, isDegenerate };
+  if (!isDegenerate && status !== 'numerical-trouble') return { status, point, isDegenerate };
+  const verdict = yield* profileSteps(task, point);
+  return { status: verdict, point, isDegenerate: isDegenerate && verdict === 'numerical-trouble' };
 }

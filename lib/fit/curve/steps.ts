@@ -84,7 +84,7 @@ function modelOf(
   source: unknown,
   data: unknown,
   jacobian: unknown,
-  { parameters, control }: Pick<Task, 'parameters' | 'control'>,
+  { parameters, control }: { parameters: Parameters; control: Task['control'] },
   observations: Observations,
   loss: RobustLoss | undefined,
 ): [Model, Predictor] {
@@ -177,7 +177,7 @@ function* rescaledSearchSteps(
 }
 
 /** With a row for every parameter: zero if it is fixed. */
-function rootOf(factor: Factor, { names, free }: Parameters) {
+function rootOf(factor: Factor, { names, free }: Task['parameters']) {
   const root = emptyDense(names.length, free.length);
   root.data.fill(0);
   for (let k = 0; k < factor.rank; k++) {
