@@ -112,3 +112,15 @@ test('bad input names its cause', () => {
   );
   expect(() => minimize(async () => 1, start)).toFailWith('ERR_INVALID_TYPE', 'promise');
 });
+
+test.each([1e3, 1e4, 1e5, 1e6])('an offset of %d does not spoil the differences', (offset) => {
+  // Powell's badly scaled function, in which the offset leaves the first variable as few as 5 digits.
+  const powell = ([a, b]) => (1e4 * a * b - 1) ** 2 + (Math.exp(-a) + Math.exp(-b) - 1.0001) ** 2;
+  const { x } = minimize((z) => powell(vec.sub(z, offset)), [offset, offset + 1]);
+  expect(x[1] - offset).toBeNear(9.106147, 2e-8 * offset);
+});
+
+test('a start on a kink is not taken for a minimum', () => {
+  const { value } = minimize(([a, b]) => 3 * Math.abs(a - b) + Math.abs(a + b - 4), [0, 0]);
+  expect(value).toBeNear(0, 1e-6);
+});

@@ -1,6 +1,6 @@
 // Central differences, with a step for each variable that is found from the function itself.
 import type { Steps } from '../../runtime/steps.js';
-import { slopeWeights, stencilOf } from './stencil.js';
+import { CLEAR, slopeWeights, stencilOf } from './stencil.js';
 
 type F64 = Float64Array;
 
@@ -17,6 +17,10 @@ const [RUNG, MAX_RUNGS] = [8, 14];
 const [AGREEMENT, FAIR_AGREEMENT] = [1e-4, 0.03];
 /** What a singular or very narrow minimum can need instead, at the risk of more noise. */
 const CLOSE_AGREEMENT = 1e-7;
+/** As a share of a variable's size. */
+const USUAL_WIDTH = RUNG * Math.cbrt(Number.EPSILON);
+/** A rise of this many roundings over a width leaves the slope and the curvature enough digits. */
+const AMPLE_RISE = 1e10;
 
 /** How far two parabolas are from being the same, and the part of that which rounding causes. */
 function disagreement(
@@ -45,7 +49,7 @@ export class Differences {
     private readonly upper: F64,
     start: F64,
   ) {
-    this.widths = start.map((value) => RUNG * Math.cbrt(Number.EPSILON) * (Math.abs(value) || 1));
+    this.widths = start.map((value) => USUAL_WIDTH * (Math.abs(value) || 1));
     this.curvatures = start.map(() => 0);
   }
 
@@ -61,6 +65,21 @@ export class Differences {
     const isNew = this.#agreement > CLOSE_AGREEMENT;
     this.#agreement = CLOSE_AGREEMENT;
     return isNew;
+  }
+
+  /**
+   * The first steps follow x, and so its offset. A steep variable hides that they are too long, since
+   * its parabola dwarfs the error in its slope. So they are cut to what its size and rounding ask for.
+   */
+  narrow(x: F64, sizes: F64, rounding: number): void {
+    for (let j = 0; j < x.length; j++) {
+      const enough = Math.max(
+        USUAL_WIDTH * sizes[j],
+        CLEAR * Math.abs(x[j]),
+        Math.sqrt((AMPLE_RISE * rounding) / Math.abs(this.curvatures[j])),
+      );
+      if (sizes[j] > 0 && RUNG * enough < this.widths[j]) this.widths[j] = enough;
+    }
   }
 
   /** Chooses the steps anew, and returns the gradient. */
@@ -96,7 +115,9 @@ export class Differences {
           break;
         pair = isDown ? [next, from] : [from, next];
         [last, floor] = disagreement(pair[0], pair[1], rounding);
-        if (last < least) [best, least] = [pair, last];
+        // At a kink no rungs agree, and the lowest would win by rounding alone, with a slope of 0.
+        if (last < least && (!isDown || last < 1 || least === Infinity))
+          [best, least] = [pair, last];
         else if (least < FAIR_AGREEMENT) break;
       }
     }

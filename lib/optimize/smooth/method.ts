@@ -138,12 +138,9 @@ export class Method {
   *#probe(): Steps<Probes> {
     const { objective, at } = this;
     const { differences } = objective;
-    if (!differences)
-      return yield* probeSteps(
-        objective,
-        at,
-        at.x.map((_, j) => this.#size(j)),
-      );
+    const sizes = at.x.map((_, j) => this.#size(j));
+    if (!differences) return yield* probeSteps(objective, at, sizes);
+    differences.narrow(at.x, sizes, roundingOf(at));
     const gradient = yield* differences.calibrate(at.x, at.value, roundingOf(at));
     if (gradient.every(Number.isFinite)) this.at = { ...at, gradient };
     return differences;

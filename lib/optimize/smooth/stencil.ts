@@ -1,5 +1,8 @@
 // Three-point differences that stay within bounds.
 
+/** A difference must be this many roundings wide. */
+export const CLEAR = 1e4 * Number.EPSILON;
+
 /** Two points about `step` from x: to each side, or if a bound is in the way, both to the roomier one. */
 export function stencilOf(
   x: number,

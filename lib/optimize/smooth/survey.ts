@@ -3,11 +3,10 @@
 import type { Steps } from '../../runtime/steps.js';
 import * as vec from '../../vector/functions.js';
 import type { Objective, Sample } from './objective.js';
+import { CLEAR } from './stencil.js';
 
 type F64 = Float64Array;
 
-/** A difference must be this many roundings wide. */
-const CLEAR = 1e4 * Number.EPSILON;
 /** More variables than this are probed in groups. It is prime, so that few patterns share its period. */
 const MAX_GROUPS = 31;
 /** With very many variables no number of groups separates them, but for a band. */
@@ -149,12 +148,16 @@ export class Survey {
     const [units, size] = [this.#units, vec.norm(side)];
     const step = new Float64Array(side.length);
     // Rounding makes an ill-conditioned solve take many sweeps, which only exact gradients repay.
-const sweeps = this.objective.differences ? 2 : 20;
-// With few variables the exact step is cheap.
+    const sweeps = this.objective.differences ? 2 : 20;
+    // With few variables the exact step is cheap.
     const goal = side.length > MAX_GROUPS ? 1e-5 : 1e-8;
     const rest = vec.div(side, size);
     let [p, square] = [rest.slice(), size > 0 ? 1 : 0];
-    for (let k = 0; k < Math.min(sweeps * (side.length + 1), maxProducts) && square > goal ** 2; k++) {
+    for (
+      let k = 0;
+      k < Math.min(sweeps * (side.length + 1), maxProducts) && square > goal ** 2;
+      k++
+    ) {
       const direction = vec.mul(p, units);
       const product = yield* this.#times(direction);
       const length = vec.dot(p, p);
