@@ -118,3 +118,34 @@ test.each([
     seconds: 0,
   });
 });
+
+test('a step too short to change f does not end the search for a minimum', () => {
+  for (const center of [-7.9, -0.5, 3, 5.7])
+    for (const constant of [0, 27]) {
+      const found = minimizeScalar((x) => constant - Math.exp(-((x - center) ** 2)), -1000, 1000);
+      expect(found.status).toBe('optimal');
+      expect(found.x).toBeNear(center, 1e-6);
+    }
+});
+
+test('a minimum at an end of 0 is that end', () => {
+  expect(minimizeScalar(Math.exp, 0, 1).x).toBe(0);
+});
+
+test('a tail that diverges until its formula overflows has no integral', () => {
+  for (const f of [
+    (x) => x / (1 + x * x),
+    (x) => 1 / Math.sqrt(1 + 3 * x * x),
+    (x) => x ** 3 / (1 + x ** 4),
+  ])
+    for (const lower of [0, -Infinity])
+      expect(integrate(f, lower, Infinity).status).toBe('numerical-trouble');
+  const far = integrate((x) => Math.exp(-x / 1e70) / 1e70, 0, Infinity);
+  expect(far.status).toBe('optimal');
+  expect(far.value).toBeNear(1, 1e-10);
+});
+
+test('an integral that met only zeros says so', () => {
+  expect(integrate((x) => Math.exp(-((x - 1e6) ** 2)), 0, Infinity).message).toMatch(/narrow peak/);
+  expect(integrate(Math.sin, -1, 1).message).toBeUndefined();
+});

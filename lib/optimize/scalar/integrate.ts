@@ -25,7 +25,7 @@ interface Estimate {
 /** What `integrate` returns. Only `'optimal'` means that the tolerance was met. */
 export interface Integral extends Estimate, Effort {
   status: IterationStatus;
-  /** The cause of trouble. */
+  /** The cause of trouble, or a warning that f was 0 everywhere. */
   message?: string;
 }
 
@@ -61,6 +61,8 @@ const HUNTED_SEGMENTS = 256;
 const MARGIN = 0.0086;
 /** The t that stands for infinity. */
 const FAR_OUT = 2 ** -100;
+/** Beyond this t, a drop to 0 within this share of t is taken for a denominator that overflows. */
+const [OVERFLOWING, ABRUPT] = [2 ** -50, 1e-3];
 
 class Quadrature {
   readonly segments: Segment[] = [];
@@ -121,6 +123,10 @@ class Quadrature {
       [lastX, lastValue] = [x, value];
     }
     const { value, size, difference } = applyRule(values);
+    if (piece.isInfinite && to < OVERFLOWING && half < ABRUPT * to) {
+      const heights = [...values, ...ends];
+      if (heights.includes(0) && heights.some(Boolean)) isResolved = false;
+    }
     // A jump or a peak in the margin shows only in the value at the end.
     const hidden =
       MARGIN *
@@ -212,7 +218,11 @@ export function* integrateSteps(
     const allowed = Math.max(absolute, control.tolerance * Math.abs(value)) + rounding;
     const isBlank = size === 0 && segments.length < HUNTED_SEGMENTS;
     const index = quadrature.worst(isBlank);
-    if (error <= allowed && allowed < Infinity && (!isBlank || index < 0)) return result('optimal');
+    if (error <= allowed && allowed < Infinity && (!isBlank || index < 0)) {
+      const message =
+        'f is 0 at every point tried; if it has a narrow peak, put that among its points';
+      return { ...result('optimal'), ...(size === 0 && lower < upper && { message }) };
+    }
     if (index < 0 || lost > Math.max(allowed, 100 * segments[index].error)) {
       const worst = segments.reduce((a, b) => (b.error > a.error ? b : a));
       const message = `the error does not shrink near x = ${worst.piece.at(worst.to).x}; the integral may diverge, or need that place among its points`;

@@ -13,6 +13,13 @@ const GOLDEN = (3 - Math.sqrt(5)) / 2;
 const MAX_SCAN = 256;
 /** A minimum at zero has no size, so it is located to this share of the interval. */
 const LEAST_SLACK = 1e-30;
+/** Values this many roundings apart tie. A step that ends in a tie is taken again, this much longer. */
+const [ROUNDINGS, GROWTH] = [4, 16];
+/** One tie after a golden step may straddle the minimum. This many in a row show that f is flat. */
+const FLAT_TIES = 4;
+
+const isTie = (a: Point, b: Point) =>
+  Math.abs(a.value / b.value - 1) <= ROUNDINGS * Number.EPSILON || a.value === b.value;
 
 function vertexStep(best: Point, second: Point, third: Point): number {
   const [a, b] = [second.x - best.x, third.x - best.x];
@@ -30,7 +37,7 @@ function* bracketSteps(
     Math.min(Math.max(a * (1 - share) + b * share, a), b);
   let points: Point[] = [];
   for (const share of [GOLDEN, 1 - GOLDEN]) points.push(yield* search.at(mix(from, to, share)));
-  const isFlat = () => points.every(({ value }) => value === points[0].value);
+  const isFlat = () => points.every((point) => isTie(point, points[0]));
   while (isFlat() && from < to && points.length < MAX_SCAN && !search.control.limit()) {
     const edges = [from, ...points.map(({ x }) => x), to];
     for (let k = 1; k < edges.length; k++)
@@ -57,11 +64,14 @@ export function* minimumSteps(
   let { best, lower, upper, isFlat } = yield* bracketSteps(search, from, to);
   let [second, third, step, earlier] = [best, best, 0, 0];
   const state = () => ({ ...best, lower, upper });
-  const level = best.value;
+  const level = best;
+  // Shorter steps than this have left f as it was.
+  let blur = 0;
+  let ties = 0;
   for (;;) {
     const slack = Math.max(search.slack(best.x), LEAST_SLACK * Math.min(to - from, 1));
     const roomier = (upper - best.x > best.x - lower ? upper : lower) / 2 - best.x / 2;
-    if (Math.abs(roomier) <= slack) break;
+    if (Math.abs(roomier) <= slack || (blur > 0 && ties >= FLAT_TIES)) break;
     const limit = control.limit();
     if (limit) return search.result(limit, state());
     const vertex = vertexStep(best, second, third);
@@ -70,26 +80,37 @@ export function* minimumSteps(
       best.x + vertex > lower &&
       best.x + vertex < upper;
     [earlier, step] = isUseful ? [step, vertex] : [2 * roomier, 2 * GOLDEN * roomier];
+    const golden = 2 * GOLDEN * Math.abs(roomier);
+    const least = Math.max(slack, Math.min(blur, golden));
     const isCramped =
-      Math.abs(step) < slack || Math.min(best.x + step - lower, upper - best.x - step) < slack;
-    const next = yield* search.at(best.x + (isCramped ? Math.sign(roomier) * slack : step));
-    const isBetter = next.value < best.value;
-    const end = isBetter ? best.x : next.x;
-    if (isBetter === next.x > best.x) lower = end;
-    else upper = end;
-    if (isBetter) [best, second, third] = [next, best, second];
-    else if (next.value <= second.value || second === best) [second, third] = [next, second];
-    else if (next.value <= third.value || third === best || third === second) third = next;
+      Math.abs(step) < least || Math.min(best.x + step - lower, upper - best.x - step) < slack;
+    const length = isCramped ? least : Math.abs(step);
+    const next = yield* search.at(best.x + (isCramped ? Math.sign(roomier) * least : step));
+    // A tie after a short step does not tell on which side the minimum lies.
+    if (isTie(next, best) && length < golden) blur = GROWTH * length;
+    else {
+      ties = isTie(next, best) ? ties + 1 : 0;
+      const isBetter = next.value < best.value;
+      const end = isBetter ? best.x : next.x;
+      if (isBetter === next.x > best.x) lower = end;
+      else upper = end;
+      if (isBetter && !isCramped) blur = 0;
+      if (isBetter) [best, second, third] = [next, best, second];
+      else if (next.value <= second.value || second === best) [second, third] = [next, second];
+      else if (next.value <= third.value || third === best || third === second) third = next;
+    }
     if (!(yield* control.advance(state))) return search.result('stopped', state());
   }
   // The ends come last, and only when the search has run up to one, since f is often singular there.
-  for (const x of [from, to].filter((end) => end === lower || end === upper)) {
+  const isReached = (end: number) =>
+    end === lower || end === upper || Math.abs(end - best.x) <= control.tolerance * (to - from);
+  for (const x of [from, to].filter(isReached)) {
     const value = yield* control.evaluate(() => f(x), 'f');
     if (value <= best.value) best = { x, value };
   }
   if (!Number.isFinite(best.value))
     return search.result('numerical-trouble', state(), `f is ${best.value} at ${best.x}`);
-  if (isFlat && best.value === level)
+  if (isFlat && isTie(best, level))
     return search.result(
       'numerical-trouble',
       state(),
