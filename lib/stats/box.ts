@@ -12,10 +12,13 @@ import type { Place } from './sampling.js';
 
 type F64 = Float64Array;
 
+/** One limit for each coordinate, or one for all. `null` is no limit. */
+export type BoxCorner = number | AnyVector | readonly (number | null)[];
+
 /** Options of `MultivariateNormal.cdf`. */
 export interface BoxOptions {
-  /** One limit for each coordinate, or one for all; −∞ by default. */
-  lower?: number | AnyVector;
+  /** −∞ by default. */
+  lower?: BoxCorner;
   /** The absolute error to aim at; 1e-5 by default. A small probability also gets three digits. */
   tolerance?: number;
   /** The most points to integrate over; 2,000,000 by default, and fewer above 50 dimensions. */
@@ -41,11 +44,15 @@ const native = bindings<{
 /** As `kShifts` in native/stats/box.cpp. */
 const SHIFTS = 12;
 
-function checkCorner(value: unknown, name: string, dimension: number): F64 {
+function checkCorner(value: unknown, name: string, dimension: number, none: number): F64 {
   const corner =
     typeof value === 'number'
       ? uninitialized('float64', dimension).fill(value)
-      : copyOf(value, name, dimension);
+      : copyOf(
+          Array.isArray(value) ? value.map((limit) => (limit === null ? none : limit)) : value,
+          name,
+          dimension,
+        );
   const k = corner.findIndex(Number.isNaN);
   return k < 0 ? corner : fail('ERR_NOT_FINITE', `${name}[${k}] must be a number, but is NaN`);
 }
@@ -67,8 +74,8 @@ export function* boxSteps(
   checkSize(maxPoints, 'maxPoints', 1, 2 ** 30);
   if (!(random instanceof Random)) failType('random', 'a Random', random);
   const [low, high] = [
-    checkCorner(lower, 'lower', mean.length),
-    checkCorner(upper, 'upper', mean.length),
+    checkCorner(lower, 'lower', mean.length, -Infinity),
+    checkCorner(upper, 'upper', mean.length, Infinity),
   ];
   const crossed = low.findIndex((limit, k) => limit > high[k]);
   if (crossed >= 0)

@@ -1,5 +1,5 @@
 export type { BinOptions } from './binning.js';
-export type { BoxOptions, BoxProbability } from './box.js';
+export type { BoxCorner, BoxOptions, BoxProbability } from './box.js';
 export {
   type CorrelationOptions,
   correlation,

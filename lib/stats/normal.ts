@@ -27,7 +27,7 @@ import { checkAllFinite } from '../vector/finite.js';
 import * as vec from '../vector/functions.js';
 import { positionsIn } from '../vector/masks.js';
 import type { VarianceOptions } from '../vector/reduce.js';
-import { type BoxOptions, type BoxProbability, boxSteps } from './box.js';
+import { type BoxCorner, type BoxOptions, type BoxProbability, boxSteps } from './box.js';
 import { momentSteps } from './covariance.js';
 import { Random, type RandomAndOptions, randomAndOptions } from './random.js';
 import type { Place } from './sampling.js';
@@ -287,7 +287,7 @@ export class MultivariateNormal {
    * @example
    * new MultivariateNormal([0, 0], [[1, 0.5], [0.5, 1]]).cdf([0, 0]).value; // 1 / 3
    */
-  cdf(upper: number | AnyVector, options?: BoxOptions): BoxProbability {
+  cdf(upper: BoxCorner, options?: BoxOptions): BoxProbability {
     return run(boxSteps(this.#mean, this.#covariance, upper, options));
   }
 
@@ -297,10 +297,7 @@ export class MultivariateNormal {
    * @example
    * (await MultivariateNormal.standard(5).cdfAsync(Infinity, { lower: 0 })).value; // 1 / 32
    */
-  cdfAsync(
-    upper: number | AnyVector,
-    options?: BoxOptions & AsyncOptions,
-  ): Promise<BoxProbability> {
+  cdfAsync(upper: BoxCorner, options?: BoxOptions & AsyncOptions): Promise<BoxProbability> {
     return runAsync(boxSteps(this.#mean, this.#covariance, upper, options), options);
   }
 

@@ -70,3 +70,8 @@ test('units, singular covariances and empty boxes', async () => {
   expect(() => mixed.cdf([0, NaN])).toFailWith('ERR_NOT_FINITE', 'upper[1]');
   expect(() => mixed.cdf(0, { lower: [0, 1] })).toFailWith('ERR_INVALID_VALUE', 'lower[1]');
 });
+
+test('null is no limit, as in the optimisers', () => {
+  const { value } = MultivariateNormal.standard(2).cdf([1, null], { lower: [null, 0] });
+  expect(value).toBeNear(standard.cdf(1) / 2, 1e-12);
+});
