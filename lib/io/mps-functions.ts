@@ -25,7 +25,7 @@ export const parseMPS = readers.parse;
 export const readMPS = readers.read;
 
 /**
- * `io.readMPS` off the event loop, also from a stream.
+ * `io.readMPS` with pauses for the event loop, also from a stream.
  *
  * @example
  * (await io.readMPSAsync(Buffer.from(io.formatMPS({ c: [7] })))).problem.c; // Float64Array [7]

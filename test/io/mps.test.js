@@ -169,3 +169,33 @@ test('a damaged file gives a coded error, or a problem that can be written and r
     { numRuns: 1500 },
   );
 });
+
+const SMALL =
+  'NAME t\nROWS\n N cost\n L r\nCOLUMNS\n x cost 1 r 1\nRHS\n B r 4\nBOUNDS\n UP BND x 9\nENDATA\n';
+
+test('the option sets drops no section unnoticed', () => {
+  const text = SMALL.replace('BOUNDS', ' C r 5\nBOUNDS');
+  expect(() => io.parseMPS(text, { sets: ['c', 'BND'] })).toFailWith('ERR_INVALID_VALUE', '"c"');
+  expect(() => io.parseMPS(text, { sets: ['C'] })).toFailWith('ERR_INVALID_VALUE', '"BND"');
+  const { rowUpper, upper } = io.parseMPS(text, { sets: ['C', 'BND'] }).problem;
+  expect([rowUpper, upper]).toEqual([F(5), F(9)]);
+});
+
+test('PuLP’s maximum and GLPK’s remarks', () => {
+  const best = (text) => solveQP(io.parseMPS(text).problem).objective;
+  expect(['Maximize', 'Minimize'].map((sense) => best(`*SENSE:${sense}\n${SMALL}`))).toEqual([
+    4, 0,
+  ]);
+  expect(io.parseMPS(SMALL.replace('RHS', ' y r 0 $ empty column\nRHS')).columnNames).toEqual([
+    'x',
+    'y',
+  ]);
+});
+
+test('a variable may be missing from COLUMNS only if Q has its square, as from HiGHS', () => {
+  const ending = (lines) => SMALL.replace('ENDATA', `${lines}\nENDATA`);
+  const read = plain(io.parseMPS(ending(' MI BND y\nQUADOBJ\n x x 2\n x y 1\n y y 3')));
+  expect([read.columnNames, read.lower, read.Q[1]]).toEqual([['x', 'y'], F(0, -Infinity), [1, 3]]);
+  for (const lines of [' MI BND y', 'QUADOBJ\n x y 1'])
+    expect(() => io.parseMPS(ending(lines))).toFailWith('ERR_PARSE', 'no column "y"');
+});

@@ -32,11 +32,14 @@ export function freeFields(
   if (section === 'ROWS') return words.length === 2 ? words : undefined;
   if (section === 'BOUNDS') {
     const isNamed = VALUELESS_BOUNDS.includes(words[0].toUpperCase())
-      ? words.length > 2 && isColumn(words[2])
+      ? words.length > 2 && (isColumn(words[2]) || !isColumn(words[1]))
       : words.length > 3;
     if (!isNamed) words.splice(1, 0, '');
     return words.length <= 4 ? words : undefined;
   }
+  // GLPK and CPLEX start a remark with $ where a second name would stand.
+  if (words[3] === '$' && /^[+-]?[\d.]/.test(words[2]) && !/^[+-]?[\d.]/.test(words[4] ?? ''))
+    words.length = 3;
   if (words.length % 2 === 0 && (section === 'RHS' || section === 'RANGES')) words.unshift('');
   return words.length === 3 || words.length === 5 ? ['', ...words] : undefined;
 }

@@ -12,7 +12,7 @@ export interface MPSOptions extends TextOptions {
   format?: 'free' | 'fixed';
   /** Reads integer variables as continuous ones, where they would be refused. */
   relaxIntegers?: boolean;
-  /** The sets to read, in a file that has several sets of right sides, ranges or bounds. */
+  /** For a file with several sets of right sides, ranges or bounds: those to read, from each section. */
   sets?: readonly string[];
 }
 
@@ -83,7 +83,11 @@ class Parser {
   readonly #kinds: string[] = [];
   readonly #columns = new Map<string, number>();
   readonly #integers = new Set<string>();
-  readonly #sets = new Map<string, string>();
+  /** The names of each section's sets. */
+  readonly #sets = new Map<string, Set<string>>();
+  /** Columns that COLUMNS does not have, and where each first occurs. */
+  readonly #undeclared = new Map<string, number>();
+  readonly #squared = new Set<string>();
   readonly #given = {
     c: new Map<number, number>(),
     RHS: new Map<number, number>(),
@@ -106,9 +110,12 @@ class Parser {
       this.start = reader.offset;
       if (reader.remaining === 0) this.#refuse('the file ends before ENDATA', 'ERR_TRUNCATED');
       const line = reader.line();
+      // PuLP has only this comment to say so.
+      if (this.#section === '' && /^\*SENSE:Maximize\s*$/.test(line)) this.#maximize = true;
       if (line[0] !== '*' && line.trim() !== '' && !this.#takeHeading(line)) this.#takeData(line);
       if (count % BATCH === 0) yield { now: () => {}, later: () => new Promise(setImmediate) };
     }
+    this.#checkNames();
     return this.#result();
   }
 
@@ -189,19 +196,48 @@ class Parser {
   }
 
   #column(name: string): number {
-    return this.#columns.get(name) ?? this.#refuse(`there is no column ${describe(name)}`);
+    if (!this.#columns.has(name)) {
+      this.#columns.set(name, this.#columns.size);
+      this.#undeclared.set(name, this.start);
+    }
+    return this.#columns.get(name) as number;
+  }
+
+  /** A misspelt column or set would change the problem. */
+  #checkNames(): void {
+    // HiGHS leaves a variable out of COLUMNS if only Q has it.
+    for (const [name, start] of this.#undeclared) {
+      if (this.#squared.has(name)) continue;
+      this.start = start;
+      this.#refuse(`there is no column ${describe(name)}`);
+    }
+    const { sets } = this.options;
+    if (sets === undefined) return;
+    const found = [...this.#sets.values()];
+    for (const name of sets) {
+      if (!found.some((names) => names.has(name)))
+        fail('ERR_INVALID_VALUE', `sets has ${describe(name)}, but the file has no such set`);
+    }
+    for (const [section, names] of this.#sets) {
+      if (!names.has('') && !sets.some((name) => names.has(name)))
+        fail(
+          'ERR_INVALID_VALUE',
+          `sets must also name a set of ${section}, such as ${describe([...names][0])}`,
+        );
+    }
   }
 
   /** Whether a line of this set is to be read. */
   #isChosen(set: string): boolean {
+    const names = this.#sets.get(this.#section) ?? new Set();
+    this.#sets.set(this.#section, names.add(set));
     if (this.options.sets) return set === '' || this.options.sets.includes(set);
-    const first = this.#sets.get(this.#section) ?? set;
+    const [first] = names;
     if (first !== set)
       this.#refuse(
         `${this.#section} has the sets ${describe(first)} and ${describe(set)}; list those to read in the option sets`,
         'ERR_AMBIGUOUS',
       );
-    this.#sets.set(this.#section, set);
     return true;
   }
 
@@ -209,6 +245,7 @@ class Parser {
     const section = this.#section;
     if (section[0] === 'Q') {
       const [i, j, value] = [this.#column(owner), this.#column(name), this.#number(text, false)];
+      if (i === j) this.#squared.add(name);
       this.#Q ??= new Entries();
       this.#Q.add(i, j, value);
       if (section !== 'QMATRIX' && i !== j) this.#Q.add(j, i, value);
