@@ -63,6 +63,21 @@ test.each([
   ['| a | b |\n|---|---|\n| 1 | 2 |\n', {}, 'a b', '1 2'],
   ['0,1\n0.1,0.99\n0.2,0.95\n', {}, 'column1 column2', '0 1; 0.1 0.99; 0.2 0.95'],
   ['r,x\n0.5-100,2.5-114\n0.5-1.5,2\n', {}, 'x', '2.5e-114; 2'],
+  [',a,a\n,mean,max\ncity,,\nBern,4,5\nOslo,2,3\n', {}, 'mean max', '4 5; 2 3'],
+  [',a,b\n,sum,sum\ncity,,\nBern,4,5\nOslo,2,3\n', {}, 'a b', '4 5; 2 3'],
+  [',a,b\n,min,max\ncity,,\nBern,4,5\n', { columns: ['b'], text: ['city'] }, 'b', '5'],
+  [',,a,a\n,,min,max\ncity,year,,\nBern,2020,4,5\n', {}, 'year min max', '2020 4 5'],
+  [',a,a\nyear,2020,2021\ncity,,\nBern,,4\nOslo,1,2\n', {}, '2020 2021', 'NaN 4; 1 2'],
+  ['Price,Low,High\nTicker,X,X\nDate,,\n2024-01-01,1,3\n', { dates: ['Date'] }, 'Low High', '1 3'],
+  [',a,b\n,kg,mm\ncity,,\nBern,4,5\n', {}, 'a b', '4 5'],
+  ['t,a,b\ns,V,A\nRun 1,,\n0,1,2\n1,2,3\n', {}, 't a b', '0 1 2; 1 2 3'],
+  ['Gain,Low\nMode,DC\nComment,\n\nt,v\n0,1.5\n', {}, 't v', '0 1.5'],
+  ['Rain\n\n,a,a,\n,min,max,\ncity,,,\nBern,4,5,\nOslo,2,3,\n', {}, 'min max', '4 5; 2 3'],
+  [',a,b\nOslo,1,2\nBern,,\nRome,3,4\n', {}, 'a b', '1 2; NaN NaN; 3 4'],
+  ['k,a,b\n,kg,mm\nBern,,\nRome,3,4\n', {}, 'a b', 'NaN NaN; 3 4'],
+  ['Operator,Kim\nGain,5\nRate,100\n\nt,v,w\n0,1,2\n1,2,3\n', {}, 't v w', '0 1 2; 1 2 3'],
+  ['k,a\nA,1\nB,2\n\nk,x,y\nC,1,2\nD,3,4\n', { columns: ['y'] }, 'y', '2; 4'],
+  ['#YY MM hh WSPD\n#yr mo hr m/s\n2024 1 6 5.5\n', {}, 'YY MM hh WSPD', '2024 1 6 5.5'],
   ['1,2\n3,4,5\n6', { fill: true }, 'column1 column2 column3', '1 2 NaN; 3 4 5; 6 NaN NaN'],
 ])('%j with %o', (text, options, names, rows) => {
   const table = io.parseTable(text, options);
@@ -90,12 +105,23 @@ test.each([
   ['52,5604\n72,0452\n', { decimal: ',' }, '52.5604; 72.0452'],
   ['t\tv\tComment\n0\t1.5\n', { fill: true }, '0 1.5'],
   ['a,b\n1,2\n\nx,y,z\n1,2,3\n4,5,6\n', { skipLines: 3 }, '1 2 3; 4 5 6'],
+  ['k,a\nA,1\nB,2\n\nk,x,y\nC,1,2\nD,3,4\n', { skipLines: 4 }, '1 2; 3 4'],
+  ['k,a,b,c\nA,1,2,3\n\nx,y\n1,2\n3,4\n', { skipFooter: 3 }, '1 2 3'],
+  ['k,a,\nA,1,\nB,2,\n,,\nk,x,y\nC,1,2\nD,3,4\n', { skipLines: 4 }, '1 2; 3 4'],
   ['k,a\nA,1\n,\nSource: a bank,\n', { skipFooter: 1 }, '1'],
   ['id,n\n9007199254740993,1\n', { roundIntegers: true }, '9007199254740992 1'],
 ])('%j is refused, and the message names %o', (text, options, rows) => {
   expect(() => io.parseTable(text)).toThrow(new RegExp(`^line \\d.*${Object.keys(options)}`));
   const found = io.parseTable(text, options).matrix.toArray();
   expect(found.map((row) => row.join(' ')).join('; ')).toBe(rows);
+});
+
+test('a refusal counts the lines to leave out', () => {
+  const notes = 'k,a\nA,1\n,\n,\nData from database: WDI,\nLast Updated: 06/28/2024,\n';
+  expect(() => io.parseTable(notes)).toFailWith('ERR_AMBIGUOUS', 'skipFooter: 2 ');
+  expect(io.parseTable(notes, { skipFooter: 2 }).matrix.toArray()).toEqual([[1]]);
+  const two = 'Sales\nk,a\nA,1\nB,2\n\nk,x,y\nC,1,2\nD,3,4\n';
+  expect(() => io.parseTable(two, { skipLines: 1 })).toFailWith('ERR_AMBIGUOUS', 'skipLines: 5 ');
 });
 
 test('the result says what was decided and what was left out', () => {

@@ -2,7 +2,17 @@
 import type { Split } from './dialect.js';
 import { DOUBT, evidenceOfNames } from './numeric-names.js';
 import type { Settings } from './options.js';
-import { CELL, dialectOf, isEmpty, isNumber, type Row, sampleRows, startOf } from './sample.js';
+import {
+  CELL,
+  type Cell,
+  countOf,
+  dialectOf,
+  isEmpty,
+  isNumber,
+  type Row,
+  sampleRows,
+  startOf,
+} from './sample.js';
 import type { Shape } from './types.js';
 import { isProse, isRemark, isRule, isUnit } from './wording.js';
 
@@ -80,9 +90,11 @@ export function findCommentedNames(
     // The parser takes "% growth,3" for a row.
     if (names === undefined && comment.hasValue && bytes[comment.start] === 37) continue;
     if (names === undefined) break;
-    if (!names.row.cells.every((cell) => isEmpty(cell) || isUnit(startOf(bytes, cell))))
-      return names;
-    units ??= names;
+    const { cells } = names.row;
+    const isUnitCell = (cell: Cell) => isEmpty(cell) || isUnit(startOf(bytes, cell));
+    if (countOf(cells, isUnitCell) * 3 <= cells.length * 2) return names;
+    // A line that is not all units may be the names itself, and then outranks those that are.
+    if (!cells.every(isUnitCell) || !units) units = names;
   }
   return units;
 }

@@ -29,7 +29,16 @@ import { byName, chosenColumns } from './choice.js';
 import { countLines, lastLines, nextLine } from './lines.js';
 import { DATE_ORDERS, type DateOrder, type Settings, type Table } from './options.js';
 import { LISTED_COMMENTS, type Plan } from './plan.js';
-import { CELL, dialectOf, isNumber, isText, sampleRows, startOf, textOf } from './sample.js';
+import {
+  CELL,
+  dialectOf,
+  isNumber,
+  isText,
+  type Row,
+  sampleRows,
+  startOf,
+  textOf,
+} from './sample.js';
 import { isFootnote, isTotal } from './wording.js';
 import { columnsOf } from './words.js';
 
@@ -42,6 +51,7 @@ export interface Rows {
 }
 
 const MOST_HINTS = 100;
+const MOST_NOTES = 20;
 
 export class RowParser {
   readonly #names: string[];
@@ -191,15 +201,26 @@ export class RowParser {
     const [row] =
       last > start || this.plan.lines.data > 0 ? sampleRows(bytes, last, dialect, 1) : [];
     if (row === undefined || row.isComment) return;
-    const says = (test: (text: string) => boolean) =>
-      row.cells.some((cell) => isText(cell) && test(startOf(bytes, cell)));
-    if (row.filled === 1 && row.count > 1 && says(isFootnote))
+    const says = ({ cells }: Row, test: (text: string) => boolean) =>
+      cells.some((cell) => isText(cell) && test(startOf(bytes, cell)));
+    const isNote = (line: Row | undefined) =>
+      line?.filled === 1 && line.count > 1 && says(line, isFootnote);
+    if (isNote(row)) {
+      // Whoever left out only the last note would get the others as rows of NaN.
+      let count = 1;
+      for (let from = last; count < MOST_NOTES; count++) {
+        const above = lastLines(bytes, start, count + 1);
+        const [line] = sampleRows(bytes.subarray(0, from), above, dialect, 1);
+        if (!isNote(line)) break;
+        from = above;
+      }
       reader.refuse(
         'ERR_AMBIGUOUS',
-        'the last row looks like a note; the option skipFooter says how many lines to leave out, and 0 keeps all',
+        `the table seems to end in notes; the option skipFooter: ${count} leaves them out, and 0 keeps all`,
         last,
       );
-    if (row.cells.some(isNumber) && says(isTotal))
+    }
+    if (row.cells.some(isNumber) && says(row, isTotal))
       reader.refuse(
         'ERR_AMBIGUOUS',
         'the last row looks like a total; the option skipFooter: 1 leaves it out, and 0 keeps it',

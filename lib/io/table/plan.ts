@@ -8,10 +8,12 @@ import { type Body, parseBody, ROLE } from './body.js';
 import { findCommentedNames, type Names } from './commented-names.js';
 import { findDialect, type Split } from './dialect.js';
 import { type Fit, Head, type Reading } from './header.js';
+import { findLevels } from './levels.js';
 import { countLines, nextLine } from './lines.js';
 import type { LineCounts, Settings } from './options.js';
-import { dialectOf, type Extent, type Row, textOf } from './sample.js';
+import { dialectOf, type Extent, type Row, rowWithNames, textOf } from './sample.js';
 import { type ColumnType, findShape, holdsValues, type Shape } from './types.js';
+import { findUpperTable } from './upper-table.js';
 import { wordsOf } from './words.js';
 
 export const LISTED_COMMENTS = 100;
@@ -65,8 +67,15 @@ function findHeader(
   split: Split,
   shape: Shape,
   settings: Settings,
-): { reading: Reading; header: Names | undefined; fit?: Fit } {
+): { reading: Reading; header: Names | undefined; fit?: Fit; index?: Names } {
   const { rows, delimiter } = split;
+  const levels = findLevels(reader.bytes, split, shape, settings);
+  if (levels)
+    return {
+      reading: { names: levels.names, data: levels.index + 1 },
+      header: { row: rows[levels.names], delimiter },
+      index: { row: rows[levels.index], delimiter },
+    };
   const head = new Head(reader, split, shape, settings);
   const hasValues = shape.types.some(holdsValues);
   const commentAbove = (k: number) =>
@@ -138,7 +147,7 @@ export function* planSteps(
         : 'the table is empty',
     );
   const shape = findShape(split, settings.fill);
-  const { reading, header, fit } = findHeader(reader, split, shape, settings);
+  const { reading, header, fit, index } = findHeader(reader, split, shape, settings);
   const data = rows.slice(reading.data);
   if (header && fit === 'wrong')
     reader.refuse(
@@ -147,7 +156,18 @@ export function* planSteps(
       data[0]?.start,
     );
 
+  const above = rows.slice(0, Math.max(reading.names, 0));
+  const upper = index ? undefined : findUpperTable(bytes, above);
+  // Names in the options say which table is meant.
+  if (header && upper && rowWithNames(bytes, rows, settings) !== header.row)
+    reader.refuse(
+      'ERR_AMBIGUOUS',
+      `this looks like a table above another; the option skipLines: ${countLines(bytes, origin, header.row.start)} reads the lower one, and skipFooter leaves it out`,
+      upper.start,
+    );
+
   const listed = header ? yield* nameSteps(reader, settings, header) : [];
+  if (index) Object.assign(listed, yield* nameSteps(reader, settings, index));
   const names = fit === 'shifted' ? ['', ...listed] : listed;
   const required = settings.fill ? 1 : Math.max(shape.used, names.length);
   const widest = settings.fill && !header ? Math.max(...data.map((row) => row.filled)) : 0;

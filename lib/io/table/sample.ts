@@ -116,15 +116,12 @@ export function startOf(bytes: Buffer, { start, end }: Extent): string {
 
 export const folded = (name: string): string => name.trim().normalize().toLowerCase();
 
+export const askedNames = ({ columns = [], text, dates }: Settings): string[] =>
+  [...columns, ...text, ...dates].filter((name) => typeof name === 'string').map(folded);
+
 /** The first row that has every name that the options ask for. */
-export function rowWithNames(
-  bytes: Buffer,
-  rows: Row[],
-  { columns = [], text, dates }: Settings,
-): Row | undefined {
-  const wanted = [...columns, ...text, ...dates]
-    .filter((name) => typeof name === 'string')
-    .map(folded);
+export function rowWithNames(bytes: Buffer, rows: Row[], settings: Settings): Row | undefined {
+  const wanted = askedNames(settings);
   if (wanted.length === 0) return undefined;
   return rows.find(({ cells }) => {
     const names = new Set(cells.map((cell) => folded(unguarded(startOf(bytes, cell)))));
