@@ -84,10 +84,10 @@ test.each(['diagonal', 'low-rank'])(
       range(n, (k) => (metric === 'diagonal' ? 300 ** (k / n) : k < 4 ? 300 : 1)),
     );
     const [plain, scaled] = ['identity', metric].map((metric) =>
-      [2, 3].map((seed) =>
+      [2, 3, 4, 5, 6].map((seed) =>
         solverOf({ start: uniform(n, seed) }, squares, { transform: { A } }).solve({
           metric,
-          maxOracleCalls: 1500,
+          maxOracleCalls: 600,
         }),
       ),
     );
