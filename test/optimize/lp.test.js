@@ -114,6 +114,16 @@ test.each([
   }
 });
 
+test('a ray does not make an infeasible problem unbounded', () => {
+  const A = [
+    [4e6, -20],
+    [4000, -0.02],
+    [0, 20],
+  ];
+  const limits = { rowLower: [-2000, 2, 0], rowUpper: [0, 4, null], lower: [-0.006, null] };
+  expect(solveQP({ c: [-200_000, 3], maximize: true, A, ...limits }).status).toBe('infeasible');
+});
+
 test('a small cost falls without limit beside a huge one', () => {
   for (const [large, small] of [
     [1e9, 1],

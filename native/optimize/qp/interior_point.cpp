@@ -94,8 +94,7 @@ void Solver::next_attempt() {
   }
   if (attempt_ == Attempt::rescaled && !rescale()) return next_attempt();
   if (attempt_ == Attempt::cautious) kkt_.least_regularization = 1e-7;
-  if (attempt_ == Attempt::homogeneous && ray_.empty())
-    refutation_ = refute_by_propagation(problem_);
+  if (attempt_ == Attempt::homogeneous) refutation_ = refute_by_propagation(problem_);
   if (refutation_) status_ = Status::infeasible;
   if (attempt_ != Attempt::none) return;
   // A neglected cost that has led to no ray was too small to matter.

@@ -96,6 +96,7 @@ class Solver {
   Status judge();
   Status find_certificate();
   bool has_crossed_limits();
+  bool keeps_limits() const;
   bool has_crawled_to_a_halt() const;
   Solution reduced_solution() const;
 

@@ -123,15 +123,28 @@ bool Solver::has_crawled_to_a_halt() const {
          });
 }
 
+// Without a cost the point may drift along a ray, until the terms of a row dwarf any violation.
+bool Solver::keeps_limits() const {
+  constexpr double kViolation = 1e-5;
+  for (size_t k = 0; k < model_.sides.size(); ++k) {
+    const double excess = gx_[k] / at_.tau - model_.h[k];
+    if ((k < model_.equalities ? std::abs(excess) : excess) >
+        kViolation *
+            (std::abs(model_.h[k]) + std::min(1.0, 1 / model_.unit[model_.sides[k].target])))
+      return false;
+  }
+  return true;
+}
+
 Status Solver::judge() {
   find_residuals();
   progress = measure();
   const double tolerance = settings_.tolerance;
-  const bool is_feasible = progress.primal_residual <= tolerance;
+  const bool has_cost = ray_.empty() && attempt_ != Attempt::feasibility;
+  const bool is_feasible = progress.primal_residual <= tolerance && (has_cost || keeps_limits());
   Status status = is_homogeneous() && (at_.tau < at_.kappa || progress.neglect > kMostNeglect)
                       ? find_certificate()
                       : Status::running;
-  const bool has_cost = ray_.empty() && attempt_ != Attempt::feasibility;
   if (!ray_.empty() && is_feasible) {
     status = Status::unbounded;
   } else if (status == Status::unbounded) {
