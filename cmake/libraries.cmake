@@ -30,7 +30,7 @@ use_headers(NODE_ADDON_API_INCLUDE napi.h
 use_headers(EIGEN_INCLUDE Eigen/Core PATH_SUFFIXES eigen3)
 
 if(HWY_SOURCE)
-  set(sorts vqsort.cc vqsort_i32a.cc vqsort_i64a.cc vqsort_u64a.cc vqsort_128a.cc)
+  set(sorts vqsort.cc vqsort_u64a.cc vqsort_128a.cc)
   list(TRANSFORM sorts PREPEND hwy/contrib/sort/)
   use_sources(highway ${HWY_SOURCE} hwy/aligned_allocator.cc hwy/per_target.cc hwy/targets.cc ${sorts})
   # For the same SIMD levels as corvec's kernels.
