@@ -40,16 +40,16 @@ export class Factor {
     this.lengths = columns.map(norm);
     const rest = columns.map((column, j) => divided(column, this.lengths[j] || 1));
     const open = columns.map((_, j) => j);
-const side = divided(b, 1);
+    const side = divided(b, 1);
     while (open.length > 0) {
       let most = 0;
-let longest = 0;
-for (let k = 0; k < open.length; k++) {
-  const square = dot(rest[open[k]], rest[open[k]]);
-  if (square <= most) continue;
-  most = square;
-  longest = k;
-}
+      let longest = 0;
+      for (let k = 0; k < open.length; k++) {
+        const square = dot(rest[open[k]], rest[open[k]]);
+        if (square <= most) continue;
+        most = square;
+        longest = k;
+      }
       if (!(most > resolution ** 2)) break;
       const pivot = open.splice(longest, 1)[0];
       const row = divided(this.lengths, 1).fill(0);
