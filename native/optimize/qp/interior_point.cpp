@@ -83,7 +83,11 @@ bool Solver::rescale() {
 }
 
 void Solver::next_attempt() {
-  attempt_ = static_cast<Attempt>(static_cast<int>(attempt_) + 1);
+  // On a nearly solved problem the embedding gains up to a digit, and later attempts nothing.
+  const double worst = best_progress_.worst();
+  const bool is_futile = attempt_ != Attempt::warm && ray_.empty() && is_nearly_solved(worst) &&
+                         (is_homogeneous() || worst > 10 * settings_.tolerance);
+  attempt_ = is_futile ? Attempt::none : static_cast<Attempt>(static_cast<int>(attempt_) + 1);
   needs_start_ = true;
   if (attempt_ == Attempt::feasibility) {
     if (best_progress_.primal_residual <= settings_.tolerance || !ray_.empty())

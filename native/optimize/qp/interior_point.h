@@ -97,7 +97,7 @@ class Solver {
   Status find_certificate();
   bool has_crossed_limits();
   bool keeps_limits() const;
-  bool has_crawled_to_a_halt() const;
+  bool is_nearly_solved(double worst) const;
   Solution reduced_solution() const;
 
   // polish.cpp

@@ -22,7 +22,7 @@ void Solver::move_inside(Vector& v, double margin) {
 // The least-squares point, moved into the cones.
 bool Solver::start() {
   const size_t first = model_.equalities, end = model_.sides.size();
-  best_merit_ = INFINITY;
+  best_merit_ = marked_worst_ = INFINITY;
   first_mu_ = 0;
   idle_steps_ = 0;
   kkt_.regularization = 0;

@@ -11,7 +11,9 @@ namespace {
 double dot(const Vector& a, const Vector& b) { return blas::dot(a.size(), a.data(), b.data()); }
 double largest(const Vector& v) { return matrix::largest_magnitude(v); }
 
+// Near the end, the worst measure must fall to this share within so many steps.
 constexpr double kFairGain = 0.8;
+constexpr size_t kPatience = 5;
 
 }  // namespace
 
@@ -110,14 +112,11 @@ Status Solver::find_certificate() {
   return proves_unbounded(model_, spare_.x, at_.s) ? Status::unbounded : Status::running;
 }
 
-// A semidefinite problem without an interior converges slowly, and stops a digit or two short.
-// Other attempts would end there too.
-bool Solver::has_crawled_to_a_halt() const {
-  constexpr size_t kSlow = 25, kPatience = 5;
-  constexpr double kShortfall = 100;
-  return attempt_ == Attempt::direct && iterations >= kSlow &&
-         iterations >= marked_iteration_ + kPatience &&
-         marked_worst_ <= kShortfall * settings_.tolerance &&
+// A semidefinite problem without an interior converges slowly, and stops a few digits short.
+bool Solver::is_nearly_solved(double worst) const {
+  constexpr size_t kSlow = 20;
+  constexpr double kShortfall = 1000;
+  return iterations >= kSlow && worst <= kShortfall * settings_.tolerance &&
          std::ranges::any_of(model_.slices, [](const Slice& slice) {
            return slice.kind == Slice::Kind::semidefinite;
          });
@@ -171,9 +170,6 @@ Status Solver::judge() {
     best_progress_ = progress;
   }
 
-  if (status == Status::running && has_cost && has_crawled_to_a_halt())
-    return Status::numerical_trouble;
-
   // The method's own measure of progress, which the embedding lowers whether or not τ vanishes.
   if (first_mu_ == 0) first_mu_ = mu_;
   const double merit = std::log(std::max(largest(residual_.x), 1e-13)) +
@@ -182,7 +178,10 @@ Status Solver::judge() {
   idle_steps_ = merit < best_merit_ - 0.2 ? 0 : idle_steps_ + 1;
   if (idle_steps_ == 0) best_merit_ = merit;
   const bool diverges = !is_homogeneous() && !(mu_ <= 1e6 * first_mu_ + 1e6);
-  if (diverges || (attempt_ == Attempt::feasibility && is_feasible)) idle_steps_ = SIZE_MAX / 2;
+  const bool has_halted =
+      iterations >= marked_iteration_ + kPatience && is_nearly_solved(marked_worst_);
+  if (diverges || has_halted || (attempt_ == Attempt::feasibility && is_feasible))
+    idle_steps_ = SIZE_MAX / 2;
   return status;
 }
 
