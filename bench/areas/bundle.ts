@@ -15,6 +15,9 @@ for Lukšan and Vlček's fifteen problems, and finished none of scpa1, scpd1 and
 constants of the weight control were chosen on those fifteen and on copies of them with random starts
 and scales. Generalised MAXQ gains from the first step's rule, which is exact for a square. Growth is measured on the distance in the 1-norm from a random point, over y ≥ 0, for 100
 steps with at most 50 cuts.
+
+Separate scenarios take as many calls as their sum. The loss is some 7 µs for each call of a function, spent on
+copying, checking and keeping its cut.
 `;
 
 const SECONDS: Record<string, number> = { scpa1: 3, scpd1: 3, scpnrg1: 20 };

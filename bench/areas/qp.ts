@@ -13,6 +13,9 @@ Each solver has its default tolerance, and is timed from its own matrix type to 
 included; corvec's time includes the polishing. The Maros-Mészáros and Netlib problems run on one thread.
 HiGHS gets the quicker of its simplex and interior-point methods for each problem. The dense problems have
 a full Q, bounds, and 100 or 500 full rows of which a fifth are equalities.
+
+PIQP is quicker on small sparse problems. No one function leads their profile: the presolve, the ordering,
+the polish and the call from JavaScript each cost a few steps. forplan stalls, and takes a second attempt.
 `;
 
 function compare(suite: Suite, name: string, problem: Problem, peers: Record<string, Peer>) {

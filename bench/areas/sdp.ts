@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { io, solveSDP, vec } from 'corvec';
 import { installSystemPackages } from '../../scripts/setup.js';
 import { dataPath } from '../harness/data.js';
@@ -15,6 +15,9 @@ maxG32 here over its 28.4 s there.
 
 CSDP's time includes the start of its process. A method that is compared with \`solveSDP\`'s own choice is
 stopped once it has taken longer, and then counts as no quicker.
+
+On the small problems each of corvec's steps takes an eigendecomposition, which CSDP's direction does not
+need. gpp100 has no interior, and takes corvec a second attempt.
 `;
 
 const CONIC_BUNDLE: Record<string, number> = { G1: 2.1, G11: 8.5, G14: 9.3, G22: 12.3, G32: 66.6 };
@@ -33,9 +36,10 @@ function timedOnce(name: string, optimum: number, solve: () => number): number {
   return (performance.now() - start) / 1000;
 }
 
+/** Its exit code is not 0 after a partial success, so only its value is judged. */
 const csdp = (path: string) =>
   Number(
-    /Primal objective value: (\S+)/.exec(execFileSync('csdp', [path], { encoding: 'utf8' }))?.[1],
+    /Primal objective value: (\S+)/.exec(spawnSync('csdp', [path], { encoding: 'utf8' }).stdout)?.[1],
   );
 
 function choice(suite: Suite, name: string): void {

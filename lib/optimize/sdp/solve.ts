@@ -18,7 +18,7 @@ import {
 import { identityWeights, spectralSteps } from './spectral.js';
 
 /** The interior-point method's work grows with the cubes of these. */
-const SMALL = { order: 600, constraints: 3000 };
+const SMALL = { order: 400, constraints: 3000 };
 const FEASIBLE = { order: 1500, constraints: 8000 };
 
 function fits({ blocks, c }: CheckedSDP, limits: typeof SMALL): boolean {
