@@ -39,7 +39,9 @@ function timedOnce(name: string, optimum: number, solve: () => number): number {
 /** Its exit code is not 0 after a partial success, so only its value is judged. */
 const csdp = (path: string) =>
   Number(
-    /Primal objective value: (\S+)/.exec(spawnSync('csdp', [path], { encoding: 'utf8' }).stdout)?.[1],
+    /Primal objective value: (\S+)/.exec(
+      spawnSync('csdp', [path], { encoding: 'utf8' }).stdout,
+    )?.[1],
   );
 
 function choice(suite: Suite, name: string): void {

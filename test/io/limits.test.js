@@ -19,6 +19,9 @@ test('every reader refuses more than maxBytes, from any source', async () => {
       await expect((async () => io[name](source, { maxBytes: 159 }))(), name).rejects.toThrow(
         /maxBytes/,
       );
+    // A refused stream is closed, which Windows needs before the folder can go.
+    const stream = sources[2];
+    if (stream && !stream.closed) await new Promise((resolve) => stream.once('close', resolve));
   }
   expect(names.length).toBeGreaterThan(30);
   expect(io.readMatrix(path, { maxBytes: 160 }).rows).toBe(20);
