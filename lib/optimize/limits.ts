@@ -5,7 +5,8 @@ import { asFloat64 } from '../runtime/vectors.js';
 /** One limit for each entry, or one for all. `null` and magnitudes from 1e20 up mean no limit. */
 export type Limits = number | AnyVector | readonly (number | null)[];
 
-const HUGE = 1e20;
+/** Limits from this size up stand for infinity. */
+export const HUGE = 1e20;
 
 /** A checked copy, in which `side` times infinity stands for no limit. */
 export function checkLimits(

@@ -40,6 +40,10 @@ export function checkBoolean(value: unknown, name: string): boolean {
   return typeof value === 'boolean' ? value : failType(name, 'true or false', value);
 }
 
+export function checkFunction<F>(value: F, name: string): F {
+  return typeof value === 'function' ? value : failType(name, 'a function', value);
+}
+
 export function checkChoice<Choice extends string>(
   value: unknown,
   name: string,

@@ -3,11 +3,16 @@ import { emptyDense } from '../../matrix/operands.js';
 import {
   CONTROL_KEYS,
   Control,
-  checkFunction,
   type Effort,
   type IterationStatus,
 } from '../../optimize/smooth/control.js';
-import { checkChoice, checkFinite, checkOptions, checkSize } from '../../runtime/check.js';
+import {
+  checkChoice,
+  checkFinite,
+  checkFunction,
+  checkOptions,
+  checkSize,
+} from '../../runtime/check.js';
 import { fail, failType } from '../../runtime/errors.js';
 import { type AsyncOptions, callback, type Steps } from '../../runtime/steps.js';
 import { checkAllFinite } from '../../vector/finite.js';

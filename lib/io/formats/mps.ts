@@ -1,4 +1,5 @@
 // Reads linear and quadratic programs in the MPS format, which with a matrix Q is also called QPS.
+import { HUGE } from '../../optimize/limits.js';
 import { checkBoolean, checkChoice, checkOptions } from '../../runtime/check.js';
 import { describe, type ErrorCode, fail } from '../../runtime/errors.js';
 import type { AsyncOptions, Steps } from '../../runtime/steps.js';
@@ -38,9 +39,6 @@ const OTHER_SECTIONS = /^(NAME|OBJSENSE?|OBJNAME|ENDATA)$/;
 const UNSUPPORTED = /^(QCMATRIX|CSECTION|SOS|SETS|INDICATORS|LAZYCONS|USERCUTS|GENCONS|PWLOBJ)$/;
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?$/i;
 const OBJECTIVE = -1;
-
-/** Limits from this size up stand for infinity. */
-const HUGE = 1e20;
 
 /** Lines between two pauses of an async read. */
 const BATCH = 4096;

@@ -217,7 +217,8 @@ class Method {
 
   /** Returns to the weight at which the test has passed, for the primals and the next solve. */
   *#conclude(): Steps<Ending | undefined> {
-    const [objective, { level }] = [this.#objective, this.#objective];
+    const objective = this.#objective;
+    const { level } = objective;
     this.memory.weight = this.#probe?.firstWeight;
     if (this.#passed && this.#passed.weight !== this.#weight.value) {
       this.#weight.set(this.#passed.weight);

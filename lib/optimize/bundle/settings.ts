@@ -1,12 +1,13 @@
 import {
   checkChoice,
   checkFinite,
+  checkFunction,
   checkNonNegative,
   checkNumber,
   checkOptions,
   checkSize,
 } from '../../runtime/check.js';
-import { fail, failType } from '../../runtime/errors.js';
+import { fail } from '../../runtime/errors.js';
 import type { AsyncOptions } from '../../runtime/steps.js';
 import { METRICS } from './metric.js';
 import type { BundleOptions } from './types.js';
@@ -36,8 +37,7 @@ export function checkSettings(options: (BundleOptions & AsyncOptions) | undefine
     weight,
     onStep,
   } = given;
-  if (onStep !== undefined && typeof onStep !== 'function')
-    failType('onStep', 'a function', onStep);
+  if (onStep !== undefined) checkFunction(onStep, 'onStep');
   if (weight !== undefined && checkFinite(weight, 'weight') <= 0)
     fail('ERR_INVALID_VALUE', `weight must be above 0, but is ${weight}`);
   if (given.residualTolerance !== undefined)

@@ -2,12 +2,12 @@ import { MAX_LENGTH } from '../../runtime/arrays.js';
 import {
   checkChoice,
   checkFinite,
+  checkFunction,
   checkNonNegative,
   checkNumber,
   checkOptions,
   checkSize,
 } from '../../runtime/check.js';
-import { failType } from '../../runtime/errors.js';
 import { bindings, type NativeObject, type Operation } from '../../runtime/native.js';
 import {
   type AsyncOptions,
@@ -114,8 +114,7 @@ export function checkSettings(options: (QPOptions & AsyncOptions) | undefined): 
     'onStep',
     'signal',
   ]);
-  if (onStep !== undefined && typeof onStep !== 'function')
-    failType('onStep', 'a function', onStep);
+  if (onStep !== undefined) checkFunction(onStep, 'onStep');
   const bound = (value: number, name: string) =>
     Number.isNaN(checkNumber(value, name)) ? checkFinite(value, name) : value;
   return [

@@ -1,13 +1,18 @@
 // Adaptive integration: the segment with the largest error is halved until the sum is small enough.
 import type { AnyVector } from '../../runtime/arrays.js';
-import { checkFinite, checkNonNegative, checkNumber, checkOptions } from '../../runtime/check.js';
+import {
+  checkFinite,
+  checkFunction,
+  checkNonNegative,
+  checkNumber,
+  checkOptions,
+} from '../../runtime/check.js';
 import { fail } from '../../runtime/errors.js';
 import type { AsyncOptions, Steps } from '../../runtime/steps.js';
 import { copyOf } from '../../runtime/vectors.js';
 import {
   CONTROL_KEYS,
   Control,
-  checkFunction,
   type Effort,
   type IterationOptions,
   type IterationStatus,

@@ -1,11 +1,10 @@
 // What the searches along one variable have in common.
-import { checkFinite, checkNumber, checkOptions } from '../../runtime/check.js';
+import { checkFinite, checkFunction, checkNumber, checkOptions } from '../../runtime/check.js';
 import { fail } from '../../runtime/errors.js';
 import type { AsyncOptions, Steps } from '../../runtime/steps.js';
 import {
   CONTROL_KEYS,
   Control,
-  checkFunction,
   type Effort,
   type IterationOptions,
   type IterationStatus,

@@ -1,11 +1,12 @@
 import {
   checkChoice,
   checkFinite,
+  checkFunction,
   checkNonNegative,
   checkOptions,
   checkSize,
 } from '../../runtime/check.js';
-import { fail, failType } from '../../runtime/errors.js';
+import { fail } from '../../runtime/errors.js';
 import { type AsyncOptions, run, runAsync, type Steps } from '../../runtime/steps.js';
 import { interiorSteps } from './interior.js';
 import {
@@ -71,8 +72,7 @@ function* sdpSteps(given: SDPProblem, options?: SDPOptions & AsyncOptions): Step
   if (trace !== undefined) checkNonNegative(checkFinite(trace, 'trace'), 'trace');
   if (maxIterations !== undefined && maxIterations !== Infinity)
     checkSize(maxIterations, 'maxIterations', 1);
-  if (onStep !== undefined && typeof onStep !== 'function')
-    failType('onStep', 'a function', onStep);
+  if (onStep !== undefined) checkFunction(onStep, 'onStep');
   const problem = checkSDP(given);
 
   const isLarge = !fits(problem, SMALL) && !(fits(problem, FEASIBLE) && mayLackInterior(problem));

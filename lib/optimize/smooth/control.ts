@@ -1,6 +1,5 @@
 // The limits and the callback that the smooth and scalar methods and the curve fit have in common.
-import { checkFinite, checkNonNegative, checkSize } from '../../runtime/check.js';
-import { failType } from '../../runtime/errors.js';
+import { checkFinite, checkFunction, checkNonNegative, checkSize } from '../../runtime/check.js';
 import { callback, type Step, type Steps } from '../../runtime/steps.js';
 
 /** What every iterative method takes. */
@@ -40,10 +39,6 @@ export const CONTROL_KEYS = [
 const TURN_MILLISECONDS = 5;
 
 const NEXT_TURN: Step = { now: () => {}, later: () => new Promise(setImmediate) };
-
-export function checkFunction<F>(value: F, name: string): F {
-  return typeof value === 'function' ? value : failType(name, 'a function', value);
-}
 
 const checkLimit = (value: number, name: string) =>
   value === Infinity ? value : checkSize(value, name, 0, Number.MAX_SAFE_INTEGER);

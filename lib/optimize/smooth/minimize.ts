@@ -1,12 +1,18 @@
 import type { AnyVector } from '../../runtime/arrays.js';
-import { checkFinite, checkNumber, checkOptions, checkSize } from '../../runtime/check.js';
+import {
+  checkFinite,
+  checkFunction,
+  checkNumber,
+  checkOptions,
+  checkSize,
+} from '../../runtime/check.js';
 import { fail } from '../../runtime/errors.js';
 import { type AsyncOptions, run, runAsync, type Steps } from '../../runtime/steps.js';
 import { copyOf } from '../../runtime/vectors.js';
 import { checkAllFinite } from '../../vector/finite.js';
 import * as vec from '../../vector/functions.js';
 import { checkLimits } from '../limits.js';
-import { CONTROL_KEYS, Control, checkFunction } from './control.js';
+import { CONTROL_KEYS, Control } from './control.js';
 import { Method } from './method.js';
 import { Objective, type Sample } from './objective.js';
 import type { MinimizeOptions, MinimizeResult, SmoothFunction } from './types.js';
