@@ -13,7 +13,6 @@ struct Wrapped {
     if (!held.object) return;
     held.object.reset();
     list->erase(place);
-    napi_delete_reference(env, weak);
     int64_t total = 0;
     napi_adjust_external_memory(env, -static_cast<int64_t>(held.bytes), &total);
   }
@@ -54,12 +53,15 @@ napi_value wrap_object(napi_env env, Held held) {
   release_collected(env, *objects, held.bytes);
   auto wrapped = std::make_unique<Wrapped>(Wrapped{{}, objects});
   const auto finalize = [](napi_env owner, void* data, void* /*hint*/) {
-    std::unique_ptr<Wrapped>(static_cast<Wrapped*>(data))->release(owner);
+    const std::unique_ptr<Wrapped> dead(static_cast<Wrapped*>(data));
+    dead->release(owner);
+    napi_delete_reference(owner, dead->weak);
   };
   napi_value value = nullptr;
-  check(napi_create_external(env, wrapped.get(), finalize, nullptr, &value));
+  // Not an external: Node leaks a few bytes for each one that is alive when a Worker ends.
+  check(napi_create_object(env, &value));
+  check(napi_wrap(env, value, wrapped.get(), finalize, nullptr, &wrapped->weak));
   Wrapped* owned = wrapped.release();
-  check(napi_create_reference(env, value, 0, &owned->weak));
   owned->place = objects->insert(objects->end(), owned);
   owned->held = std::move(held);
   int64_t total = 0;
@@ -71,7 +73,7 @@ napi_value wrap_object(napi_env env, Held held) {
 Held unwrap_object(napi_env env, napi_value value, const char* name, const std::type_info* type) {
   void* data = nullptr;
   bool is_ours = false;
-  if (napi_get_value_external(env, value, &data) == napi_ok) {
+  if (napi_unwrap(env, value, &data) == napi_ok) {
     napi_check_object_type_tag(env, value, &kObjectTag, &is_ours);
   }
   if (!is_ours || (type != nullptr && *static_cast<Wrapped*>(data)->held.type != *type)) {
