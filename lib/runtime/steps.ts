@@ -24,6 +24,9 @@ export interface Step {
 
 export type Steps<Result> = Generator<Step, Result, unknown>;
 
+/** Lets the event loop run, in an async call. */
+export const NEXT_TURN: Step = { now: () => {}, later: () => new Promise(setImmediate) };
+
 const native = bindings<{ admitJob(): void }>();
 
 type Own = readonly (TypedArray | undefined)[];

@@ -2,7 +2,7 @@
 import { HUGE } from '../../optimize/limits.js';
 import { checkBoolean, checkChoice, checkOptions } from '../../runtime/check.js';
 import { describe, type ErrorCode, fail } from '../../runtime/errors.js';
-import type { AsyncOptions, Steps } from '../../runtime/steps.js';
+import { type AsyncOptions, NEXT_TURN, type Steps } from '../../runtime/steps.js';
 import { SparseMatrix } from '../../sparse/sparse.js';
 import { type Reader, TEXT_KEYS, type TextOptions } from '../transport/cursor.js';
 import { fixedFields, freeFields, VALUELESS_BOUNDS } from './mps-lines.js';
@@ -111,7 +111,7 @@ class Parser {
       // PuLP has only this comment to say so.
       if (this.#section === '' && /^\*SENSE:Maximize\s*$/.test(line)) this.#maximize = true;
       if (line[0] !== '*' && line.trim() !== '' && !this.#takeHeading(line)) this.#takeData(line);
-      if (count % BATCH === 0) yield { now: () => {}, later: () => new Promise(setImmediate) };
+      if (count % BATCH === 0) yield NEXT_TURN;
     }
     this.#checkNames();
     return this.#result();

@@ -1,6 +1,6 @@
 // The limits and the callback that the smooth and scalar methods and the curve fit have in common.
 import { checkFinite, checkFunction, checkNonNegative, checkSize } from '../../runtime/check.js';
-import { callback, type Step, type Steps } from '../../runtime/steps.js';
+import { callback, NEXT_TURN, type Steps } from '../../runtime/steps.js';
 
 /** What every iterative method takes. */
 export interface IterationOptions<Progress> {
@@ -37,8 +37,6 @@ export const CONTROL_KEYS = [
 
 /** A function that returns at once never lets go of the event loop, so an async call does this often. */
 const TURN_MILLISECONDS = 5;
-
-const NEXT_TURN: Step = { now: () => {}, later: () => new Promise(setImmediate) };
 
 const checkLimit = (value: number, name: string) =>
   value === Infinity ? value : checkSize(value, name, 0, Number.MAX_SAFE_INTEGER);
