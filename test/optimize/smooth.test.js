@@ -1,4 +1,4 @@
-import { Matrix, minimize, minimizeAsync, solveQP, vec } from 'corvec';
+import { Matrix, minimize, minimizeAsync, Random, solveQP, vec } from 'corvec';
 import { describe, expect, test } from 'vitest';
 import { uniform } from '../support/data.js';
 import { DISGUISES, disguised, PROBLEMS, rosenbrock } from '../support/smooth.js';
@@ -123,4 +123,39 @@ test.each([1e3, 1e4, 1e5, 1e6])('an offset of %d does not spoil the differences'
 test('a start on a kink is not taken for a minimum', () => {
   const { value } = minimize(([a, b]) => 3 * Math.abs(a - b) + Math.abs(a + b - 4), [0, 0]);
   expect(value).toBeNear(0, 1e-6);
+});
+
+test('a stall on a kink is not called optimal', () => {
+  const endings = new Set();
+  for (let seed = 0; seed < 30; seed++) {
+    // The largest of some residuals, all of which vanish at one point.
+    const random = new Random(seed);
+    const [a, target] = [new Matrix(12, 3, random.normal(36)), random.normal(3)];
+    const f = (x) => {
+      const residuals = a.matmul(vec.sub(x, target));
+      const k = vec.argmax(vec.abs(residuals));
+      return {
+        value: 1 + Math.abs(residuals[k]),
+        gradient: vec.mul(a.row(k), Math.sign(residuals[k])),
+      };
+    };
+    for (const g of [f, valueOnly(f)]) {
+      const { status, value, message } = minimize(g, [0, 0, 0], { maxEvaluations: 3000 });
+      if (status === 'optimal') expect(value).toBeNear(1, 1e-6);
+      endings.add(message?.slice(0, 12));
+    }
+  }
+  expect(endings).toContain('f has a kink');
+});
+
+test.each([1, 1e-4, 1e-7])('a smooth minimum of width %d is not taken for a kink', (width) => {
+  const { status, x } = minimize(
+    ([a, b]) => {
+      const [u, v] = [Math.hypot(a - 300, width), Math.hypot(b + 700, width)];
+      return { value: u + v, gradient: [(a - 300) / u, (b + 700) / v] };
+    },
+    [0, 0],
+  );
+  expect(status).toBe('optimal');
+  expect(x).toBeNear([300, -700], 1e-5);
 });

@@ -3,12 +3,15 @@ import type { Steps } from '../../runtime/steps.js';
 import * as vec from '../../vector/functions.js';
 import type { Control } from './control.js';
 import { Hessian } from './hessian.js';
+import { hasKink } from './kink.js';
 import { FAR, searchLine } from './line-search.js';
 import { LimitReached, type Objective, roundingOf, type Sample } from './objective.js';
+import { CLEAR } from './stencil.js';
 import { type Probes, probeSteps, Survey } from './survey.js';
 import type { MinimizeStatus } from './types.js';
 
 type F64 = Float64Array;
+type Ending = MinimizeStatus | 'kink';
 
 /** f is taken to be this many roundings off. */
 const ROUNDINGS = 8;
@@ -18,6 +21,8 @@ const LEAST_SIZE = 1e-6;
 const [MAX_IDLE_STEPS, MAX_IDLE_SURVEYS] = [20, 3];
 /** A promised fall up to this many times the noise cannot be realised. */
 const UNREACHABLE = 100;
+/** A kink within this share of the variables' sizes can stall the steps. */
+const KINK_SHARE = 1e-5;
 
 /** Tells whether the value, or some measure of the gradient, has fallen clearly of late. */
 class Progress {
@@ -54,7 +59,7 @@ export class Method {
     this.#travel = new Float64Array(at.x.length);
   }
 
-  *run(): Steps<MinimizeStatus> {
+  *run(): Steps<Ending> {
     this.objective.isLimited = true;
     try {
       return yield* this.#iterate();
@@ -64,7 +69,7 @@ export class Method {
     }
   }
 
-  *#iterate(): Steps<MinimizeStatus> {
+  *#iterate(): Steps<Ending> {
     const { control, objective } = this;
     for (;;) {
       const { value } = this.at;
@@ -146,7 +151,7 @@ export class Method {
     return differences;
   }
 
-  *#survey(): Steps<Sample | MinimizeStatus> {
+  *#survey(): Steps<Sample | Ending> {
     const { widths, curvatures } = yield* this.#probe();
     this.#hessian.reset(curvatures);
     this.#steps = new Progress();
@@ -184,6 +189,9 @@ export class Method {
       )
         return next;
     }
-    return 'optimal';
+    const near = at.x.map((_, j) =>
+      Math.max(KINK_SHARE * this.#size(j) || widths[j], CLEAR * Math.abs(at.x[j])),
+    );
+    return (yield* hasKink(this.objective, at, near, this.#noise)) ? 'kink' : 'optimal';
   }
 }

@@ -20,6 +20,12 @@ import type { MinimizeOptions, MinimizeResult, SmoothFunction } from './types.js
 /** As in native/napi/fit.cpp. */
 const MAX_MEMORY = 100;
 
+const TROUBLES: Record<string, string | undefined> = {
+  'numerical-trouble':
+    'no step lowers f, though its gradient promises that; the gradient may be wrong, or f may not be smooth',
+  kink: 'f has a kink at x, which may not be a minimum; for a convex function, use BundleSolver',
+};
+
 function* minimizeSteps(
   f: SmoothFunction,
   start: unknown,
@@ -48,14 +54,13 @@ function* minimizeSteps(
   const objective = new Objective(checkFunction(f, 'f'), lower, upper, control);
   const first = yield* objective.first(vec.clamp(x, lower, upper, x));
   const method = new Method(objective, control, first, { memory, lowerBound });
-  const status = yield* method.run();
-  const message =
-    'no step lowers f, though its gradient promises that; the gradient may be wrong, or f may not be smooth';
+  const ending = yield* method.run();
+  const message = TROUBLES[ending];
   return {
-    status,
+    status: ending === 'kink' ? 'numerical-trouble' : ending,
     ...method.at,
     ...control.effort(),
-    ...(status === 'numerical-trouble' && { message }),
+    ...(message && { message }),
   };
 }
 

@@ -14,7 +14,7 @@ const FEW_GROUPS = 7;
 const [GROWTH, MAX_GROWTHS] = [1e3, 8];
 
 /** Evenly spread over [−1, 1], and the same in every run. */
-const scattered = (j: number) => 2 * (((j + 1) ** 2 * 0.6180339887) % 1) - 1;
+export const scattered = (j: number) => 2 * (((j + 1) ** 2 * 0.6180339887) % 1) - 1;
 
 /** Lengths over which the gradient changes clearly but linearly, and the curvatures there. */
 export interface Probes {
