@@ -149,3 +149,13 @@ test('an integral that met only zeros says so', () => {
   expect(integrate((x) => Math.exp(-((x - 1e6) ** 2)), 0, Infinity).message).toMatch(/narrow peak/);
   expect(integrate(Math.sin, -1, 1).message).toBeUndefined();
 });
+
+test.each([0, 0.3, -250])('a pole at %d is no minimum, but a cusp there is', (center) => {
+  const search = (f) => minimizeScalar((x) => f(Math.abs(x - center)), center - 1, center + 1.7);
+  for (const pole of [(d) => -1 / d, (d) => -1 / d ** 2, Math.log])
+    expect(search(pole).status).toBe('numerical-trouble');
+  for (const dip of [Math.sqrt, Math.cbrt, (d) => -1 / (1e-8 + d * d)]) {
+    expect(search(dip).status).toBe('optimal');
+    expect(search(dip).x).toBeNear(center, 1e-7);
+  }
+});

@@ -21,6 +21,10 @@ const FLAT_TIES = 4;
 const isTie = (a: Point, b: Point) =>
   Math.abs(a.value / b.value - 1) <= ROUNDINGS * Number.EPSILON || a.value === b.value;
 
+/** Near a minimum, even a cusp, the last fall shrinks with the share of the interval that is left. */
+const isPole = (share: number, lastFall: number, wholeFall: number) =>
+  share < 1e-6 && lastFall > share ** 0.2 * wholeFall;
+
 function vertexStep(best: Point, second: Point, third: Point): number {
   const [a, b] = [second.x - best.x, third.x - best.x];
   const [u, v] = [(second.value - best.value) / a, (third.value - best.value) / b];
@@ -32,7 +36,7 @@ function* bracketSteps(
   search: Search,
   from: number,
   to: number,
-): Steps<{ best: Point; lower: number; upper: number; isFlat: boolean }> {
+): Steps<{ best: Point; highest: number; lower: number; upper: number; isFlat: boolean }> {
   const mix = (a: number, b: number, share: number) =>
     Math.min(Math.max(a * (1 - share) + b * share, a), b);
   let points: Point[] = [];
@@ -47,6 +51,7 @@ function* bracketSteps(
   const k = points.reduce((least, { value }, j) => (value < points[least].value ? j : least), 0);
   return {
     best: points[k],
+    highest: Math.max(...points.map(({ value }) => value)),
     lower: points[k - 1]?.x ?? from,
     upper: points[k + 1]?.x ?? to,
     isFlat: isFlat() && from < to,
@@ -61,7 +66,7 @@ export function* minimumSteps(
 ): Steps<ScalarResult> {
   const search = new Search(f, from, to, options, 1e-8);
   const { control } = search;
-  let { best, lower, upper, isFlat } = yield* bracketSteps(search, from, to);
+  let { best, highest, lower, upper, isFlat } = yield* bracketSteps(search, from, to);
   let [second, third, step, earlier] = [best, best, 0, 0];
   const state = () => ({ ...best, lower, upper });
   const level = best;
@@ -101,6 +106,7 @@ export function* minimumSteps(
     }
     if (!(yield* control.advance(state))) return search.result('stopped', state());
   }
+  const inner = best;
   // The ends come last, and only when the search has run up to one, since f is often singular there.
   const isReached = (end: number) =>
     end === lower || end === upper || Math.abs(end - best.x) <= control.tolerance * (to - from);
@@ -110,6 +116,13 @@ export function* minimumSteps(
   }
   if (!Number.isFinite(best.value))
     return search.result('numerical-trouble', state(), `f is ${best.value} at ${best.x}`);
+  const share = (upper - lower) / (to - from);
+  if (best === inner && isPole(share, third.value - best.value, highest - best.value))
+    return search.result(
+      'numerical-trouble',
+      state(),
+      `f falls without end at ${best.x}, or is noisy there`,
+    );
   if (isFlat && isTie(best, level))
     return search.result(
       'numerical-trouble',
