@@ -124,6 +124,14 @@ describe('Savitzky-Golay', () => {
     expect(weights({ window: 5, degree: 3, derivative: 1 }, 12)).toBeNear([-1, 8, 0, -8, 1], 1e-13);
   });
 
+  test('differentiates Float32 samples that have a large offset', async () => {
+    const x = Float32Array.from(listOf(200, (i) => 1e5 + i / 64));
+    const options = { window: 11, degree: 3, derivative: 1 };
+    const slopes = listOf(200, () => 1 / 64);
+    expect(signal.savitzkyGolay(x, options)).toBeNear(slopes, 1e-8);
+    expect(await signal.savitzkyGolayAsync(x, { ...options, out: x })).toBeNear(slopes, 1e-8);
+  });
+
   test.each([5, 51, 1001])(
     'keeps a cubic and its derivatives up to the ends, with a window of %i',
     (window) => {

@@ -10,7 +10,7 @@ import {
 import { checkInteger, checkOptions } from '../../runtime/check.js';
 import { fail } from '../../runtime/errors.js';
 import { type AsyncOptions, lend, run, runAsync, type Steps } from '../../runtime/steps.js';
-import { output } from '../../runtime/vectors.js';
+import { asFloat64, output } from '../../runtime/vectors.js';
 import * as vec from '../../vector/functions.js';
 import { native } from '../native.js';
 import { asFloatSignal, checkPositive, checkSpan, typedLike } from '../operands.js';
@@ -82,14 +82,27 @@ function* savitzkyGolaySteps<X>(
   const scale = checkPositive(spacing, 'spacing') ** -derivative;
   const [{ length }, half] = [x, (window - 1) / 2];
   const result = output(out, floatType(x), length);
+  // The taps of a derivative cancel an offset only if they and their sum keep all their digits.
+  const samples = derivative > 0 ? asFloat64(x, 'x') : x;
+  const sums = samples === x ? result : zeros('float64', length);
   const fitted = (part: FloatArray) =>
     combine(basis, derivative, ([values]) => scale * vec.dot(values, part));
   const [head, tail] = [fitted(x.subarray(0, window)), fitted(x.subarray(length - window))];
   const taps = typedLike(
-    x,
+    samples,
     combine(basis, 0, (polynomial) => scale * polynomial[derivative][half]),
   );
-  yield* lend(out ? [taps] : [taps, result], native.convolve, x, taps, true, 0, half, result);
+  yield* lend(
+    sums === out ? [taps] : [taps, sums],
+    native.convolve,
+    samples,
+    taps,
+    true,
+    0,
+    half,
+    sums,
+  );
+  if (sums !== result) result.set(sums);
   result.set(head.subarray(0, half));
   result.set(tail.subarray(half + 1), length - half);
   return result as FloatResult<X>;
