@@ -2,9 +2,9 @@ import { checkShape, type Dense } from '../matrix/kinds.js';
 import { reduceLines } from '../matrix/lines.js';
 import { type Matrix, toMatrix } from '../matrix/matrix.js';
 import { native } from '../matrix/native.js';
-import { asDense64, emptyDense, type MatrixLike } from '../matrix/operands.js';
+import { asDense64, emptyDense, isMatrixLike, type MatrixLike } from '../matrix/operands.js';
 import { svdSteps } from '../matrix/orthogonal.js';
-import { uninitialized } from '../runtime/arrays.js';
+import { type AnyVector, uninitialized } from '../runtime/arrays.js';
 import { checkBoolean, checkInteger, checkOptions } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
 import { bindings, type Operation } from '../runtime/native.js';
@@ -17,6 +17,7 @@ import {
   type Steps,
 } from '../runtime/steps.js';
 import { strict } from '../runtime/surplus.js';
+import { asFloat64 } from '../runtime/vectors.js';
 import { checkAllFinite } from '../vector/finite.js';
 import * as vec from '../vector/functions.js';
 
@@ -33,6 +34,12 @@ export interface PCAOptions {
 const { tallTriangle } = bindings<{
   tallTriangle: Operation<[rows: number, cols: number, a: F64, r: F64]>;
 }>();
+
+function asRows(value: unknown, name: string): Dense {
+  if (isMatrixLike(value)) return asDense64(value, name);
+  const data = asFloat64(value, name);
+  return { rows: 1, cols: data.length, data };
+}
 
 function* centerSteps(a: Dense, mean: F64, scale: F64): Steps<Dense> {
   const out = emptyDense(a.rows, a.cols);
@@ -97,12 +104,12 @@ export class PCA {
   }
 
   /**
-   * The scores of other rows.
+   * The scores of other rows. A vector is one row.
    *
    * @example
    * pca([[0, 1], [2, 1], [4, 1]], { components: 1 }).transform([[7, 1]]).toArray(); // [[5]]
    */
-  transform(data: MatrixLike): Matrix {
+  transform(data: MatrixLike | AnyVector): Matrix {
     return run(this.#transformSteps(data));
   }
 
@@ -112,7 +119,7 @@ export class PCA {
    * @example
    * (await pca([[0], [2]]).transformAsync([[4]])).toArray(); // [[3]]
    */
-  transformAsync(data: MatrixLike, options?: AsyncOptions): Promise<Matrix> {
+  transformAsync(data: MatrixLike | AnyVector, options?: AsyncOptions): Promise<Matrix> {
     return runAsyncPlain(this.#transformSteps(data), options);
   }
 
@@ -122,7 +129,7 @@ export class PCA {
    * @example
    * pca([[0, 1], [2, 1], [4, 1]], { components: 1 }).inverseTransform([[5]]).toArray(); // [[7, 1]]
    */
-  inverseTransform(scores: MatrixLike): Matrix {
+  inverseTransform(scores: MatrixLike | AnyVector): Matrix {
     return run(this.#inverseSteps(scores));
   }
 
@@ -132,7 +139,7 @@ export class PCA {
    * @example
    * (await pca([[0], [2]]).inverseTransformAsync([[3]])).toArray(); // [[4]]
    */
-  inverseTransformAsync(scores: MatrixLike, options?: AsyncOptions): Promise<Matrix> {
+  inverseTransformAsync(scores: MatrixLike | AnyVector, options?: AsyncOptions): Promise<Matrix> {
     return runAsyncPlain(this.#inverseSteps(scores), options);
   }
 
@@ -149,14 +156,14 @@ export class PCA {
   }
 
   *#transformSteps(data: unknown): Steps<Matrix> {
-    const a = asDense64(data, 'data');
+    const a = asRows(data, 'data');
     checkShape(a, 'data', a.rows, this.mean.length);
     const components = this.components.copy();
     return yield* timesSteps(yield* centerSteps(a, this.mean, this.scale), components, true);
   }
 
   *#inverseSteps(scores: unknown): Steps<Matrix> {
-    const { rows, cols, data } = asDense64(scores, 'scores');
+    const { rows, cols, data } = asRows(scores, 'scores');
     checkShape({ rows, cols }, 'scores', rows, this.components.rows);
     const mean = this.mean.slice();
     const centered = yield* timesSteps(

@@ -23,6 +23,7 @@ test.each([
     expect(found.explainedVarianceRatio).toBeNear(vec.div(values, vec.sum(values)), 1e-12);
     expect(covariance(found.scores).diagonal()).toBeNear(values, 1e-12 * values[0]);
     expect(found.transform(data)).toBeNear(found.scores, 1e-12);
+    expect(found.transform(data.row(1)).data).toBeNear(found.scores.row(1), 1e-12);
     expect(found.inverseTransform(found.scores)).toBeNear(data, 1e-10);
   }
 });

@@ -13,7 +13,7 @@ import { f } from '../../stats/distributions/functions.js';
 import * as vec from '../../vector/functions.js';
 import { intervalsOf, type Noise, noiseOf, pValuesOf, reachOf } from '../inference.js';
 import { plainFields, rounded, table } from '../report.js';
-import { type Predictor, type Predictors, predictSteps, type Regression } from './steps.js';
+import { type Points, type Predictor, predictSteps, type Regression } from './steps.js';
 
 type Each<X> = X extends number ? number : Float64Array;
 
@@ -101,12 +101,13 @@ export class LinearFit {
   }
 
   /**
-   * The model at new points, given as X was. A model of several columns takes a vector as one point.
+   * The model at new points, given as X was. A model of several columns takes a vector,
+   * or numbers by name, as one point.
    *
    * @example
    * fit.linear([1, 2, 3], [3, 5, 7]).predict([0, 10]); // Float64Array [1, 21]
    */
-  predict<X extends Predictors | number>(X: X): Each<X> {
+  predict<X extends Points>(X: X): Each<X> {
     return run(this.#predictSteps(X));
   }
 
@@ -116,7 +117,7 @@ export class LinearFit {
    * @example
    * await fit.linear([1, 2, 3], [3, 5, 7]).predictAsync([[4]]); // Float64Array [9]
    */
-  predictAsync<X extends Predictors | number>(X: X, options?: AsyncOptions): Promise<Each<X>> {
+  predictAsync<X extends Points>(X: X, options?: AsyncOptions): Promise<Each<X>> {
     return runAsyncPlain(this.#predictSteps(X), options);
   }
 
@@ -126,7 +127,7 @@ export class LinearFit {
    * @example
    * fit.linear([0, 1, 2, 3], [1, 3, 4, 8]).predictIntervals([1.5]).standardErrors; // Float64Array [Math.sqrt(0.225)]
    */
-  predictIntervals(X: Predictors | number, options?: PredictionOptions): Prediction {
+  predictIntervals(X: Points, options?: PredictionOptions): Prediction {
     return run(this.#intervalSteps(X, options));
   }
 
@@ -138,7 +139,7 @@ export class LinearFit {
    * (await line.predictIntervalsAsync([1.5], { of: 'observation' })).values; // Float64Array [4]
    */
   predictIntervalsAsync(
-    X: Predictors | number,
+    X: Points,
     options?: PredictionOptions & AsyncOptions,
   ): Promise<Prediction> {
     return runAsync(this.#intervalSteps(X, options), options);

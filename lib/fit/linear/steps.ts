@@ -25,6 +25,9 @@ export interface LinearOptions extends WeightOptions {
   names?: readonly string[];
 }
 
+/** Where to predict: points as X had them, or one point as a number or as numbers by name. */
+export type Points = Predictors | number | Readonly<Record<string, number>>;
+
 /** The terms of a model. */
 interface Terms {
   names: string[];
@@ -209,7 +212,13 @@ export function* polynomialSteps(
 
 /** A vector is one column if the model has only one, and else one point. */
 function pointsOf(X: unknown, { columns }: Terms): Dense {
-  if (isRecord(X)) return joinColumns(X, columns);
+  if (isRecord(X)) {
+    const point = columns.map((name) => X[name]);
+    const isPoint = point.length > 0 && point.every((value) => typeof value === 'number');
+    return isPoint
+      ? { rows: 1, cols: point.length, data: asFloat64(point, 'X') }
+      : joinColumns(X, columns);
+  }
   const cols = columns.length;
   if (isMatrixLike(X)) {
     const x = asDense64(X, 'X');
