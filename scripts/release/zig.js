@@ -29,9 +29,11 @@ export function fetchZig() {
  * @param {import('./targets.js').Target} target
  * @param {'cc' | 'c++'} language
  */
-export function compilerFor({ name, triple }, language) {
+export function compilerFor({ name, platform, triple }, language) {
   const path = `${root}build/${name}/${language}`;
   mkdirSync(`${root}build/${name}`, { recursive: true });
+  // zig turns -O3 into -O2, and keeps frame pointers, which only Apple's ABI asks for.
+  const flags = `-O3 -Xclang -O3 -s -fPIC${platform === 'darwin' ? '' : ' -fomit-frame-pointer'}`;
   // zig builds its libraries, which takes minutes, anew for each folder and kind that it links.
   const script = `#!/bin/sh
 export ZIG_GLOBAL_CACHE_DIR="${CACHE}/zig-cache" ZIG_LOCAL_CACHE_DIR="${CACHE}/zig-cache"
@@ -46,7 +48,7 @@ case " $* " in
     cd "${CACHE}" ;;
   *) exit 1 ;;
 esac
-exec "${fetchZig()}/zig" ${language} -target ${triple} -O3 -s -fPIC "$@"
+exec "${fetchZig()}/zig" ${language} -target ${triple} ${flags} "$@"
 `;
   writeFileSync(path, script, { mode: 0o755 });
   return path;
