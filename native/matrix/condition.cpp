@@ -47,10 +47,14 @@ double estimate_condition(size_t n, const Solve& solve, double norm) {
   Scratch<double, 256> x(n);
   fill_probe(n, x.data());
   solve(false, x.data());
+  return estimate_condition(n, solve, norm, x.data());
+}
+
+double estimate_condition(size_t n, const Solve& solve, double norm, double* x) {
   // The errors of a factorisation grow more slowly with the order than a full row's sum does.
   const double harmless = kHarmlessGrowth * std::max(1.0, n / 100.0);
-  if (size_of_vector(n, x.data()) * norm < std::min(harmless, 100 * kHarmlessGrowth)) return 1;
-  return norm * inverse_norm(n, solve, x.data());
+  if (size_of_vector(n, x) * norm < std::min(harmless, 100 * kHarmlessGrowth)) return 1;
+  return norm * inverse_norm(n, solve, x);
 }
 
 }  // namespace corvec::matrix

@@ -36,4 +36,7 @@ double inverse_norm(size_t n, const Solve& solve, double* x);
 // The condition number in the ∞-norm; or 1 if a probe shows it to be harmless.
 double estimate_condition(size_t n, const Solve& solve, double norm);
 
+// The same, where `x` is A⁻¹ times a probe.
+double estimate_condition(size_t n, const Solve& solve, double norm, double* x);
+
 }  // namespace corvec::matrix

@@ -12,11 +12,19 @@ namespace {
 // Beyond this spread of exponents, levelling may hide units behind zeros.
 constexpr int kWildSpread = 40;
 
-// Beyond this one, a scaled vector would not fit the range of a double.
+// Centring that needs this much more than levelling has lifted negligible entries into pivots.
+constexpr int kDustSpread = 200;
+
+// Beyond this spread, a scaled vector would not fit the range of a double.
 constexpr int kMostSpread = 2200;
 
 // A later try must be this much better, so that none is called regular by luck.
 constexpr double kHandicap = 4;
+
+// A probe's residual shows growth if it is above both: the most that stable factors leave, over
+// the sizes of A and x, and the most that a few steps of refinement remove.
+constexpr double kStableResidual = 1e4 * kEpsilon;
+constexpr double kRefinableResidual = 1e-3;
 
 Buffer<double> row_sums(const Rows& a, const Scaling& scaling) {
   Buffer<double> sums(a.count, 0.0);
@@ -40,6 +48,22 @@ std::optional<Scaling> improved(const System& system, const Verdict& verdict) {
   for (size_t k = 0; k < n; ++k) next.col[k] += exponent_of(most[k]);
   level_rows(system.matrix, next);
   return system.symmetric ? leveled(system.matrix, next, true) : next;
+}
+
+// Partial pivoting grows exponentially only along a delicate sequence of pivots, as in multiple
+// shooting. Slightly different units for the rows break that sequence.
+Verdict judge_stably(const System& system, const Scaling& scaling) {
+  constexpr unsigned kMostTries = 4;
+  Verdict verdict = judge_as(system, scaling);
+  for (unsigned seed = 1; seed <= kMostTries && verdict.is_unstable && !system.symmetric; ++seed) {
+    Buffer<double> chance(scaling.row.size());
+    fill_probe(chance.size(), chance.data(), seed);
+    Scaling shaken = scaling;
+    for (size_t k = 0; k < chance.size(); ++k)
+      shaken.row[k] -= static_cast<int>(8 * (1 - std::abs(chance[k])));
+    verdict = judge_as(system, std::move(shaken));
+  }
+  return verdict;
 }
 
 // residual = B − A·X, and sizes = |B| + |A|·|X|. Both come in as B.
@@ -68,30 +92,42 @@ Verdict judge_as(const System& system, Scaling scaling) {
   const size_t n = system.matrix.count;
   if (!system.factor(scaling)) return {std::move(scaling), INFINITY};
   const double norm = size_of_vector(n, row_sums(system.matrix, scaling).data());
-  return {std::move(scaling), estimate_condition(n, system.solve, norm)};
+  Buffer<double> residual(n);
+  fill_probe(n, residual.data());
+  Buffer<double> x = residual;
+  system.solve(false, x.data());
+  system.matrix.for_each(
+      [&](size_t i, size_t j, double value) { residual[i] -= scaling(i, j, value) * x[j]; });
+  const double usual = kStableResidual * norm * size_of_vector(n, x.data());
+  if (size_of_vector(n, residual.data()) > std::max(kRefinableResidual, usual))
+    return {std::move(scaling), INFINITY, true};
+  return {std::move(scaling), estimate_condition(n, system.solve, norm, x.data())};
 }
 
 Verdict judge(const System& system) {
   const Rows& a = system.matrix;
   const Scaling plain = leveled(a, Scaling(a), system.symmetric);
-  const bool is_wild = spread_of(plain.row) + spread_of(plain.col) > kWildSpread;
+  const auto spread = [](const Scaling& s) { return spread_of(s.row) + spread_of(s.col); };
+  const bool is_wild = spread(plain) > kWildSpread;
   const auto unitless = [&] {
     const Scaling s = leveled(a, centered(a), system.symmetric);
     return std::max(spread_of(s.row), spread_of(s.col)) > kMostSpread ? plain : s;
   };
-  Verdict best = judge_as(system, is_wild ? unitless() : plain);
+  Scaling first = is_wild ? unitless() : plain;
+  if (spread(first) > spread(plain) + kDustSpread) first = plain;
+  Verdict best = judge_stably(system, first);
   if (best.condition < (is_wild ? 1e3 * kHarmlessGrowth : kSolvable)) return best;
 
   std::optional<Scaling> next = improved(system, best);
   bool has_factors = true;
-  const auto consider = [&](Scaling scaling) {
+  const auto consider = [&](const Scaling& scaling) {
     if (scaling == best.scaling) return;
-    Verdict other = judge_as(system, std::move(scaling));
+    Verdict other = judge_stably(system, scaling);
     other.condition *= kHandicap;
     has_factors = other.condition < best.condition;
     if (has_factors) next = improved(system, best = std::move(other));
   };
-  consider(is_wild ? plain : unitless());
+  consider(first == plain ? unitless() : plain);
   for (int step = 0; step < 3 && next; ++step) consider(*std::exchange(next, std::nullopt));
   if (!has_factors) system.factor(best.scaling);
   return best;
@@ -119,7 +155,8 @@ void solve_scaled(const Scaling& s, const Transform& solve, size_t width, double
 }
 
 void solve_and_refine(const Rows& a, const Transform& solve, size_t width, double* x) {
-  constexpr int kMostSteps = 5;
+  // A step can gain 16 digits, so the larger limit spans the range of a double.
+  constexpr int kUsualSteps = 5, kMostSteps = 40;
   const size_t n = a.count, length = n * width;
   const Buffer<double> b(x, x + length);
   solve(width, x);
@@ -131,9 +168,18 @@ void solve_and_refine(const Rows& a, const Transform& solve, size_t width, doubl
     Buffer<double> residual = b, sizes = b;
     measure(a, magnitudes, width, x, residual.data(), sizes.data());
     double error = 0;
-    for (size_t k = 0; k < length; ++k) error = std::max(error, std::abs(residual[k]) / sizes[k]);
+    bool misses_b = false;
+    for (size_t k = 0; k < length; ++k) {
+      const double own = std::abs(residual[k]) / sizes[k];
+      error = std::max(error, own);
+      misses_b |= own > kStableResidual && b[k] != 0;
+      // The rounding errors of rows that are done would drown the residual of a much smaller one.
+      if (own <= enough) residual[k] = 0;
+    }
+    // Where b is zero, the noise in an entry that should be zero shrinks but never ends.
+    if (step >= kUsualSteps && !misses_b) return;
     // An entry that has no right digit yet may need several steps before the error shows it.
-    if (error <= enough || (error < 1e-3 && error > previous / 2)) return;
+    if (error <= enough || (error < kStableResidual && error > previous / 2)) return;
     previous = error;
     if (!std::isfinite(size_of_vector(length, residual.data()))) return;
     solve(width, residual.data());

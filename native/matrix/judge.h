@@ -21,6 +21,7 @@ struct System {
 struct Verdict {
   Scaling scaling;
   double condition;
+  bool is_unstable = false;  // the factors have grown too much to be of use
 
   bool is_singular() const { return !(condition < kSingular); }
 };

@@ -56,6 +56,15 @@ int decompose(size_t n, const double* a, double* factor, int32_t* permutation) {
   return sign;
 }
 
+// Whether U is so large beside A's norm that the factors need a closer look.
+bool has_grown(size_t n, const double* factor, double norm) {
+  constexpr double kUsualGrowth = 100;
+  for (size_t j = 7; j < n; ++j) {  // the first columns cannot double that often
+    if (largest_magnitude({factor + j * n, j + 1}) > kUsualGrowth * norm) return true;
+  }
+  return false;
+}
+
 size_t weakest_pivot(size_t n, const double* factor) {
   size_t weakest = 0;
   for (size_t k = 1; k < n; ++k)
@@ -84,7 +93,7 @@ Findings factor_lu(size_t n, const double* a, double* factor, int32_t* permutati
     found.sign = decompose(n, a, factor, permutation);
     const double condition = estimate_condition(n, solve, norm);
     found.needs_refining = condition > 1;
-    if (condition < kSolvable) return found;
+    if (condition < kSolvable && !has_grown(n, factor, norm)) return found;
   }
   require_finite({a, n * n}, n, "the matrix");
   const Rows rows{n, n, a};
