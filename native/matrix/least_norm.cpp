@@ -1,156 +1,192 @@
-// With A = diag(2^−row)·Â·diag(2^−col), the SVD of Â says which rows and columns depend on others.
-// Written as multiples of those, A is left·core·right with a regular core, and the two outer
-// factors, which carry the units, are inverted by a QR that suits rows of any size.
+// Elimination with complete pivoting, in A's own units, gives A = L·D·Uᵀ. D carries the units, so L
+// and U are well-conditioned, and the shortest solution is (Uᵀ)⁺·D⁻¹·L⁺·b.
 #include "matrix/least_norm.h"
 
 #include <algorithm>
 #include <numeric>
 
-#include "matrix/factors.h"
 #include "matrix/layout.h"
-#include "matrix/orthogonal.h"
+#include "matrix/product.h"
 #include "matrix/reflectors.h"
 #include "matrix/svd/svd.h"
+#include "runtime/jobs.h"
+#include "runtime/parallel.h"
 
 namespace corvec::matrix {
 namespace {
 
 constexpr int kLikeSpread = 8;
+constexpr int kHeavySpread = 16;
 
-// All lines of one side as combinations of `rank` chosen ones, in their own units.
-class Side {
+// Takes what cancellation leaves of an entry for zero. That noise would otherwise outweigh the
+// lines in smaller units.
+class Elimination {
  public:
-  // Entries up to `noise` are taken for zeros, or a change of units would give them weight.
-  Side(const SingularVectors& vectors, size_t rank, const Buffer<int>& exponents, double noise)
-      : lines_(vectors.rows), rank_(rank), chosen_(lines_) {
-    std::iota(chosen_.begin(), chosen_.end(), 0);
-    if (rank == lines_) return;
-    Buffer<double> basis(lines_ * vectors.count), tau(rank);
-    vectors.combine(vectors.count, nullptr, {basis.data(), lines_});
-    Buffer<double> wide = transposed(rank, lines_, basis.data());
-    const blas::Out r{wide.data(), rank};
-    pivoted_qr(rank, lines_, r, tau.data(), chosen_.data());
-    blas::trsm(blas::Side::left, {r, blas::Half::upper}, rank, lines_ - rank, r.at(0, rank));
+  explicit Elimination(const Rows& a) : a_(a) {}
 
-    const int middle = std::ranges::min(exponents) + spread_of(exponents) / 2;
-    for (const int exponent : exponents) units_.push_back(times_power(1, middle - exponent));
-    Buffer<double> rows(lines_ * rank, 0.0), sizes(lines_, 0.0);
-    for (size_t i = 0; i < lines_; ++i) {
-      for (size_t k = 0; k < rank; ++k) {
-        const double share = i < rank ? (i == k ? 1 : 0) : r(k, i);
-        if (std::abs(share) <= noise &&
-            std::abs(exponents[chosen_[k]] - exponents[chosen_[i]]) > kLikeSpread)
-          continue;
-        rows[chosen_[i] * rank + k] = share * units_[chosen_[i]];
-        sizes[chosen_[i]] = std::max(sizes[chosen_[i]], std::abs(rows[chosen_[i] * rank + k]));
-      }
+  // An entry is noise if it is at most `tolerance` of its terms. Returns whether `most` steps have
+  // left nothing.
+  bool run(size_t most, double tolerance) {
+    const size_t m = a_.count, n = a_.cols;
+    values.assign(a_.values, a_.values + m * n);
+    noise_.resize(m * n);
+    largest_.resize(m);
+    for (size_t k = 0; k < m * n; ++k) noise_[k] = tolerance * std::abs(values[k]);
+    for (size_t i = 0; i < m; ++i) largest_[i] = largest_magnitude({&values[i * n], n});
+    rows = identity(m);
+    cols = identity(n);
+    for (rank = 0; rank < std::min(m, n) && place_pivot(); ++rank) {
+      if (rank == most) return false;
+      jobs::stop_if_cancelled();
+      parallel_ranges(m - rank - 1, 1 + 32768 / n, [&](size_t begin, size_t end) {
+        for (size_t i = begin; i < end; ++i) reduce_row(rank + 1 + i, tolerance);
+      });
     }
-    factor(rows, sizes);
+    return true;
   }
 
-  size_t chosen(size_t k) const { return chosen_[k]; }
+  size_t rank = 0;
+  Buffer<double> values;  // row-major and permuted: L·D on and below the diagonal, and Uᵀ above it
+  Buffer<size_t> rows;
+  Buffer<size_t> cols;
 
-  // The `rank` numbers whose combinations are nearest to x.
-  Buffer<double> fit(const Buffer<double>& x) const {
-    if (rank_ == lines_) return x;
-    Buffer<double> sorted(lines_), result(rank_);
-    for (size_t i = 0; i < lines_; ++i) sorted[i] = x[order_[i]];
-    q_.apply(true, 1, {sorted.data(), lines_});
-    blas::trsv({{columns_.data(), lines_}, blas::Half::upper}, rank_, sorted.data());
-    for (size_t k = 0; k < rank_; ++k) result[pivots_[k]] = sorted[k] * units_[chosen_[pivots_[k]]];
-    return result;
+ private:
+  static Buffer<size_t> identity(size_t n) {
+    Buffer<size_t> order(n);
+    std::iota(order.begin(), order.end(), 0);
+    return order;
   }
 
-  // The shortest x whose products with the columns are y.
-  Buffer<double> spread(const Buffer<double>& y) const {
-    if (rank_ == lines_) return y;
-    Buffer<double> sorted(lines_, 0.0), result(lines_);
-    for (size_t k = 0; k < rank_; ++k) sorted[k] = y[pivots_[k]] * units_[chosen_[pivots_[k]]];
-    blas::trsv({{columns_.data(), lines_, true}, blas::Half::upper}, rank_, sorted.data());
-    q_.apply(false, 1, {sorted.data(), lines_});
-    for (size_t i = 0; i < lines_; ++i) result[order_[i]] = sorted[i];
-    return result;
+  bool place_pivot() {
+    const size_t m = a_.count, n = a_.cols, k = rank;
+    const size_t p = std::max_element(&largest_[k], largest_.data() + m) - largest_.data();
+    if (largest_[p] == 0) return false;
+    const double* row = &values[p * n];
+    const auto is_smaller = [](double x, double y) { return std::abs(x) < std::abs(y); };
+    const size_t q = std::max_element(row + k, row + n, is_smaller) - row;
+    for (double* array : {values.data(), noise_.data()}) {
+      if (p != k) std::swap_ranges(array + k * n, array + (k + 1) * n, array + p * n);
+      for (size_t i = 0; i < m; ++i) std::swap(array[i * n + k], array[i * n + q]);
+    }
+    std::swap(rows[k], rows[p]);
+    std::swap(cols[k], cols[q]);
+    for (size_t j = k + 1; j < n; ++j) values[k * n + j] /= values[k * n + k];
+    return true;
+  }
+
+  void reduce_row(size_t i, double tolerance) {
+    const size_t n = a_.cols, first = rank + 1;
+    const double* above = &values[rank * n];
+    double *row = &values[i * n], *noise = &noise_[i * n];
+    const double factor = row[rank];
+    for (size_t j = first; j < n; ++j) {
+      const double term = factor * above[j], rest = row[j] - term;
+      noise[j] = std::max(noise[j], tolerance * std::abs(term));
+      row[j] = std::abs(rest) <= noise[j] ? 0 : rest;
+    }
+    largest_[i] = largest_magnitude({row + first, n - first});
+  }
+
+  Rows a_;
+  Buffer<double> noise_;
+  Buffer<double> largest_;  // in what remains of each row
+};
+
+// L or U: column-major, with a unit diagonal and smaller entries below it. Its QR needs no
+// pivoting.
+class Trapezoid {
+ public:
+  template <class Entry>
+  Trapezoid(size_t lines, size_t rank, const Entry& below)
+      : lines_(lines), rank_(rank), values_(lines * rank, 0.0), tau_(rank) {
+    for (size_t k = 0; k < rank; ++k) {
+      values_[k * lines + k] = 1;
+      for (size_t i = k + 1; i < lines; ++i) values_[k * lines + i] = below(i, k);
+    }
+    if (rank < lines) q_ = householder_qr(lines, rank, {values_.data(), lines}, tau_.data());
+  }
+
+  // Overwrites the top of each column of x with the weights that come nearest to it.
+  void fit(size_t width, double* x) const {
+    if (rank_ < lines_) q_.apply(true, width, {x, lines_});
+    blas::trsm(blas::Side::left, triangle(), rank_, width, {x, lines_});
+  }
+
+  // Finds the shortest columns whose products with the trapezoid's are the top of x. The rest is 0.
+  void spread(size_t width, double* x) const {
+    blas::trsm(blas::Side::left, triangle().t(), rank_, width, {x, lines_});
+    if (rank_ < lines_) q_.apply(false, width, {x, lines_});
   }
 
  private:
-  // Householder's QR keeps each row's own precision if it pivots, and the largest rows come first.
-  void factor(const Buffer<double>& rows, const Buffer<double>& sizes) {
-    order_.resize(lines_);
-    std::iota(order_.begin(), order_.end(), 0);
-    std::ranges::stable_sort(order_, std::greater(), [&](size_t i) { return sizes[i]; });
-    columns_.resize(rows.size());
-    for (size_t i = 0; i < lines_; ++i) {
-      for (size_t k = 0; k < rank_; ++k) columns_[k * lines_ + i] = rows[order_[i] * rank_ + k];
-    }
-    tau_.resize(rank_);
-    pivots_.resize(rank_);
-    std::iota(pivots_.begin(), pivots_.end(), 0);
-    q_ = pivoted_qr(lines_, rank_, {columns_.data(), lines_}, tau_.data(), pivots_.data());
+  blas::Triangle triangle() const {
+    return {{values_.data(), lines_}, rank_ < lines_ ? blas::Half::upper : blas::Half::lower};
   }
 
   size_t lines_;
   size_t rank_;
-  Buffer<int32_t> chosen_;
-  Buffer<double> units_;
-  Buffer<size_t> order_;
-  Buffer<double> columns_;
+  Buffer<double> values_;
   Buffer<double> tau_;
-  Buffer<int32_t> pivots_;
   Reflectors q_{};
 };
 
-size_t rank_of(const Svd& svd, double tolerance) {
+Scaling columns_then_rows(const Rows& a) {
+  Scaling s(a);
+  level_columns(a, s);
+  level_rows(a, s);
+  return s;
+}
+
+size_t rank_in(const Rows& a, const Scaling& scaling, double tolerance) {
+  const Svd svd(a.count, a.cols, scaled_copy(a, scaling).data(), false);
   return std::ranges::count_if(svd.values,
                                [&](double value) { return value > tolerance * svd.values[0]; });
 }
 
+// The scaled singular values give the rank. What counts as noise grows until elimination agrees.
+bool reveal_rank(const Rows& a, const Scaling& scaling, double tolerance, Elimination& e) {
+  constexpr int kFirst = 4, kStep = 8, kLast = 2048;
+  size_t rank = rank_in(a, scaling, tolerance);
+  if (rank < std::min(a.count, a.cols)) {
+    const Scaling unitless = leveled(a, centered(a), false);
+    if (std::max(spread_of(unitless.row), spread_of(unitless.col)) < 1000)
+      rank = std::max(rank, rank_in(a, unitless, tolerance));
+  }
+  for (int share = kFirst; share <= kLast; share *= kStep) {
+    if (e.run(rank, share * tolerance)) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
-bool solve_in_mixed_units(const Rows& a, size_t width, const double* b, double tolerance,
+bool has_mixed_units(const Rows& a) {
+  const Scaling s = columns_then_rows(a);
+  return std::max(spread_of(s.row), spread_of(s.col)) > kLikeSpread;
+}
+
+bool has_heavy_rows(const Rows& a) { return spread_of(columns_then_rows(a).row) > kHeavySpread; }
+
+bool solve_by_elimination(const Rows& a, size_t width, const double* b, double tolerance,
                           double* x) {
   const size_t m = a.count, n = a.cols;
-  Scaling s(a);
-  level_columns(a, s);
-  level_rows(a, s);
-  if (std::max(spread_of(s.row), spread_of(s.col)) <= kLikeSpread) return false;
-  const auto rank_in = [&](const Scaling& scaling) {
-    return rank_of(Svd(m, n, scaled_copy(a, scaling).data(), false), tolerance);
-  };
-  const Scaling unitless = leveled(a, centered(a), false);
-  if (std::max(spread_of(unitless.row), spread_of(unitless.col)) < 1000 &&
-      rank_in(unitless) >= rank_in(s))
-    s = unitless;
-
-  const Svd svd(m, n, scaled_copy(a, s).data(), true);
-  const size_t rank = rank_of(svd, tolerance);
-  const double noise = std::min(tolerance * 4 * svd.values[0] / svd.values[rank - 1], 1e-3);
-  const Side left(svd.left(), rank, s.row, noise), right(svd.right(), rank, s.col, noise);
-  Buffer<double> core(rank * rank), sides(rank * width);
-  for (size_t k = 0; k < core.size(); ++k)
-    core[k] = a.values[left.chosen(k / rank) * n + right.chosen(k % rank)];
-  // The weights of the chosen columns that come nearest to the row-major `rest`.
-  const auto fit = [&](const double* rest) {
-    const Buffer<double> columns = transposed(m, width, rest);
+  Elimination e(a);
+  if (!reveal_rank(a, columns_then_rows(a), tolerance, e)) return false;
+  const auto at = [&](size_t i, size_t j) { return e.values[i * n + j]; };
+  const Trapezoid left(m, e.rank, [&](size_t i, size_t k) { return at(i, k) / at(k, k); });
+  const Trapezoid right(n, e.rank, [&](size_t j, size_t k) { return at(k, j); });
+  std::fill_n(x, n * width, 0.0);
+  // The second step is a refinement.
+  for (int step = 0; step < 2; ++step) {
+    Buffer<double> rest(b, b + m * width), sides(m * width), change(n * width, 0.0);
+    multiply<double>(m, width, n, -1, {a.values, n}, {x, width}, 1, rest.data(), width);
+    for (size_t k = 0; k < sides.size(); ++k) sides[k] = rest[e.rows[k % m] * width + k / m];
+    left.fit(width, sides.data());
     for (size_t c = 0; c < width; ++c) {
-      const Buffer<double> y = left.fit({&columns[c * m], &columns[c * m] + m});
-      for (size_t k = 0; k < rank; ++k) sides[k * width + c] = y[k];
+      for (size_t k = 0; k < e.rank; ++k) change[c * n + k] = sides[c * m + k] / at(k, k);
     }
-    solve_general(rank, core.data(), width, sides.data());
-  };
-  fit(b);
-  for (size_t c = 0; c < width; ++c) {
-    Buffer<double> y(rank);
-    for (size_t k = 0; k < rank; ++k) y[k] = sides[k * width + c];
-    y = right.spread(y);
-    for (size_t j = 0; j < n; ++j) x[j * width + c] = y[j];
-  }
-  // The combinations are only as exact as Â is well-conditioned, which must not cost the fit.
-  for (int step = 0; step < 2 && rank < n; ++step) {
-    Buffer<double> residual(b, b + m * width);
-    multiply<double>(m, width, n, -1, {a.values, n}, {x, width}, 1, residual.data(), width);
-    fit(residual.data());
-    for (size_t k = 0; k < rank; ++k)
-      blas::axpy(width, 1, &sides[k * width], x + right.chosen(k) * width);
+    right.spread(width, change.data());
+    for (size_t k = 0; k < change.size(); ++k) x[e.cols[k % n] * width + k / n] += change[k];
   }
   return true;
 }

@@ -9,6 +9,7 @@
 #include "runtime/blas/fortran.h"
 #include "runtime/parallel.h"
 #include "vector/compensated.h"
+#include "vector/reduce.h"
 
 namespace corvec::matrix {
 namespace {
@@ -50,6 +51,10 @@ bool solve_full_rank(size_t m, size_t n, const double* a, size_t width, const do
   const Reflectors q = householder_qr(m, n, r, tau.data());
   const double reciprocal = reciprocal_condition(n, r);
   if (!(reciprocal > tolerance)) return false;
+  // This QR rounds light rows as coarsely as heavy ones.
+  if (reciprocal < 1e-4 && has_heavy_rows({m, n, a}) &&
+      solve_by_elimination({m, n, a}, width, b, tolerance, x))
+    return true;
 
   Buffer<double> rest = transposed(m, width, b);
   std::fill_n(x, n * width, 0.0);
@@ -87,6 +92,43 @@ void solve_least_norm(size_t m, size_t n, const double* a, size_t width, const d
   transpose(width, n, result.data(), x);
 }
 
+// The SVD of the matrix with levelled columns, which keeps the small ones in the fit.
+Buffer<double> solve_levelled(const Rows& a, size_t width, const double* b, double tolerance) {
+  Scaling s(a);
+  level_columns(a, s);
+  Buffer<double> x(a.cols * width);
+  solve_least_norm(a.count, a.cols, scaled_copy(a, s).data(), width, b, tolerance, x.data());
+  for (size_t k = 0; k < x.size(); ++k) x[k] = times_power(x[k], s.col[k / width]);
+  return x;
+}
+
+// Two misfits that differ by less than this many tolerances of b are as good.
+constexpr double kFitNoise = 100;
+
+// Replaces each column of x that `other` fits clearly better.
+void keep_better(const Rows& a, size_t width, const double* b, double tolerance,
+                 const Buffer<double>& other, double* x) {
+  const size_t m = a.count;
+  const Buffer<double> sides = transposed(m, width, b);
+  Buffer<double> residual(m);
+  for (size_t c = 0; c < width; ++c) {
+    const auto misfit = [&](const double* y) {
+      exact_residual(m, a.cols, a.values, y + c, b + c, width, residual.data());
+      return vector::norm(Doubles(residual));
+    };
+    const double noise = kFitNoise * tolerance * vector::norm(Doubles(&sides[c * m], m));
+    if (misfit(x) <= misfit(other.data()) + noise) continue;
+    for (size_t j = 0; j < a.cols; ++j) x[j * width + c] = other[j * width + c];
+  }
+}
+
+void solve_deficient(const Rows& a, size_t width, const double* b, double tolerance, double* x) {
+  const bool is_mixed = has_mixed_units(a);
+  if (is_mixed && solve_by_elimination(a, width, b, tolerance, x)) return;
+  solve_least_norm(a.count, a.cols, a.values, width, b, tolerance, x);
+  if (is_mixed) keep_better(a, width, b, tolerance, solve_levelled(a, width, b, tolerance), x);
+}
+
 }  // namespace
 
 void least_squares(size_t m, size_t n, const double* a, size_t width, const double* b,
@@ -96,9 +138,8 @@ void least_squares(size_t m, size_t n, const double* a, size_t width, const doub
     solve_least_norm(m, n, a, width, b, tolerance, x);
   } else {
     tolerance = kEpsilon * std::max(m, n);
-    const bool is_done = (m >= n && solve_full_rank(m, n, a, width, b, tolerance, x)) ||
-                         solve_in_mixed_units({m, n, a}, width, b, tolerance, x);
-    if (!is_done) solve_least_norm(m, n, a, width, b, tolerance, x);
+    if (m < n || !solve_full_rank(m, n, a, width, b, tolerance, x))
+      solve_deficient({m, n, a}, width, b, tolerance, x);
   }
   require_no_overflow({x, n * width});
 }

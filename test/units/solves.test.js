@@ -1,7 +1,17 @@
 // Units change a solution only as the mathematics says, and a singular matrix has none.
 import { Matrix, SparseMatrix, SymmetricMatrix, vec } from 'corvec';
 import { describe, expect, test } from 'vitest';
-import { attempt, over, range, scaled, solversFor, source, table, times } from './support.js';
+import {
+  attempt,
+  over,
+  range,
+  SOLVERS,
+  scaled,
+  solversFor,
+  source,
+  table,
+  times,
+} from './support.js';
 
 const mirrored = (rows) => rows.map((row, i) => row.map((x, j) => (j <= i ? x : rows[j][i])));
 const gram = (rows, signs) =>
@@ -197,6 +207,46 @@ describe('singular matrices', () => {
   });
 });
 
+describe('solves that plain elimination gets wrong', () => {
+  const doubling = (n) => table(n, n, (i, j) => (i === j || j === n - 1 ? 1 : -Number(j < i)));
+  // Multiple shooting for a boundary value problem, with steps of 0.3.
+  const step = [Math.cosh(0.3), Math.sinh(0.3)].map((x) => -Math.exp(-0.05) * x);
+  const shooting = (n) =>
+    table(n, n, (i, j) => {
+      if (i === j || j === n - 2 + i) return 1;
+      return j >> 1 === (i >> 1) - 1 ? step[(i ^ j) & 1] : 0;
+    });
+
+  test.each([
+    ['doubling', 30, doubling],
+    ['doubling', 60, doubling],
+    ['doubling', 150, doubling],
+    ['shooting', 200, shooting],
+    ['shooting', 400, shooting],
+  ])('%s at order %d, whose factors grow exponentially', (_, n, make) => {
+    const [a, x] = [make(n), range(n).map(source(n).real)];
+    for (const solve of Object.values(SOLVERS.general))
+      expect(solve(a, times(a, x))).toBeNear(x, 1e-12);
+    expect(Matrix.from(a).inverse().matmul(times(a, x))).toBeNear(x, 1e-11);
+  });
+
+  test('entries that are zero but for dust leave every unknown its digits', () => {
+    const { integer, real, units } = source(9);
+    for (let round = 0; round < 300; round++) {
+      const n = integer(3, 9);
+      const [sizes, b] = [units(n, 60), units(n, 20)];
+      const dust = () => (integer(0, 3) === 0 ? real() * 2 ** integer(-600, -300) : 0);
+      const a = table(n, n, (i, j) => (j === (i + 1) % n ? 3 * sizes[j] : dust()));
+      const x = range(n).map((j) => b[(j + n - 1) % n] / (3 * sizes[j]));
+      for (const solve of Object.values(SOLVERS.general))
+        expect(over(solve(a, b), x)).toBeNear(
+          x.map(() => 1),
+          1e-10,
+        );
+    }
+  });
+});
+
 describe('least squares', () => {
   test('gives the shortest solution at every order', () => {
     const { real } = source(5);
@@ -257,6 +307,46 @@ describe('least squares', () => {
         1e-10,
       );
     }
+  });
+
+  test('gives the shortest solution when some columns are negligible', () => {
+    for (const small of [1e-9, 1e-16, 1e-40])
+      expect(Matrix.from([[small, 0.7]]).leastSquares([0.49])).toBeNear([small, 0.7], 1e-15);
+    const { real } = source(7);
+    for (const [m, n] of [
+      [5, 40],
+      [3, 9],
+      [7, 25],
+    ]) {
+      const bumps = table(m, n, (i, j) => Math.exp(-((3 * i - 0.7 * j) ** 2) / 2));
+      const dusty = table(m, n, (i, j) => real() * (j % m === i ? 1 : 10 ** (20 * real() - 40)));
+      for (const rows of [bumps, dusty, [...bumps, bumps[1]]]) {
+        // What lies in the row space is the shortest solution of its own system.
+        const a = Matrix.from(rows);
+        const x = a.transpose().matmul(range(a.rows).map(real));
+        expect(a.leastSquares(a.matmul(x))).toBeNear(x, 1e-12);
+      }
+    }
+  });
+
+  test.each([
+    ['powers', (t, u) => (2 * t) ** Math.round(60 * u)],
+    ['bumps', (t, u) => Math.exp(-90 * (t - u) ** 2)],
+    ['fractions', (t, u) => 1 / (t + u + 0.01)],
+  ])('keeps its fit on %s, whose rank is blurred', (_, entry) => {
+    const { integer, real, units } = source(8);
+    for (let round = 0; round < 20; round++) {
+      const [m, n] = [integer(20, 90), integer(20, 90)];
+      const plain = Matrix.from(table(m, n, (i, j) => entry(i / m, j / n)));
+      const [a, b] = [plain.scaleCols(units(n, 2 * round)), plain.matmul(range(n).map(real))];
+      expect(vec.norm(vec.sub(a.matmul(a.leastSquares(b)), b))).toBeLessThan(1e-7 * vec.norm(b));
+    }
+  });
+
+  test.each([1e9, 1e12, 1e14])('obeys a last row of weight %d, and fits the others', (weight) => {
+    // The point of x + y + z = 0 that is nearest to (1, 2, 6).
+    const a = Matrix.from([...Matrix.identity(3).toArray(), [weight, weight, weight]]);
+    expect(a.leastSquares([1, 2, 6, 0])).toBeNear([-2, -1, 3], 1e-13);
   });
 
   test('refuses factors that overflow', () => {
