@@ -7,7 +7,7 @@ import { type Build, raceBuilds } from '../harness/twins.js';
 export const title = 'The shipped binary against other builds';
 export const notes = `
 The rows of the other areas, on the binary of \`npm run release\`, on the source build with the same
-OpenBLAS, and on release 0.1.0. Each runs in a process of its own, and they take turns. The table has
+OpenBLAS, and, where it can run them, on release 0.1.0. Each runs in a process of its own, and they take turns. The table has
 each area's geometric mean, and every row that is more than 5% slower.
 
 The shipped binary is compiled by clang and the others by GCC. At n = 8, the checks
@@ -44,12 +44,14 @@ export default async function benchmark(suite: Suite): Promise<void> {
     const rows: { name: string; times: number[] }[] = [];
     for await (const row of raceBuilds(path, [shipped, ...Object.values(others)], wants))
       rows.push(row);
-    if (rows.length === 0) continue;
-    const times = rows[0].times.map((_, k) => k).map((k) => rows.map((row) => row.times[k]));
-    const [seconds, ...means] = times.map((each) => Math.exp(vec.mean(vec.log(each))));
     for (const [k, peer] of Object.keys(others).entries()) {
-      const name = `${area}: geometric mean of ${rows.length} rows`;
-      suite.add({ name, peer, seconds, peerSeconds: means[k], target: TARGET });
+      const shared = rows.filter(({ times }) => times[k + 1] > 0);
+      if (shared.length === 0) continue;
+      const [seconds, peerSeconds] = [0, k + 1].map((build) =>
+        Math.exp(vec.mean(shared.map(({ times }) => Math.log(times[build])))),
+      );
+      const name = `${area}: geometric mean of ${shared.length} rows`;
+      suite.add({ name, peer, seconds, peerSeconds, target: TARGET });
       for (const row of rows.filter(({ times }) => times[k + 1] < TARGET * times[0])) {
         const [seconds, peerSeconds] = [row.times[0], row.times[k + 1]];
         suite.add({ name: `${area}: ${row.name}`, peer, seconds, peerSeconds, target: TARGET });

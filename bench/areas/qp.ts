@@ -18,13 +18,16 @@ PIQP is quicker on small sparse problems. No one function leads their profile: t
 the polish and the call from JavaScript each cost a few steps. forplan stalls, and takes a second attempt.
 `;
 
-function compare(suite: Suite, name: string, problem: Problem, peers: Record<string, Peer>) {
-  return suite.compare(name, () => ({
-    inputs: inputsOf(problem),
-    run: () => [solveQP(problem).objective, 1],
-    tolerance: 1e-6,
-    peers,
-  }));
+function compare(suite: Suite, name: string, make: () => Problem, peers: Record<string, Peer>) {
+  return suite.compare(name, () => {
+    const problem = make();
+    return {
+      inputs: inputsOf(problem),
+      run: () => [solveQP(problem).objective, 1],
+      tolerance: 1e-6,
+      peers,
+    };
+  });
 }
 
 function addMean(suite: Suite, set: string, rows: Comparison[], peer: string, target: number) {
@@ -55,24 +58,29 @@ function dense(n: number, m: number): Problem {
   };
 }
 
+function netlib(name: string): Problem {
+  const { problem } = io.readMPS(dataPath(`netlib/${name}.mps.gz`));
+  return { ...problem, Q: new SparseMatrix(problem.c.length, problem.c.length) };
+}
+
 async function standardSets(suite: Suite): Promise<void> {
   const rows: Comparison[] = [];
   for (const name of marosNames())
-    rows.push(...(await compare(suite, name, maros(name).problem, { PIQP, Clarabel: CLARABEL })));
+    rows.push(
+      ...(await compare(suite, name, () => maros(name).problem, { PIQP, Clarabel: CLARABEL })),
+    );
   addMean(suite, 'Maros-Mészáros', rows, 'PIQP', 1.3);
   addMean(suite, 'Maros-Mészáros', rows, 'Clarabel', 1);
   const optima = JSON.parse(readFileSync(dataPath('netlib/expected.json'), 'utf8'));
   for (const name of Object.keys(optima).filter((name) => typeof optima[name] === 'number')) {
-    const { problem } = io.readMPS(dataPath(`netlib/${name}.mps.gz`));
-    const Q = new SparseMatrix(problem.c.length, problem.c.length);
-    rows.push(...(await compare(suite, name, { ...problem, Q }, { HiGHS: HIGHS })));
+    rows.push(...(await compare(suite, name, () => netlib(name), { HiGHS: HIGHS })));
   }
   addMean(suite, 'Netlib', rows, 'HiGHS', 1);
 }
 
 export default async function benchmark(suite: Suite): Promise<void> {
   for (const m of [100, 500])
-    await compare(suite, `dense, 500 variables, ${m} rows`, dense(500, m), {
+    await compare(suite, `dense, 500 variables, ${m} rows`, () => dense(500, m), {
       Clarabel: { ...CLARABEL, target: 3 },
     });
   await cones(suite);

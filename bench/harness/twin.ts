@@ -18,6 +18,17 @@ const ask = async (message: Offer | number): Promise<number> => {
   return (await commands.next()).value[0];
 };
 
+/** Undefined if the row needs what an older release lacks. */
+function prepare<Result>(makeCase: () => Case<Result>) {
+  try {
+    const work = makeCase();
+    return { ...jsContestant(work), tolerance: work.tolerance };
+  } catch (error) {
+    if (other === undefined) throw error;
+    return undefined;
+  }
+}
+
 class Twin extends Suite {
   override wants(): boolean {
     return false;
@@ -26,11 +37,15 @@ class Twin extends Suite {
   override async compare<Result>(name: string, makeCase: () => Case<Result>): Promise<[]> {
     if ((await ask({ name })) === 0) return [];
     globalThis.gc?.();
-    const work = makeCase();
-    const { firstSeconds, numbers, time } = jsContestant(work);
+    const ready = prepare(makeCase);
+    if (!ready) {
+      await ask({ name });
+      return [];
+    }
+    const { firstSeconds, numbers, time, tolerance } = ready;
     const step = Math.ceil(numbers.length / 5000);
     const sample = numbers.filter((_, i) => i % step === 0);
-    let calls = await ask({ name, firstSeconds, numbers: sample, tolerance: work.tolerance });
+    let calls = await ask({ name, firstSeconds, numbers: sample, tolerance });
     while (calls > 0) calls = await ask(await time(calls));
     return [];
   }

@@ -11,7 +11,7 @@ export interface Build {
   path?: string;
 }
 
-/** A twin's next row, then the same with its first result. After the last row there is no name. */
+/** A twin's next row, then the same with its first result, if it can run it. After the last row there is no name. */
 export interface Offer {
   name?: string;
   firstSeconds?: number;
@@ -32,7 +32,10 @@ function start(area: string, { env, path }: Build) {
   };
 }
 
-/** Each row of an area, with each build's time. A row on which the first loses gets more rounds. */
+/**
+ * Each row of an area, with each build's time, or NaN if it cannot run it. A row on which the first
+ * loses gets more rounds.
+ */
 export async function* raceBuilds(
   area: string,
   builds: Build[],
@@ -46,15 +49,18 @@ export async function* raceBuilds(
   };
   for (let [{ name }] = await askAll(); name !== undefined; [{ name }] = await askAll(0)) {
     if (!wants(name)) continue;
-    const offers = await askAll(1);
+    const replies = await askAll(1);
+    const offers = replies.flatMap((offer, k) =>
+      offer.numbers ? [{ ...offer, ask: twins[k] }] : [],
+    );
     for (const { numbers, tolerance = 0 } of offers.slice(1))
       checkAgreement(name, offers[0].numbers, numbers, Math.max(tolerance, 1e-12));
     let times = offers.map(({ firstSeconds }) => firstSeconds);
     for (let turn = 0; turn === 0 || (turn < 2 && 0.95 * times[0] > Math.min(...times)); turn++) {
       times = await race(
-        twins.map((ask, k) => ({ ...offers[k], firstSeconds: times[k], time: ask<number> })),
+        offers.map((offer, k) => ({ ...offer, firstSeconds: times[k], time: offer.ask<number> })),
       );
     }
-    yield { name, times };
+    yield { name, times: replies.map(({ numbers }) => (numbers && times.shift()) ?? NaN) };
   }
 }
