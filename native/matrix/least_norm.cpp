@@ -5,10 +5,12 @@
 #include <algorithm>
 #include <numeric>
 
+#include "matrix/factors.h"
 #include "matrix/layout.h"
 #include "matrix/product.h"
 #include "matrix/reflectors.h"
 #include "matrix/svd/svd.h"
+#include "runtime/error.h"
 #include "runtime/jobs.h"
 #include "runtime/parallel.h"
 
@@ -143,15 +145,31 @@ size_t rank_in(const Rows& a, const Scaling& scaling, double tolerance) {
                                [&](double value) { return value > tolerance * svd.values[0]; });
 }
 
-// The scaled singular values give the rank. What counts as noise grows until elimination agrees.
-bool reveal_rank(const Rows& a, const Scaling& scaling, double tolerance, Elimination& e) {
-  constexpr int kFirst = 4, kStep = 8, kLast = 2048;
-  size_t rank = rank_in(a, scaling, tolerance);
+size_t scaled_rank(const Rows& a, double tolerance) {
+  size_t rank = rank_in(a, columns_then_rows(a), tolerance);
   if (rank < std::min(a.count, a.cols)) {
     const Scaling unitless = leveled(a, centered(a), false);
     if (std::max(spread_of(unitless.row), spread_of(unitless.col)) < 1000)
       rank = std::max(rank, rank_in(a, unitless, tolerance));
   }
+  return rank;
+}
+
+bool solves_squarely(const Rows& a, size_t width, const double* b, double* x) {
+  std::copy_n(b, a.count * width, x);
+  try {
+    solve_general(a.count, a.values, width, x);
+    return true;
+  } catch (const Error& error) {
+    const std::string_view code = error.code();
+    if (code != "ERR_SINGULAR" && code != "ERR_OVERFLOW") throw;
+    return false;
+  }
+}
+
+// What counts as noise grows until elimination agrees with the rank.
+bool reveal_rank(size_t rank, double tolerance, Elimination& e) {
+  constexpr int kFirst = 4, kStep = 8, kLast = 2048;
   for (int share = kFirst; share <= kLast; share *= kStep) {
     if (e.run(rank, share * tolerance)) return true;
   }
@@ -170,8 +188,11 @@ bool has_heavy_rows(const Rows& a) { return spread_of(columns_then_rows(a).row) 
 bool solve_by_elimination(const Rows& a, size_t width, const double* b, double tolerance,
                           double* x) {
   const size_t m = a.count, n = a.cols;
+  const size_t rank = scaled_rank(a, tolerance);
+  // Refinement makes a square solve right in each unknown, which no choice of pivots does alone.
+  if (rank == m && rank == n && solves_squarely(a, width, b, x)) return true;
   Elimination e(a);
-  if (!reveal_rank(a, columns_then_rows(a), tolerance, e)) return false;
+  if (!reveal_rank(rank, tolerance, e)) return false;
   const auto at = [&](size_t i, size_t j) { return e.values[i * n + j]; };
   const Trapezoid left(m, e.rank, [&](size_t i, size_t k) { return at(i, k) / at(k, k); });
   const Trapezoid right(n, e.rank, [&](size_t j, size_t k) { return at(k, j); });

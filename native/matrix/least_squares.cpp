@@ -37,9 +37,11 @@ void exact_residual(size_t m, size_t n, const double* a, const double* x, const 
   }
 }
 
-// Judges the rank with the columns scaled alike, so that their units don't matter.
+// Judges the rank with the columns scaled alike, so that their units don't matter. Returns false if
+// QR does not suit the matrix.
 bool solve_full_rank(size_t m, size_t n, const double* a, size_t width, const double* b,
                      double tolerance, double* x) {
+  if (m == n && has_mixed_units({m, n, a})) return false;
   Buffer<double> columns = transposed(m, n, a), scales(n), tau(n);
   const blas::Out r{columns.data(), m};
   parallel_ranges(n, 1 + 65536 / m, [&](size_t begin, size_t end) {
@@ -52,9 +54,7 @@ bool solve_full_rank(size_t m, size_t n, const double* a, size_t width, const do
   const double reciprocal = reciprocal_condition(n, r);
   if (!(reciprocal > tolerance)) return false;
   // This QR rounds light rows as coarsely as heavy ones.
-  if (reciprocal < 1e-4 && has_heavy_rows({m, n, a}) &&
-      solve_by_elimination({m, n, a}, width, b, tolerance, x))
-    return true;
+  if (reciprocal < 1e-4 && has_heavy_rows({m, n, a})) return false;
 
   Buffer<double> rest = transposed(m, width, b);
   std::fill_n(x, n * width, 0.0);
@@ -102,31 +102,56 @@ Buffer<double> solve_levelled(const Rows& a, size_t width, const double* b, doub
   return x;
 }
 
-// Two misfits that differ by less than this many tolerances of b are as good.
-constexpr double kFitNoise = 100;
+// What rounding column c of x does to A·x.
+double rounding_of(const Rows& a, size_t width, const double* x, size_t c) {
+  Buffer<double> sizes(a.count, 0.0);
+  a.for_each(
+      [&](size_t i, size_t j, double value) { sizes[i] += std::abs(value * x[j * width + c]); });
+  return kEpsilon * vector::norm(Doubles(sizes));
+}
+
+// Shares of b by which a fit may be worse than another's, and than that of a longer solution.
+constexpr double kHarmless = 1e-10, kWorthLength = 1e-5;
+
+double column_norm(size_t rows, size_t width, const double* x, size_t c) {
+  Buffer<double> column(rows);
+  for (size_t i = 0; i < rows; ++i) column[i] = x[i * width + c];
+  return vector::norm(Doubles(column));
+}
 
 // Replaces each column of x that `other` fits clearly better.
-void keep_better(const Rows& a, size_t width, const double* b, double tolerance,
+void keep_better(const Rows& a, size_t width, const double* b, bool is_shortest,
                  const Buffer<double>& other, double* x) {
-  const size_t m = a.count;
-  const Buffer<double> sides = transposed(m, width, b);
-  Buffer<double> residual(m);
+  Buffer<double> residual(a.count);
   for (size_t c = 0; c < width; ++c) {
-    const auto misfit = [&](const double* y) {
-      exact_residual(m, a.cols, a.values, y + c, b + c, width, residual.data());
-      return vector::norm(Doubles(residual));
+    const auto misfit = [&](const double* y, double roundings) {
+      exact_residual(a.count, a.cols, a.values, y + c, b + c, width, residual.data());
+      return vector::norm(Doubles(residual)) + roundings * rounding_of(a, width, y, c);
     };
-    const double noise = kFitNoise * tolerance * vector::norm(Doubles(&sides[c * m], m));
-    if (misfit(x) <= misfit(other.data()) + noise) continue;
+    const bool is_longer =
+        column_norm(a.cols, width, other.data(), c) > column_norm(a.cols, width, x, c);
+    const double share = is_shortest && is_longer ? kWorthLength : kHarmless;
+    const double worst = misfit(other.data(), 4) + share * column_norm(a.count, width, b, c);
+    if (!std::isfinite(worst) || misfit(x, 1) <= worst) continue;
     for (size_t j = 0; j < a.cols; ++j) x[j * width + c] = other[j * width + c];
   }
 }
 
-void solve_deficient(const Rows& a, size_t width, const double* b, double tolerance, double* x) {
-  const bool is_mixed = has_mixed_units(a);
-  if (is_mixed && solve_by_elimination(a, width, b, tolerance, x)) return;
-  solve_least_norm(a.count, a.cols, a.values, width, b, tolerance, x);
-  if (is_mixed) keep_better(a, width, b, tolerance, solve_levelled(a, width, b, tolerance), x);
+// In mixed units, elimination gives the shortest solution. But if a row of negligible entries can
+// be met only by a huge x, rounding that x spoils the fit, and an SVD does better by giving the row
+// up.
+void solve_hard(const Rows& a, size_t width, const double* b, double tolerance, double* x) {
+  const size_t m = a.count;
+  if (!has_mixed_units(a)) return solve_least_norm(m, a.cols, a.values, width, b, tolerance, x);
+  const bool is_solved = solve_by_elimination(a, width, b, tolerance, x);
+  bool is_sound = is_solved;
+  for (size_t c = 0; c < width && is_sound; ++c)
+    is_sound = rounding_of(a, width, x, c) <= kHarmless * column_norm(m, width, b, c);
+  if (is_sound) return;
+  Buffer<double> plain(a.cols * width);
+  solve_least_norm(m, a.cols, a.values, width, b, tolerance, is_solved ? plain.data() : x);
+  if (is_solved) keep_better(a, width, b, true, plain, x);
+  keep_better(a, width, b, is_solved, solve_levelled(a, width, b, tolerance), x);
 }
 
 }  // namespace
@@ -139,7 +164,7 @@ void least_squares(size_t m, size_t n, const double* a, size_t width, const doub
   } else {
     tolerance = kEpsilon * std::max(m, n);
     if (m < n || !solve_full_rank(m, n, a, width, b, tolerance, x))
-      solve_deficient({m, n, a}, width, b, tolerance, x);
+      solve_hard({m, n, a}, width, b, tolerance, x);
   }
   require_no_overflow({x, n * width});
 }

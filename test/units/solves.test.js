@@ -343,6 +343,27 @@ describe('least squares', () => {
     }
   });
 
+  test('gives up rows that only a huge solution would meet', () => {
+    for (const [m, n, width] of [
+      [20, 20, 0.1],
+      [6, 10, 0.05],
+      [21, 10, 0.02],
+      [79, 15, 0.03],
+    ]) {
+      for (const [far, spread] of [
+        [2, 1],
+        [1, 2],
+      ]) {
+        const a = Matrix.from(
+          table(m, n, (i, j) => Math.exp(-((((far * i) / m - (spread * j) / n) / width) ** 2) / 2)),
+        );
+        const b = range(m).map((i) => Math.cos(i / m));
+        const misfit = (x) => vec.norm(vec.sub(a.matmul(x), b));
+        expect(misfit(a.leastSquares(b))).toBeLessThan(1.05 * misfit(a.svd().solve(b)) + 1e-4);
+      }
+    }
+  });
+
   test.each([1e9, 1e12, 1e14])('obeys a last row of weight %d, and fits the others', (weight) => {
     // The point of x + y + z = 0 that is nearest to (1, 2, 6).
     const a = Matrix.from([...Matrix.identity(3).toArray(), [weight, weight, weight]]);
