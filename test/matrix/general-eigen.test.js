@@ -55,3 +55,14 @@ test('what is not square or not finite is refused', () => {
   ).toFailWith('ERR_NOT_FINITE', '(0, 1)');
   expect(new Matrix(0, 0).eigen().values.real).toHaveLength(0);
 });
+
+test('vectors stay right where entries nearly underflow', () => {
+  for (let seed = 0; seed < 200; seed++) {
+    const n = 2 + (seed % 5);
+    const [t, u] = randomRows(2, n, seed);
+    const a = Matrix.from(table(n, n, (i, j) => Math.exp(-60 * (t[i] - u[j]) ** 2)));
+    const { values, vectors } = a.eigen();
+    const wanted = vectors.real.scaleCols(values.real).sub(vectors.imag.scaleCols(values.imag));
+    expect(a.matmul(vectors.real)).toBeNear(wanted, 1e-11 * a.norm());
+  }
+});

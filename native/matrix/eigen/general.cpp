@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "matrix/layout.h"
+#include "matrix/product.h"
 #include "runtime/blas/fortran.h"
 
 namespace corvec::matrix {
@@ -24,21 +25,51 @@ void store_vector(size_t n, const double* re, const double* im, double sign, siz
   }
 }
 
-}  // namespace
+// As LAPACK gives them. A conjugate pair shares two columns of `right`: the real part, and then the
+// first one's imaginary part.
+struct Pairs {
+  Buffer<double> re, im, right;
+};
 
-void general_eigen(size_t n, const double* a, Parts values, Parts vectors) {
-  if (n == 0) return;
-  const bool has_vectors = vectors.real != nullptr;
-  Buffer<double> columns = transposed(n, n, a), re(n), im(n), right(has_vectors ? n * n : 1);
+Pairs find_pairs(size_t n, const double* a, bool has_vectors, bool balances) {
+  Buffer<double> columns = transposed(n, n, a), scales(n);
+  Pairs p{Buffer<double>(n), Buffer<double>(n), Buffer<double>(has_vectors ? n * n : 1)};
   const auto solve = [&](double* work, blas::Int length) {
-    return lapack::dgeev('N', has_vectors ? 'V' : 'N', n, columns.data(), n, re.data(), im.data(),
-                         nullptr, 1, right.data(), n, work, length);
+    blas::Int low = 0, high = 0;
+    double norm = 0;
+    return lapack::dgeevx(balances ? 'B' : 'P', 'N', has_vectors ? 'V' : 'N', 'N', n,
+                          columns.data(), n, p.re.data(), p.im.data(), nullptr, 1, p.right.data(),
+                          n, &low, &high, scales.data(), &norm, nullptr, nullptr, work, length,
+                          nullptr);
   };
   double wanted = 0;
   (void)solve(&wanted, -1);
   Buffer<double> work(std::max(static_cast<size_t>(std::abs(wanted)), 4 * n));
   if (solve(work.data(), blas::Size(work.size()).value) != 0)
     fail("ERR_NO_CONVERGENCE", "the eigenvalues did not converge");
+  return p;
+}
+
+// Balancing helps in mixed units, but undoing it can blow up the errors of a vector.
+bool has_small_residuals(size_t n, const double* a, const Pairs& p) {
+  Buffer<double> residuals(n * n);
+  for (size_t j = 0; j < n; ++j) {
+    const double* own = &p.right[j * n];
+    const double* partner = p.im[j] == 0 ? own : (p.im[j] > 0 ? own + n : own - n);
+    for (size_t i = 0; i < n; ++i) residuals[j * n + i] = p.re[j] * own[i] - p.im[j] * partner[i];
+  }
+  multiply<double>(n, n, n, 1, {p.right.data(), n}, {a, n, true}, -1, residuals.data(), n);
+  return !(largest_magnitude(residuals) > 1e-13 * n * largest_magnitude({a, n * n}));
+}
+
+}  // namespace
+
+void general_eigen(size_t n, const double* a, Parts values, Parts vectors) {
+  if (n == 0) return;
+  const bool has_vectors = vectors.real != nullptr;
+  Pairs pairs = find_pairs(n, a, has_vectors, true);
+  if (has_vectors && !has_small_residuals(n, a, pairs)) pairs = find_pairs(n, a, true, false);
+  const Buffer<double>&re = pairs.re, &im = pairs.im;
   if (!std::isfinite(largest_magnitude(re) + largest_magnitude(im)))
     fail("ERR_OVERFLOW", "the eigenvalues overflow");
   Buffer<size_t> order(n);
@@ -51,8 +82,7 @@ void general_eigen(size_t n, const double* a, Parts values, Parts vectors) {
     values.real[k] = re[j];
     values.imaginary[k] = im[j];
     if (!has_vectors) continue;
-    // A conjugate pair shares two columns: the real part, and then the first one's imaginary part.
-    const double* first = &right[(im[j] < 0 ? j - 1 : j) * n];
+    const double* first = &pairs.right[(im[j] < 0 ? j - 1 : j) * n];
     store_vector(n, first, first + n, im[j] == 0 ? 0 : std::copysign(1.0, im[j]), k, vectors);
   }
 }

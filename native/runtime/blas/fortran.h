@@ -101,8 +101,8 @@ using Triangular = Routine<char, char, char, char, Size, Size, double, Read, Str
   X(dgecon, Checked<char, Size, Read, Stride, double, Write, Write, Int*>)                          \
   X(dtrcon, Checked<char, char, char, Size, Read, Stride, Write, Write, Int*>)                      \
   X(dgtsv, Checked<Size, Size, Write, Write, Write, Write, Stride>)                                 \
-  X(dgeev, Checked<char, char, Size, Write, Stride, Write, Write, Write, Stride, Write, Stride,     \
-                   Write, Int>)                                                                     \
+  X(dgeevx, Checked<char, char, char, char, Size, Write, Stride, Write, Write, Write, Stride,       \
+                    Write, Stride, Int*, Int*, Write, Write, Write, Write, Write, Int, Int*>)       \
   X(dsterf, Checked<Size, Write, Write>)                                                            \
   X(dsteqr, Checked<char, Size, Write, Write, Write, Stride, Write>)                                \
   X(dstebz, Checked<char, char, Size, double, double, Size, Size, double, Read, Read, Int*, Int*,   \
