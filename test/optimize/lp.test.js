@@ -171,3 +171,49 @@ test('a variable at its bound is exactly there, even if its multiplier is 0', ()
   expect(nearest).toBeNear(target, 1e-10);
   expect(nearest.filter((value) => value === 0).length).toBe(3);
 });
+
+test.each([1e-10, 1e-13, Math.cos(Math.PI / 2), 1e-25, 1e-100])(
+  'an entry of %d does no harm',
+  (d) => {
+    const [box, b] = [{ lower: 0, upper: 1 }, [-0.5, 0.5, 0.5]];
+    const A = [
+      [-1, 0, 1],
+      [0, 1, d],
+      [0, 1, 0],
+    ];
+    const tied = solveQP({ c: [2, 2, 1], A, rowLower: b, rowUpper: b, ...box });
+    expect(tied.status).toBe('optimal');
+    expect(tied.x).toBeNear([0.5, 0.5, 0], 1e-7);
+    const loose = solveQP({ c: [1, 2, -2], A: [[0.1, 1, d]], rowLower: -0.1, rowUpper: 1, ...box });
+    expect(loose.status).toBe('optimal');
+    expect(loose.x).toBeNear([0, 0, 1], 1e-7);
+  },
+);
+
+test('rows of a narrow kernel that a point meets are never called infeasible', () => {
+  const next = uniformSource(3);
+  let solved = 0;
+  for (let round = 0; round < 3000; round++) {
+    const [centers, width] = [list(3 + (round % 7), next), 0.02 + 0.08 * next()];
+    const A = Matrix.from(
+      list(1 + (round % 6), next).map((t) =>
+        centers.map((u) => Math.exp(-(((t - u) / width) ** 2) / 2)),
+      ),
+    );
+    const [b, c] = [A.matmul(centers.map(next)), centers.map(() => next() - 0.5)];
+    const { status, x, objective } = solveQP({
+      c,
+      A,
+      rowLower: b,
+      rowUpper: b,
+      lower: 0,
+      upper: 1,
+    });
+    expect(['infeasible', 'unbounded']).not.toContain(status);
+    if (status !== 'optimal') continue;
+    solved++;
+    expect(vec.max(vec.abs(vec.sub(x, 0.5)))).toBeLessThan(0.5 + 1e-7);
+    expect([...A.matmul(x), vec.dot(c, x)]).toBeNear([...b, objective], 1e-6);
+  }
+  expect(solved).toBeGreaterThan(2850);
+});

@@ -127,6 +127,17 @@ export function checkSettings(options: (QPOptions & AsyncOptions) | undefined): 
   ];
 }
 
+/** Whether the limits contradict each other by no more than a billionth of the terms involved. */
+function isThinProof([, below, above]: Point, lower: F64, upper: F64): boolean {
+  let [shortfall, size] = [0, 0];
+  for (let t = 0; t < lower.length; t++) {
+    const [low, high] = [below[t] && below[t] * lower[t], above[t] && above[t] * upper[t]];
+    shortfall += low - high;
+    size += Math.abs(low) + Math.abs(high);
+  }
+  return !(shortfall > 1e-9 * size);
+}
+
 export function* solveSteps(
   problem: Checked,
   options: QPOptions | undefined,
@@ -175,6 +186,11 @@ export function* solveSteps(
     const goesOn = onStep && (yield* callback(() => onStep({ ...progress }), 'onStep')) !== false;
     if (code === 0 && goesOn) continue;
     const [status, point] = [STATUSES[code], native.qpSolution(engine)];
+    if (status === 'infeasible' && !reuse.point && isThinProof(point, lower, upper)) {
+      // The presolve's rounding may have made the contradiction. A solve from a given point has none.
+      const origin = point.map(({ length }) => new Float64Array(length)) as Point;
+      return yield* solveSteps(problem, options, { point: origin, isConvex: true });
+    }
     const result: QPResult = {
       status,
       ...progress,

@@ -22,7 +22,7 @@ void add(double factor, const Vector& from, Vector& to) {
 
 Solver::Solver(Problem problem, const Settings& settings, Solution warm,
                std::shared_ptr<const Analysis> earlier)
-    : problem_(std::move(problem)),
+    : problem_(without_dust(std::move(problem))),
       settings_(settings),
       warm_(std::move(warm)),
       presolve_(warm_.x.empty() ? std::optional(Presolve(problem_)) : std::nullopt),

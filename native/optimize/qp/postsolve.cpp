@@ -15,10 +15,12 @@ void Presolve::restore_slacks(Vector& x, bool is_ray) const {
       rest -= term, size += std::abs(term);
     }
     double& slack = x[step->column] = rest / step->factor + 0;
-    // A slack that only the row's errors keep from a bound is at that bound.
-    for (const double bound : {given_.lower[step->column], given_.upper[step->column]}) {
-      if (!is_ray && std::abs(rest - step->factor * bound) <= 1e-12 * size) slack = bound;
-    }
+    if (is_ray) continue;
+    // A slack that only the row's errors keep from a bound, or push past it, is at that bound.
+    const double low = given_.lower[step->column], high = given_.upper[step->column];
+    const double nearer = slack - low <= high - slack ? low : high;
+    if (slack < low || slack > high || std::abs(rest - step->factor * nearer) <= 1e-12 * size)
+      slack = nearer;
   }
 }
 

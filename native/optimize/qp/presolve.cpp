@@ -8,11 +8,17 @@ namespace {
 // Sums that agree to this share of their terms count as equal.
 constexpr double kRounding = 1e-13;
 
+// A term of this share of its row is lost in the row's rounding.
+constexpr double kDust = 1e-16;
+
 // Later passes seldom find enough to pay for themselves.
 constexpr int kMostPasses = 30;
 
 // Moving a slack's cost into its row divides by its entry, which must not be much the smallest.
 constexpr double kLeastPivot = 1e-2;
+
+// A row says little of a variable whose term is less than this share of it.
+constexpr double kLeastShare = 1e-6;
 
 Csr submatrix(const Csr& a, Indices rows, Index first, const Buffer<Index>& place, size_t cols) {
   Csr part{rows.size(), cols};
@@ -31,6 +37,31 @@ Csr submatrix(const Csr& a, Indices rows, Index first, const Buffer<Index>& plac
 }
 
 }  // namespace
+
+Problem without_dust(Problem problem) {
+  Csr& a = problem.a;
+  const auto reach = [&](Index k) {
+    return std::max(std::abs(problem.lower[a.indices[k]]), std::abs(problem.upper[a.indices[k]]));
+  };
+  Index kept = 0;
+  for (size_t line = 0, begin = 0; line < a.lines(); ++line) {
+    const Index first = static_cast<Index>(std::exchange(begin, a.starts[line + 1])),
+                end = a.starts[line + 1];
+    // A huge limit or entry may stand for infinity, so neither counts as more than 1.
+    double size = 0;
+    for (Index k = first; k < end; ++k)
+      size = std::max(size, std::abs(a.values[k]) * std::min(reach(k), 1.0));
+    for (Index k = first; k < end; ++k) {
+      if (reach(k) > 0 && std::abs(a.values[k]) * reach(k) <= kDust * std::min(size, 1.0)) continue;
+      a.indices[kept] = a.indices[k];
+      a.values[kept++] = a.values[k];
+    }
+    a.starts[line + 1] = kept;
+  }
+  a.indices.resize(kept);
+  a.values.resize(kept);
+  return problem;
+}
 
 class Presolve::Reducer {
  public:
@@ -138,11 +169,16 @@ class Presolve::Reducer {
     if (count == 1 && p_.q.row(j).begin == p_.q.row(j).end) absorb_slack(j, row);
   }
 
+  // Whether the rounding of the row's other terms, over x[j]'s entry, is much beside x[j]'s range.
+  bool is_blurred(Index i, Index j, double a, double side) const {
+    return kLeastShare * (moved_[i] + std::abs(side)) > std::abs(a) * (upper_[j] - lower_[j]);
+  }
+
   void absorb_slack(Index j, Index i) {
     const Index t = n_ + i;
     if (p_.lower[t] != p_.upper[t] || lower_[t] != upper_[t]) return;
     const double a = columns_.at(j, i), side = lower_[t], price = -c_[j] / a;
-    bool is_safe = true;
+    bool is_safe = price == 0 || !is_blurred(i, j, a, side);
     for_live(p_.a, i, 0, [&](Index k, double other) {
       if (states_[k] == State::in_cone ||
           (price != 0 && kLeastPivot * std::abs(other) > std::abs(a)))
@@ -201,6 +237,7 @@ class Presolve::Reducer {
     const double low = (a > 0 ? lower_ : upper_)[n_ + i] / a,
                  high = (a > 0 ? upper_ : lower_)[n_ + i] / a;
     if (low > upper_[j] || high < lower_[j] || low == INFINITY || high == -INFINITY) return;
+    if (is_blurred(i, j, a, 0)) return;
     record_.steps_.push_back({Step::Kind::singleton, i, j, a, low > lower_[j], high < upper_[j]});
     lower_[j] = std::max(lower_[j], low + 0);
     upper_[j] = std::min(upper_[j], high + 0);

@@ -4,6 +4,10 @@
 
 namespace corvec::optimize {
 
+// Removes the entries of A that cannot move their row, but would spoil the scaling and the
+// presolve.
+Problem without_dust(Problem problem);
+
 // Takes out the variables and rows that need no iteration, and puts them back into a solution.
 // It leaves the variables of cones alone, and never decides that there is no optimum.
 class Presolve {
