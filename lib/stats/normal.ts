@@ -404,10 +404,8 @@ export class MultivariateNormal {
     const root = this.#whitening.root.selectCols(free);
     const gain = fixed.matmul(root, { transposeA: true });
     const rest = root.sub(fixed.matmul(gain));
-    const isLeft = vec.greater(
-      rest.squaredNorms({ by: 'column' }),
-      vec.mul(root.squaredNorms({ by: 'column' }), 1e-15),
-    );
+    const variances = rest.squaredNorms({ by: 'column' });
+    const isLeft = vec.greater(variances, vec.mul(root.squaredNorms({ by: 'column' }), 1e-15));
     const shift = gain.matmul(whiten.matmul(vec.sub(observed, given.#mean), { transposeA: true }), {
       transposeA: true,
     });
@@ -420,6 +418,7 @@ export class MultivariateNormal {
       (size, k) =>
         8 * Number.EPSILON * (size + Math.abs(this.#mean[free[k]])) +
         1e-10 * (1 + distance) * Math.sqrt(this.#covariance.get(free[k], free[k])) +
+        (isLeft[k] ? 0 : 4 * Math.sqrt(variances[k])) +
         (this.#whitening.slack?.[free[k]] ?? 0),
     );
     return run(

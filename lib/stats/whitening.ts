@@ -107,8 +107,9 @@ function* singularSteps(
   const rounding = varying.reduce((sum, i) => sum + errors[i] / deviations[i], 0);
   const [root, map] = [new Matrix(rank, d), new Matrix(d, d)];
   for (let k = 0; k < varying.length; k++) {
-    const size =
-      k < rank ? Math.sqrt(values[k]) : SUPPORT_TOLERANCE * Math.sqrt(values[0]) + rounding;
+    const std = Math.sqrt(Math.max(values[k], 0));
+    // A direction that was too thin to count still spreads the data.
+    const size = k < rank ? std : SUPPORT_TOLERANCE * Math.sqrt(values[0]) + rounding + 4 * std;
     for (const [row, i] of varying.entries()) {
       map.set(i, k, vectors.get(row, k) / deviations[i] / size);
       if (k < rank) root.set(k, i, vectors.get(row, k) * deviations[i] * size);

@@ -117,3 +117,22 @@ test('covariance and correlation ignore a huge mean', () => {
     1e-14,
   );
 });
+
+test.each([0.1, 0.2, 0.3])(
+  'a process with a kernel of width %d gives its own points a density',
+  (width) => {
+    const t = [...vec.linspace(0, 1, 30)];
+    const kernel = t.map((u) => t.map((v) => Math.exp(-(((u - v) / width) ** 2) / 2)));
+    const joint = new MultivariateNormal(new Float64Array(30), kernel);
+    const isEven = t.map((_, k) => k % 2 === 0);
+    for (let seed = 0; seed < 20; seed++) {
+      const points = joint.sample(100, new Random(seed));
+      expect(vec.min(MultivariateNormal.fit(points).logPdf(points))).toBeGreaterThan(-1e3);
+      const [even, odd] = [true, false].map((side) =>
+        points.row(0).filter((_, k) => isEven[k] === side),
+      );
+      expect(joint.conditional(isEven, even).logPdf(odd)).toBeGreaterThan(-1e3);
+      expect(joint.logPdf(points.row(0).map((x, k) => x + 0.01 * (k % 2)))).toBe(-Infinity);
+    }
+  },
+);
