@@ -159,3 +159,10 @@ test.each([0, 0.3, -250])('a pole at %d is no minimum, but a cusp there is', (ce
     expect(search(dip).x).toBeNear(center, 1e-7);
   }
 });
+
+test.each([1e-9, 1e-14, 1e-25])('an end that avoids a singularity by %d counts', (end) => {
+  for (const power of [0.5, 0.25]) {
+    const { value } = integrate((x) => x ** (power - 1), end, 1);
+    expect(value).toBeNear((1 - end ** power) / power, 1e-9);
+  }
+});

@@ -28,7 +28,12 @@ function nearEnd(end: number, length: number): Piece {
     return { x, weight: 2 * Math.sqrt(Math.abs(length)) * Math.sqrt(Math.abs(x - end)) };
   };
   const count = Math.floor(Math.log2(Math.abs(length)) / 2);
-  const cuts = halvings(Math.min(Math.max(count, 0), MAX_END_CUTS));
+  // An end that just avoids zero often avoids a singularity, and f changes over that distance.
+  const isShy = end !== 0 && Math.abs(end) < 1e-4 * Math.abs(length);
+  const shyCount = isShy ? Math.ceil(Math.log2(Math.abs(length / end)) / 2) : 0;
+  const cuts = halvings(
+    Math.max(Math.min(count, MAX_END_CUTS), Math.min(shyCount, 2 * MAX_END_CUTS)),
+  );
   return { at, cuts, coarseness: 1 + Math.abs(end / length), isInfinite: false };
 }
 
