@@ -5,7 +5,7 @@ import { jsContestant, race } from '../harness/timing.js';
 
 export const title = 'The check for singular matrices';
 export const notes = `
-A well-scaled, well-conditioned matrix pays for one pass over its entries and one more solve with its
+A well-scaled, well-conditioned matrix pays for one pass over its entries, one over U, and one more solve with its
 factors; Cholesky pays for half a solve and no pass. The check cannot be switched off, so these are timed
 through public calls, overhead included, as a share of the rest of \`solve\`.
 `;
