@@ -70,7 +70,7 @@ test('the reference shows members that share a name, whole signatures, and every
   expect(textOf('docs/reference/Eigenpairs.md')).toMatch(/`constructor\(.*vectors.*\)`/);
   expect(/^## add\n.*?^## /ms.exec(textOf('docs/reference/vec.md'))[0]).toContain('out');
   const all = pages
-    .filter((page) => page.includes('reference/'))
+    .filter((page) => /reference[/\\]/.test(page))
     .map(textOf)
     .join('\n');
   const signatures = all

@@ -245,7 +245,7 @@ Estimate by_lattices(const Integrand& f, double tolerance, double max_points, St
                      kRounding * estimate.value;
     left -= count;
     const double room = std::min(left, kMostCount);
-    if (estimate.meets(tolerance) || room < kLeastGrowth * count || std::isnan(estimate.error))
+    if (estimate.meets(tolerance) || room <= kLeastGrowth * count || std::isnan(estimate.error))
       return estimate;
     count *= std::clamp(1.1 * estimate.error / estimate.goal(tolerance), kLeastGrowth, kMostGrowth);
     // What would be left must serve for a larger rule, or else this one takes it all.

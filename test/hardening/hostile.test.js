@@ -15,14 +15,14 @@ test.each(['public', 'raw'])(
   'each %s function returns or throws a coded error, whatever it is given',
   (layer) => {
     const cwd = temporaryFolder();
-    const { status, stdout, stderr } = spawnSync(
+    const { status, stdout, stderr, error } = spawnSync(
       process.execPath,
       [`${root}test/hardening/hostile.js`, layer, seed, rounds],
       { cwd, encoding: 'utf8', timeout: isSlow ? 1e6 : 1e5 },
     );
     if (status !== 0)
       expect.fail(
-        `${stderr}\n${readFileSync(join(cwd, 'last-call.txt'), { encoding: 'utf8', flag: 'a+' }).trim()}`,
+        `${error ?? stderr}\n${readFileSync(join(cwd, 'last-call.txt'), { encoding: 'utf8', flag: 'a+' }).trim()}`,
       );
     const { count, unused, uncoded } = JSON.parse(stdout);
     expect(count).toBeGreaterThan(100);
