@@ -270,3 +270,21 @@ test.each(['objective', 'penalty'])(
     );
   },
 );
+
+test('every point that an oracle sees keeps the constraints', () => {
+  let worst = 0;
+  for (let seed = 0; seed < 12; seed++) {
+    const [C, ...A] = range(5, (k) => Matrix.from(randomSymmetric(12, 5 * seed + k)));
+    const constraints = { A: [[1, 1, 1, 1]], rowLower: 1, rowUpper: 1 };
+    const watch = (y) => {
+      worst = Math.max(worst, Math.abs(vec.sum(y) - 1) / vec.sum(vec.abs(y)));
+      return { value: 0, subgradient: [0, 0, 0, 0] };
+    };
+    minimize(
+      { dimension: 4, lower: -1, upper: 1, constraints },
+      [oracles.maxEigenvalue(C, A), { task: 'penalty' }],
+      [watch, {}],
+    );
+  }
+  expect(worst).toBeLessThan(2e-10);
+});

@@ -279,9 +279,14 @@ class Method {
 
   /** Undefined if the step overshoots. */
   *#attempt({ step, decrease }: Proposal): Steps<Trial | undefined> {
-    const point = this.#candidate(step);
-    // The longest probes magnify the rounding errors of the subproblem.
-    if (this.#passed && !keepsRows(point, this.memory.ground)) return undefined;
+    const { ground } = this.memory;
+    let point = this.#candidate(step);
+    if (!keepsRows(point, ground)) {
+      // The subproblem keeps the rows only to its own tolerance, and the longest probes magnify that.
+      if (this.#passed) return undefined;
+      const nearest = yield* feasibleCenter({ ...ground, start: point });
+      if (typeof nearest !== 'string') point = nearest;
+    }
     const mayRetry = ++this.#overshoots <= OVERSHOOT.most;
     try {
       const trial = yield* this.#objective.attempt(
