@@ -134,3 +134,17 @@ test('many functions on few variables share one model, and give what their sum g
   expect(value).toBeNear(summed.solve().value, 3e-6 * value);
   expect(apart.functions[0].statistics.sharedSteps).toBe(oracleCalls - 1);
 });
+
+test('a first slope that is zero but for rounding is not taken for a unit', () => {
+  const { oracle, start, optimum } = FORMULAS.QL;
+  const values = [];
+  for (let seed = 1; seed < 160; seed += 2) {
+    const [status, value] = solveChanged(oracle, start, { decades: 4, scale: 1e-3 }, seed);
+    if (status === 'optimal') values.push(value);
+  }
+  expect(values.length).toBeGreaterThan(75);
+  expect(values).toBeNear(
+    values.map(() => optimum),
+    2e-4,
+  );
+});

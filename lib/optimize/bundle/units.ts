@@ -6,6 +6,9 @@ import { max } from '../../vector/reduce.js';
 /** One odd slope, as after a step that overshoots, counts as at most this far from the usual one. */
 const MOST_SURPRISE = 256;
 
+/** A known slope below this share of two in a row was a zero with a rounding error, and is forgotten. */
+const DUST = 1e-8;
+
 /** Once the units have been found to differ, a smaller ratio of slopes is worth evening out. */
 const KEPT_WITHIN = 30;
 
@@ -33,12 +36,12 @@ export class Units {
   }
 
   observe(subgradient: Float64Array): void {
-    const slopes = this.#slopes;
+    const [slopes, last] = [this.#slopes, this.#last];
     this.#last = subgradient;
     for (let k = 0; k < slopes.length; k++) {
       const size = Math.abs(subgradient[k]);
       if (size === 0) continue;
-      const known = slopes[k];
+      const known = slopes[k] < DUST * Math.min(size, Math.abs(last[k])) ? 0 : slopes[k];
       const ratio = Math.min(Math.max(size / known, 1 / MOST_SURPRISE), MOST_SURPRISE);
       // A fading geometric mean: slopes far from the optimum mislead.
       slopes[k] = known === 0 ? size : known * Math.sqrt(Math.sqrt(ratio));
