@@ -369,7 +369,12 @@ class Method {
       return decrease <= this.#threshold || this.#passed
         ? ['optimal']
         : ['numerical-trouble', 'rounding errors keep the model from improving'];
-    } else if (this.#stalls % STALLS.raise === 0 && !this.#metric.renewUnits()) {
+    } else if (this.#stalls % STALLS.raise === 0) {
+      // New units make a new subproblem, whose stalls count afresh.
+      if (this.#metric.renewUnits()) {
+        this.#stalls = 0;
+        return;
+      }
       this.#weight.set(STALLS.factor * this.#weight.value);
       this.#probe?.settleFor(this.#weight.value);
     }
