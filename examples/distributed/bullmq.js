@@ -9,7 +9,8 @@ const connection = new Redis(process.argv[2] ?? 'redis://127.0.0.1:6379', {
 });
 const [queue, events] = [
   new Queue('knapsacks', { connection }),
-  new QueueEvents('knapsacks', { connection }),
+  // From the start: by default, a job that ends before the first read would be awaited for ever.
+  new QueueEvents('knapsacks', { connection, lastEventId: '0' }),
 ];
 await events.waitUntilReady();
 try {
