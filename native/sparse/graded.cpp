@@ -9,12 +9,15 @@
 #include "runtime/blas/routines.h"
 #include "runtime/error.h"
 #include "sparse/entries.h"
+#include "vector/reduce.h"
 
 namespace corvec::sparse {
 namespace {
 
 // One shift serves the eigenvalues that are at most this many times farther from it than the first.
 constexpr double kReach = 1e5;
+// Eigenvalues this near to each other take one shift: two would each choose their own basis.
+constexpr double kCluster = 1e-4;
 
 // The least distance, to within a factor of 4, at which the shift is beyond the spectrum.
 double safe_distance(ShiftedInverse& inverse, const RowSizes& sizes) {
@@ -25,6 +28,17 @@ double safe_distance(ShiftedInverse& inverse, const RowSizes& sizes) {
     (inverse.factor(middle, 1e-12) ? high : low) = middle;
   }
   return 2 * high;
+}
+
+// Each shift rounds the matrix in its own way, so that its vectors are not quite orthogonal to
+// those of another. Returns false if the vector lies mostly among the `count` others.
+bool orthogonalize(size_t n, const double* others, size_t count, double* x) {
+  Buffer<double> overlaps(count);
+  blas::gemv(count, n, 1, {others, n, true}, x, 0, overlaps.data());
+  blas::gemv(n, count, -1, {others, n}, overlaps.data(), 1, x);
+  const double length = vector::norm(Doubles(x, n));
+  blas::scal(n, 1 / length, x);
+  return length > 0.7;
 }
 
 }  // namespace
@@ -51,13 +65,21 @@ std::optional<Eigenpairs> graded_eigenpairs(const Csr& a, const EigenRequest& wa
     pairs.steps = run.steps;
     const double first = run.values.back();
     const auto inverted = [&](size_t k) { return run.values[count - 1 - k]; };
-    for (; found < count && inverted(found) * kReach >= first; ++found) {
+    const size_t earlier = found;
+    const auto is_served = [&](size_t k) {
+      return inverted(k) * kReach >= first ||
+             (k > earlier && inverted(k) >= (1 - kCluster) * inverted(k - 1));
+    };
+    for (; found < count && is_served(found); ++found) {
       const double value = shift - 1 / inverted(found);
       if (matrix::kEpsilon * shift > 1e-7 * std::max(std::abs(value), sizes.least))
         return std::nullopt;
       const size_t place = wanted.sign > 0 ? count - 1 - found : found;
       pairs.values[place] = wanted.sign * value;
       std::copy_n(&run.vectors[(count - 1 - found) * n], n, &pairs.vectors[place * n]);
+      const double* others = pairs.vectors.data() + (wanted.sign > 0 ? (place + 1) * n : 0);
+      if (earlier > 0 && !orthogonalize(n, others, found, &pairs.vectors[place * n]))
+        return std::nullopt;
     }
     if (found < count) shift += 0.01 / std::max(inverted(found), 1e-12 * first);
   }

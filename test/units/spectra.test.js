@@ -42,6 +42,45 @@ test.each([
   expect(() => a.eigen({ largest: 3 })).toFailWith('ERR_NO_CONVERGENCE', 'lost');
 });
 
+const matrix = (...shape) => Matrix.from(table(...shape));
+const gram = (a) => a.transpose().matmul(a);
+
+test.each([1e3, 1e4, 1e5, 1e6, 1e7])(
+  'a mode repeated at %d times the first is found whole',
+  (ratio) => {
+    for (let seed = 0; seed < 5; seed++) {
+      const { q } = new Matrix(6, 6, new Random(seed).normal(36)).qr();
+      const block = gram(
+        matrix(6, 6, (i, j) => Math.sqrt([1, 1, 1, 1, 3, 7][i] * ratio) * q.get(i, j)),
+      );
+      const a = matrix(8, 8, (i, j) =>
+        i < 6 && j < 6
+          ? block.get(Math.max(i, j), Math.min(i, j))
+          : (i === j) * (i === 6 ? 1 : 1e18),
+      );
+      const pairs = SparseMatrix.from(a).eigen({ smallest: 5 });
+      const { values, vectors } = pairs;
+      expect(vec.div(values, [1, ratio, ratio, ratio, ratio])).toBeNear(ones(values), 1e-9);
+      expect(gram(vectors).data).toBeNear(Matrix.identity(5).data, 1e-13);
+      for (let k = 1; k < 5; k++)
+        expect(vec.div(a.matmul(pairs.vector(k)), ratio).slice(0, 7)).toBeNear(
+          pairs.vector(k).slice(0, 7),
+          1e-8,
+        );
+    }
+  },
+);
+
+test.each([9, 13, 15, 19])('the modes of %i monomials are orthonormal', (n) => {
+  const a = gram(matrix(40, n, (i, j) => (i / 3.9) ** (n - 1 - j)));
+  const sparse = SparseMatrix.from(a);
+  for (const { vectors } of [
+    sparse.eigen({ smallest: n - 1 }),
+    sparse.scale(-1).eigen({ largest: n - 1 }),
+  ])
+    expect(gram(vectors).data).toBeNear(Matrix.identity(n - 1).data, 1e-13);
+});
+
 test.each([2 ** -200, 2 ** 200, 1e-300, 1e300])('eigenvalues follow a factor of %d', (factor) => {
   const a = chain(200, 1).scale(factor);
   const largest = 2 + 2 * Math.cos(Math.PI / 200);
