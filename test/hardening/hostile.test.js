@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { root } from '../../scripts/shell.js';
-import { temporaryFolder } from '../support/process.js';
+import { inProcess, temporaryFolder } from '../support/process.js';
 
 const {
   CORVEC_FUZZ_SEED: seed = '1',
@@ -29,3 +29,16 @@ test.each(['public', 'raw'])(
     expect({ unused, uncoded }).toEqual({ unused: [], uncoded: [] });
   },
 );
+
+test('the raw lattice rule ends when it has no points to spend', async () => {
+  const { value, error } = await inProcess(`const { dlopen } = process;
+    let addon;
+    process.dlopen = (module, path) => { dlopen(module, path); addon = module.exports; };
+    const { Matrix } = require('corvec');
+    const correlation = Matrix.identity(6).add(1).scale(0.5).data;
+    const [lower, upper] = [-Infinity, 0].map((limit) => new Float64Array(6).fill(limit));
+    const [value, error] = addon.normalBox(lower, upper, correlation, 1e-9, 0, 1, 2, 0, 0);
+    return { value, error };`);
+  // With correlations of a half, an orthant holds 1/(d + 1).
+  expect(value).toBeNear(1 / 7, error);
+});
