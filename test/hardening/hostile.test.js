@@ -41,4 +41,5 @@ test('the raw lattice rule ends when it has no points to spend', async () => {
     return { value, error };`);
   // With correlations of a half, an orthant holds 1/(d + 1).
   expect(value).toBeNear(1 / 7, error);
+  expect(error).toBeLessThan(0.02);
 });
