@@ -32,7 +32,6 @@ type NumpyTs = Record<string, (...args: unknown[]) => NdArray>;
 const np = await importPeer<NumpyTs>('numpy-ts');
 np.configureWasm({ maxMemory: 2000 * 2 ** 20 });
 const MKL_NAMES = { exp: 'dExp', log: 'dLn', sin: 'dSin' };
-const SHORT = [64, 100, 128, 200, 256, 400];
 
 const jsLoop = (run: () => unknown): Peer => ({ run, target: 1 });
 
@@ -326,13 +325,13 @@ function allocation(suite: Suite): void {
 
 export default async function benchmark(suite: Suite): Promise<void> {
   allocation(suite);
-  for (const n of [...SHORT, 1e3, 1e6, 1e7]) await arithmetic(suite, n);
-  for (const n of [64, 1e6]) await transcendentals(suite, n);
+  for (const n of [256, 1e3, 1e6, 1e7]) await arithmetic(suite, n);
+  await transcendentals(suite, 1e6);
   await otherFunctions(suite, 1e6);
   await freshResults(suite, 1e5);
-  for (const n of [64, 256, 1e6, 1e7]) await fused(suite, n);
-  for (const n of [64, 1e6]) await histograms(suite, n);
-  for (const n of [64, 1e6]) await sorting(suite, n);
+  for (const n of [256, 1e4, 1e5, 1e6, 1e7]) await fused(suite, n);
+  await histograms(suite, 1e6);
+  await sorting(suite, 1e6);
   for (const n of [8, 1000]) await product(suite, n);
   bandwidth(suite);
   for (const name of FUNCTIONS.filter((name) => suite.wants(`largest error of ${name}`))) {

@@ -22,14 +22,6 @@ export function refuseOptions(name: string, value: unknown): void {
     );
 }
 
-const unguarded = new WeakSet<object>();
-
-/** Marks a function that calls `refuseOptions` itself, because it is too quick to afford a guard. */
-export function checksItself<Quick extends object>(quick: Quick): Quick {
-  unguarded.add(quick);
-  return quick;
-}
-
 /** `length` stops at the first parameter with a default, so the rest are counted in the source. */
 function parameterCount(original: Callable): number {
   const source = Function.prototype.toString.call(original);
@@ -77,7 +69,7 @@ export function strict<Owner extends object>(owner: Owner): Owner {
     : [owner]) {
     for (const name of Object.getOwnPropertyNames(holder)) {
       const { value } = Object.getOwnPropertyDescriptor(holder, name) as PropertyDescriptor;
-      if (typeof value === 'function' && name !== 'constructor' && !unguarded.has(value))
+      if (typeof value === 'function' && name !== 'constructor')
         holder[name] = guarded(name, value);
     }
   }

@@ -1,6 +1,5 @@
 import { binary, comparison, logical, predicate, unary } from './families.js';
 import { asMask, type Mask } from './masks.js';
-import * as short from './short.js';
 
 /**
  * The absolute value of each element.
@@ -217,7 +216,7 @@ export const lgamma = unary('lgamma');
  * @example
  * vec.add([1, 2], 10); // Float64Array [11, 12]
  */
-export const add = binary('add', short.add);
+export const add = binary('add');
 
 /**
  * x − y for each element.
@@ -225,7 +224,7 @@ export const add = binary('add', short.add);
  * @example
  * vec.sub(10, [1, 2]); // Float64Array [9, 8]
  */
-export const sub = binary('sub', short.sub);
+export const sub = binary('sub');
 
 /**
  * x · y for each element.
@@ -233,7 +232,7 @@ export const sub = binary('sub', short.sub);
  * @example
  * vec.mul([1, 2], [3, 4]); // Float64Array [3, 8]
  */
-export const mul = binary('mul', short.mul);
+export const mul = binary('mul');
 
 /**
  * x / y for each element.
@@ -241,7 +240,7 @@ export const mul = binary('mul', short.mul);
  * @example
  * vec.div(1, [2, 0]); // Float64Array [0.5, Infinity]
  */
-export const div = binary('div', short.div);
+export const div = binary('div');
 
 /**
  * xʸ for each element, within 2 ULP. As in IEEE 754, and unlike `**`, 1 to any power is 1.
@@ -257,7 +256,7 @@ export const pow = binary('pow');
  * @example
  * vec.atan2([0, 1], [1, 0]); // Float64Array [0, 1.570…]
  */
-export const atan2 = binary('atan2', undefined, ['y', 'x']);
+export const atan2 = binary('atan2', ['y', 'x']);
 
 /**
  * √(x² + y²) for each pair, within 2 ULP and without overflow or underflow on the way.

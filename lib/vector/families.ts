@@ -7,12 +7,10 @@ import {
   uninitialized,
 } from '../runtime/arrays.js';
 import { markAsMask } from '../runtime/indices.js';
-import { checksItself, refuseOptions } from '../runtime/surplus.js';
 import { output } from '../runtime/vectors.js';
 import { asMask, type Mask } from './masks.js';
 import { native, opCode } from './native.js';
 import { checkOperands, type Operand } from './operands.js';
-import { isSafe, SHORT, type ShortLoop } from './short.js';
 
 export type UnaryFunction = <X extends AnyVector>(x: X, out?: FloatResult<X>) => FloatResult<X>;
 export type BinaryFunction = <X extends Operand, Y extends Operand>(
@@ -43,8 +41,7 @@ function isPlain(x: unknown, out: unknown): x is Float64Array {
 
 export function unary(name: string): UnaryFunction {
   const code = opCode(name);
-  return checksItself(function apply(x: unknown, out?: Float64Array, ...surplus: []) {
-    if (surplus.length > 0) refuseOptions(name, surplus.at(-1));
+  return ((x: unknown, out?: Float64Array) => {
     if (!isPlain(x, out)) return map(code, [x], X, out);
     const result = out ?? uninitialized('float64', x.length);
     native.mapFloat64(code, result, x);
@@ -52,24 +49,13 @@ export function unary(name: string): UnaryFunction {
   }) as UnaryFunction;
 }
 
-export function binary(name: string, loop?: ShortLoop, names = X_AND_Y): BinaryFunction {
+export function binary(name: string, names = X_AND_Y): BinaryFunction {
   const code = opCode(name);
-  return checksItself(function apply(x: unknown, y: unknown, out?: Float64Array, ...surplus: []) {
-    if (surplus.length > 0) refuseOptions(name, surplus.at(-1));
+  return ((x: unknown, y: unknown, out?: Float64Array) => {
     if (!isPlain(x, out) || !(typeof y === 'number' || fits(y, x.length)))
       return map(code, [x, y], names, out);
     const result = out ?? uninitialized('float64', x.length);
-    if (
-      x.length > SHORT ||
-      loop === undefined ||
-      typeof y === 'number' ||
-      !isSafe(result, x) ||
-      !isSafe(result, y)
-    ) {
-      native.mapFloat64(code, result, x, y);
-    } else {
-      loop(x, y, result);
-    }
+    native.mapFloat64(code, result, x, y);
     return result;
   }) as BinaryFunction;
 }

@@ -1,12 +1,10 @@
 import { type AnyVector, type FloatArray, isFloat32, isFloat64 } from '../runtime/arrays.js';
 import { checkBoolean, checkNonNegative, type OrIndex, optionsOf } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
-import { checksItself, refuseOptions } from '../runtime/surplus.js';
 import { asFloat64, asFloats } from '../runtime/vectors.js';
 import { isNaN as findNaN, logicalNot, logicalOr } from './elementwise.js';
 import { gather, positionsIn } from './masks.js';
 import { native } from './native.js';
-import * as short from './short.js';
 
 /** Chooses the divisor of a variance or a covariance. */
 export interface VarianceOptions {
@@ -114,21 +112,15 @@ export function asFilled(x: unknown): FloatArray {
   return values.length > 0 ? values : fail('ERR_EMPTY', 'x must not be empty');
 }
 
-function dotOfDoubles(x: Float64Array, y: Float64Array): number {
-  return x.length > short.SHORT ? native.dotFloat64(x, y) : short.dot(x, y);
-}
-
 /**
  * The sum of the elements, added pairwise in double precision.
  *
  * @example
  * vec.sum([1, 2, 3]); // 6
  */
-export function sum(x: AnyVector, options?: OrIndex<SkipOptions>, ...surplus: []): number {
-  if (surplus.length > 0) refuseOptions('sum', surplus.at(-1));
+export function sum(x: AnyVector, options?: OrIndex<SkipOptions>): number {
   const values = options === undefined && isFloat64(x) && x.length !== 0 ? x : taken(x, options);
-  if (!isFloat64(values)) return native.sum(values);
-  return values.length > short.SHORT ? native.sumFloat64(values) : short.sum(values);
+  return isFloat64(values) ? native.sumFloat64(values) : native.sum(values);
 }
 
 /**
@@ -137,8 +129,7 @@ export function sum(x: AnyVector, options?: OrIndex<SkipOptions>, ...surplus: []
  * @example
  * vec.dot([1, 2], [3, 4]); // 11
  */
-export function dot(x: AnyVector, y: AnyVector, options?: SkipOptions, ...surplus: []): number {
-  if (surplus.length > 0) refuseOptions('dot', surplus.at(-1));
+export function dot(x: AnyVector, y: AnyVector, options?: SkipOptions): number {
   if (skips(options)) {
     const first = asFloats(x, 'x');
     const second = asFloats(y, 'y', first.length);
@@ -146,10 +137,10 @@ export function dot(x: AnyVector, y: AnyVector, options?: SkipOptions, ...surplu
     return dot(gather(first, kept), gather(second, kept));
   }
   if (isFloat64(x) && isFloat64(y) && x.length === y.length && x.length !== 0)
-    return dotOfDoubles(x, y);
+    return native.dotFloat64(x, y);
   if (isFloat32(x) && isFloat32(y)) return native.dot(asFloats(x, 'x'), asFloats(y, 'y', x.length));
   const left = asFloat64(x, 'x');
-  return dotOfDoubles(left, asFloat64(y, 'y', left.length));
+  return native.dotFloat64(left, asFloat64(y, 'y', left.length));
 }
 
 /**
@@ -246,6 +237,3 @@ export function normSquared(x: AnyVector, options?: OrIndex<SkipOptions>): numbe
   const values = taken(x, options);
   return dot(values, values);
 }
-
-checksItself(sum);
-checksItself(dot);
