@@ -1,4 +1,4 @@
-// A fit as text, and as plain data.
+// A fit as text.
 
 export function rounded(value: number, digits = 6): string {
   const number = Number(value.toPrecision(digits));
@@ -14,13 +14,6 @@ export function table(rows: string[][]): string[] {
   const pad = (cell: string, j: number) =>
     j > 0 ? cell.padStart(widths[j]) : cell.padEnd(widths[j]);
   return rows.map((row) => `  ${row.map(pad).join('  ')}`.trimEnd());
-}
-
-/** An object's own fields, with vectors and matrices as arrays. */
-export function plainFields(result: object): Record<string, unknown> {
-  const plain = (value: { toArray?(): number[][] } | undefined) =>
-    value instanceof Float64Array ? Array.from(value) : (value?.toArray?.() ?? value);
-  return Object.fromEntries(Object.entries(result).map(([key, value]) => [key, plain(value)]));
 }
 
 /** As in "a, b and c". */

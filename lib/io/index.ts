@@ -23,7 +23,7 @@ export type { Grid, MatrixOptions, NumberFormat, VectorOptions } from './formats
 export type { NumberType } from './formats/number-types.js';
 export type { RecallOptions, StoredType, StoreOptions } from './formats/raw.js';
 export type { SDPA } from './formats/sdpa.js';
-export type { Restorable, SharedFactor } from './restore.js';
+export type { Restorable, SavedModel, SharedFactor } from './restore.js';
 export type { BatchOptions } from './table/batches.js';
 export type { CSVFormat } from './table/csv.js';
 export type {

@@ -1,3 +1,4 @@
+import type { LinearFit } from '../fit/linear/result.js';
 import { CubicSpline } from '../interpolate/spline.js';
 import { Cholesky, PivotedCholesky } from '../matrix/factors/cholesky.js';
 import { IndefiniteFactor } from '../matrix/factors/indefinite.js';
@@ -6,8 +7,9 @@ import { Matrix } from '../matrix/matrix.js';
 import { SymmetricMatrix, WRAP } from '../matrix/symmetric.js';
 import { elementType, type FloatArray, isFloat64 } from '../runtime/arrays.js';
 import { describe, fail, failType } from '../runtime/errors.js';
+import { isModel, modelSnapshot, type SavedFields } from '../runtime/models.js';
 import { redeem, shareFields } from '../runtime/shared.js';
-import { openSnapshot, plainSnapshot, type Snapshot } from '../runtime/snapshot.js';
+import { openSnapshot, parsed, plainSnapshot, type Snapshot } from '../runtime/snapshot.js';
 import { SparseFactor } from '../sparse/factor.js';
 import type { SparseMatrix } from '../sparse/sparse.js';
 import { sparseFromFields, toSparse } from '../sparse/sparse.js';
@@ -18,8 +20,10 @@ import { Random } from '../stats/random.js';
 export type Restorable =
   Matrix<FloatArray> | SymmetricMatrix | SparseMatrix | CubicSpline | MultivariateNormal | Random;
 
-// biome-ignore lint/suspicious/noExplicitAny: the constructors check every field
-type Fields = Record<string, any>;
+/** The fitted models that `io.restore` can give. */
+export type SavedModel = LinearFit;
+
+type Fields = SavedFields;
 
 /** A missing array must not be taken for a matrix of zeros. */
 const present = (data: FloatArray | undefined) =>
@@ -56,6 +60,22 @@ const MAKERS: Record<string, (fields: Fields) => Restorable | SharedFactor> = {
     new Random(/^\d{1,20}$/.test(seed) ? BigInt(seed) : NaN, { stream, position }),
 };
 
+const MODEL_MAKERS: Record<string, (fields: SavedFields) => SavedModel> = {};
+
+function make(fields: Fields): Restorable | SharedFactor | SavedModel {
+  if (Object.hasOwn(MAKERS, fields.corvec)) return MAKERS[fields.corvec](fields);
+  if (!Object.hasOwn(MODEL_MAKERS, fields.corvec))
+    fail(
+      'ERR_UNSUPPORTED',
+      `io.restore does not make a ${describe(fields.corvec)}; a solver has a restore of its own`,
+    );
+  const entries = Object.entries(fields).map(([key, value]) => [
+    key,
+    ['Matrix', 'SymmetricMatrix'].includes(value?.corvec) ? make(value) : value,
+  ]);
+  return MODEL_MAKERS[fields.corvec](Object.fromEntries(entries));
+}
+
 /**
  * Plain, versioned data for `postMessage` or `JSON.stringify`, from which `io.restore` makes the
  * object again, bit for bit.
@@ -63,17 +83,22 @@ const MAKERS: Record<string, (fields: Fields) => Restorable | SharedFactor> = {
  * @example
  * io.restore(structuredClone(io.snapshot(Matrix.identity(2))), Matrix).rows; // 2
  */
-export function snapshot(value: Restorable): Snapshot {
+export function snapshot(value: Restorable | SavedModel): Snapshot {
+  if (isModel(value)) return modelSnapshot(value);
   const result = typeof value?.toJSON === 'function' ? value.toJSON() : undefined;
   return typeof result?.corvec === 'string'
-    ? result
-    : failType('value', 'a matrix, a spline, a distribution or a Random', value);
+    ? (result as Snapshot)
+    : failType('value', 'a matrix, a spline, a distribution, a Random or a fitted model', value);
 }
 
-/** A structured clone of a dense or symmetric matrix is its fields, and of the others holds a snapshot. */
+/**
+ * A structured clone of a dense or symmetric matrix is its fields, and of the others holds a
+ * snapshot. A model's JSON holds one too, which its other fields complete.
+ */
 function snapshotIn(source: unknown): unknown {
   const { corvec, snapshot: inner, rows, cols, order, data } = (source ?? {}) as Fields;
   if (typeof source !== 'object' || corvec !== undefined) return source;
+  if (Object.hasOwn(MODEL_MAKERS, inner?.corvec)) return { ...source, ...inner };
   if (!ArrayBuffer.isView(data)) return inner ?? source;
   return order === undefined
     ? plainSnapshot('Matrix', { rows, cols, data })
@@ -94,24 +119,19 @@ export function restore(
   kind: typeof Matrix,
 ): Matrix<FloatArray>;
 export function restore(source: object, kind: 'factor'): SharedFactor;
-export function restore<Result extends Restorable>(
+export function restore<Result extends Restorable | SavedModel>(
   source: Snapshot | string | object,
   kind: { prototype: Result; name: string },
 ): Result;
-export function restore<Result extends Restorable = Restorable>(
+export function restore<Result extends Restorable | SavedModel = Restorable>(
   source: Snapshot | string | object,
 ): Result;
 export function restore(
   source: unknown,
   kind?: { name: string } | 'factor',
-): Restorable | SharedFactor {
-  const fields = openSnapshot<Fields>(snapshotIn(source));
-  if (!Object.hasOwn(MAKERS, fields.corvec))
-    fail(
-      'ERR_UNSUPPORTED',
-      `io.restore does not make a ${describe(fields.corvec)}; a solver has a restore of its own`,
-    );
-  const result = MAKERS[fields.corvec](fields);
+): Restorable | SharedFactor | SavedModel {
+  const fields = openSnapshot<Fields>(snapshotIn(parsed(source)));
+  const result = make(fields);
   // In `texts.map(io.restore)`, an index stands in the place of the class.
   if (kind === undefined || typeof kind === 'number') return result;
   if (kind === 'factor')

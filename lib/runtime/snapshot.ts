@@ -92,14 +92,18 @@ export function snapshotOf(kind: string, fields: object): Snapshot {
   return encoded(plainSnapshot(kind, fields));
 }
 
-/** Decodes a snapshot or its JSON text. The constructor that takes the fields checks them. */
-export function openSnapshot<Fields>(source: unknown, kind?: string): Fields & Snapshot {
-  let value = source as Snapshot | null;
+/** The value of JSON text. Anything but text is returned as it is. */
+export function parsed(source: unknown): unknown {
   try {
-    if (typeof source === 'string') value = JSON.parse(source.replace(/^\uFEFF/, ''));
+    return typeof source === 'string' ? JSON.parse(source.replace(/^\uFEFF/, '')) : source;
   } catch (cause) {
     fail('ERR_PARSE', `the snapshot is not JSON: ${(cause as Error).message}`, { cause });
   }
+}
+
+/** Decodes a snapshot or its JSON text. The constructor that takes the fields checks them. */
+export function openSnapshot<Fields>(source: unknown, kind?: string): Fields & Snapshot {
+  const value = parsed(source) as Snapshot | null;
   if (typeof value?.corvec !== 'string' || (kind !== undefined && value.corvec !== kind)) {
     fail(
       'ERR_PARSE',

@@ -1,10 +1,11 @@
 import { INSPECT } from '../../matrix/display.js';
 import { type SymmetricMatrix, toSymmetric } from '../../matrix/symmetric.js';
 import { checkOptions } from '../../runtime/check.js';
+import { plainFields } from '../../runtime/models.js';
 import { type AsyncOptions, run, runAsyncPlain, type Steps } from '../../runtime/steps.js';
 import { strict } from '../../runtime/surplus.js';
 import { criticalValue, type Noise, noiseOf } from '../inference.js';
-import { plainFields, rounded, table } from '../report.js';
+import { rounded, table } from '../report.js';
 import type { Curve, Predictor } from './steps.js';
 import type { CurveData, CurveStatus } from './types.js';
 

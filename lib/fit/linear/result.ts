@@ -1,6 +1,7 @@
 import { INSPECT } from '../../matrix/display.js';
 import { type SymmetricMatrix, toSymmetric } from '../../matrix/symmetric.js';
 import { checkChoice, checkOptions } from '../../runtime/check.js';
+import { plainFields } from '../../runtime/models.js';
 import {
   type AsyncOptions,
   run,
@@ -12,7 +13,7 @@ import { strict } from '../../runtime/surplus.js';
 import { f } from '../../stats/distributions/functions.js';
 import * as vec from '../../vector/functions.js';
 import { criticalValue, intervalsOf, type Noise, noiseOf, pValuesOf } from '../inference.js';
-import { plainFields, rounded, table } from '../report.js';
+import { rounded, table } from '../report.js';
 import { type Points, type Predictor, predictSteps, type Regression } from './steps.js';
 
 type Each<X> = X extends number ? number : Float64Array;
