@@ -10,8 +10,10 @@ namespace corvec {
 using std::size_t;
 
 namespace detail {
-void run_tasks(size_t count, void (*task)(const void*, size_t), const void* body);
-}
+using Task = void (*)(const void* body, size_t index);
+void run_tasks(size_t count, Task task, const void* body);
+void run_with_affinity(size_t count, Task task, const void* body);
+}  // namespace detail
 
 // How many threads a loop would get now. For choosing a split that leaves the result unchanged.
 size_t available_threads();
@@ -26,6 +28,15 @@ void parallel_for(size_t count, const Body& body) {
   if (count == 1) return body(size_t{0});
   const auto task = [](const void* f, size_t i) { (*static_cast<const Body*>(f))(i); };
   if (count != 0) detail::run_tasks(count, task, &body);
+}
+
+// As parallel_for, for tasks that are consecutive parts of some arrays, in no fixed order. Each
+// thread starts on the same stretch of them in every loop, whose data its caches may still hold.
+template <class Body>
+void parallel_parts(size_t count, const Body& body) {
+  if (count == 1) return body(size_t{0});
+  const auto task = [](const void* f, size_t i) { (*static_cast<const Body*>(f))(i); };
+  if (count != 0) detail::run_with_affinity(count, task, &body);
 }
 
 // A split of [0, n) that depends on n and the grain alone.
@@ -54,7 +65,7 @@ class Blocks {
 template <class Body>
 void parallel_ranges(size_t n, size_t grain, const Body& body) {
   const Blocks blocks(n, grain);
-  parallel_for(blocks.count(), [&](size_t i) { body(blocks.begin(i), blocks.end(i)); });
+  parallel_parts(blocks.count(), [&](size_t i) { body(blocks.begin(i), blocks.end(i)); });
 }
 
 // Combines map(begin, end) of the same blocks in a fixed tree, left operand first.
@@ -63,7 +74,7 @@ auto parallel_reduce(size_t n, size_t grain, const Map& map, const Combine& comb
   const Blocks blocks(n, grain);
   if (blocks.count() == 1) return map(size_t{0}, n);
   std::array<decltype(map(n, n)), Blocks::kMaxCount> parts;
-  parallel_for(blocks.count(), [&](size_t i) { parts[i] = map(blocks.begin(i), blocks.end(i)); });
+  parallel_parts(blocks.count(), [&](size_t i) { parts[i] = map(blocks.begin(i), blocks.end(i)); });
   for (size_t step = 1; step < blocks.count(); step *= 2) {
     for (size_t i = 0; i + step < blocks.count(); i += 2 * step) {
       parts[i] = combine(parts[i], parts[i + step]);
