@@ -48,7 +48,7 @@ class InteriorPoint {
       Vector corrected(m_, 0.0);
       const double target = std::pow(1 - predicted, 3) * gap / degree_;
       for (const Part& part : parts_)
-        part.cone->correct(&dx_[part.first], &dz_[part.first], target, &corrected[part.first]);
+        part.cone->correct(&dx_[part.first], &dz_[part.first], 1, target, &corrected[part.first]);
       direction(corrected);
       const double length = std::min(1.0, 0.98 * longest_step());
       if (!(length > 1e-8) || !std::isfinite(dot(dx_, dx_))) break;

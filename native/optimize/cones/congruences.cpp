@@ -9,14 +9,14 @@
 namespace corvec::optimize {
 namespace {
 
-// A product does about this many multiplications in the time of one pair of entries.
-constexpr size_t kProductSpeed = 24;
+// A product of matrices does about this many multiplications in the time of one that is gathered.
+constexpr size_t kProductSpeed = 12;
 
 }  // namespace
 
 struct Congruences::Workspace {
   Buffer<Index> places, support;
-  Vector columns, mixed, dense;
+  Vector columns, mixed, dense, needed;
 };
 
 Congruences::Congruences(size_t n, const Csr& b) : n_(n), starts_(b.starts) {
@@ -30,25 +30,10 @@ Congruences::Congruences(size_t n, const Csr& b) : n_(n), starts_(b.starts) {
   });
 }
 
-void Congruences::by_entries(size_t line, const double* w, double* out) const {
-  const size_t count = starts_.size() - 1;
-  std::fill(out + line, out + count, 0.0);
-  for (Index k = starts_[line]; k < starts_[line + 1]; ++k) {
-    const double *left = w + entries_[k].i * n_, *right = w + entries_[k].j * n_;
-    const double factor = 2 * entries_[k].value;
-    const Entry* e = entries_.data() + starts_[line];
-    for (size_t other = line; other < count; ++other) {
-      double sum = 0;
-      for (const Entry* end = entries_.data() + starts_[other + 1]; e != end; ++e)
-        sum += e->value * (left[e->i] * right[e->j] + left[e->j] * right[e->i]);
-      out[other] += factor * sum;
-    }
-  }
-}
-
-// W·B·W takes only the columns of W in which B has entries.
-void Congruences::by_product(size_t line, const double* w, double* out, Workspace& space) const {
-  auto& [places, support, columns, mixed, dense] = space;
+// W·B·W is (W·B)·Wᵀ over the columns in which B has entries. The later rows need either a few
+// entries of that product, or all of it.
+void Congruences::column(size_t line, const double* w, double* out, Workspace& space) const {
+  auto& [places, support, columns, mixed, dense, needed] = space;
   const std::span own(entries_.data() + starts_[line], entries_.data() + starts_[line + 1]);
   places.assign(n_, -1);
   support.clear();
@@ -75,14 +60,26 @@ void Congruences::by_product(size_t line, const double* w, double* out, Workspac
       blas::axpy(n_, e.value, w + e.j * n_, &mixed[places[e.i] * n_]);
     }
   }
-  dense.resize(n_ * n_);
-  blas::gemm(n_, n_, width, 2, {mixed.data(), n_}, {columns.data(), n_, true}, 0,
-             {dense.data(), n_});
-  for (size_t other = line; other + 1 < starts_.size(); ++other) {
+  const size_t count = starts_.size() - 1;
+  const std::span later(entries_.data() + starts_[line], entries_.data() + starts_[count]);
+  needed.resize(later.size());
+  if (kProductSpeed * later.size() < n_ * n_) {
+    std::ranges::fill(needed, 0.0);
+    for (size_t k = 0; k < width; ++k) {
+      const double *left = &mixed[k * n_], *right = &columns[k * n_];
+      for (size_t e = 0; e < later.size(); ++e) needed[e] += left[later[e].i] * right[later[e].j];
+    }
+  } else {
+    dense.resize(n_ * n_);
+    blas::gemm(n_, n_, width, 1, {mixed.data(), n_}, {columns.data(), n_, true}, 0,
+               {dense.data(), n_});
+    for (size_t e = 0; e < later.size(); ++e) needed[e] = dense[later[e].j * n_ + later[e].i];
+  }
+  for (size_t other = line, e = 0; other < count; ++other) {
     double sum = 0;
-    for (Index k = starts_[other]; k < starts_[other + 1]; ++k)
-      sum += entries_[k].value * dense[entries_[k].j * n_ + entries_[k].i];
-    out[other] = sum;
+    for (const size_t end = starts_[other + 1] - starts_[line]; e < end; ++e)
+      sum += later[e].value * needed[e];
+    out[other] = 2 * sum;
   }
 }
 
@@ -91,12 +88,8 @@ void Congruences::inner_products(const double* w, double* packed) const {
   const size_t grain = 1 + 50000 / (entries_.size() + n_ * n_ / 8 + 1);
   parallel_ranges(count, std::max(grain, count / 32), [&](size_t begin, size_t end) {
     Workspace space;
-    for (size_t line = begin; line < end; ++line) {
-      const size_t own = starts_[line + 1] - starts_[line], later = entries_.size() - starts_[line];
-      const size_t product = n_ * n_ * (std::min(2 * own, n_) + 8) / kProductSpeed + later + 100;
-      double* out = packed + matrix::packed_column(count, line);
-      own* later <= product ? by_entries(line, w, out) : by_product(line, w, out, space);
-    }
+    for (size_t line = begin; line < end; ++line)
+      column(line, w, packed + matrix::packed_column(count, line), space);
   });
 }
 

@@ -6,7 +6,7 @@ namespace corvec::optimize {
 
 // The rows of a matrix as symmetric matrices Bᵢ of order n, of which they are the svecs. Their
 // inner products form the Schur complement. As in Fujisawa, Kojima and Nakata (1997), each row
-// takes the cheaper of a sum over its entries and a dense product.
+// takes the cheaper of their formulas F1 and F2.
 class Congruences {
  public:
   Congruences(size_t n, const Csr& b);
@@ -24,8 +24,7 @@ class Congruences {
 
   struct Workspace;
 
-  void by_entries(size_t line, const double* w, double* out) const;
-  void by_product(size_t line, const double* w, double* out, Workspace& space) const;
+  void column(size_t line, const double* w, double* out, Workspace& space) const;
 
   size_t n_;
   Buffer<Index> starts_;

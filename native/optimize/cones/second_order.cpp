@@ -53,12 +53,12 @@ void SecondOrder::scale(const double* v, bool inverse, double* out) const {
   for (size_t k = 1; k < size; ++k) out[k] = factor * (v[k] + shift * w_[k]);
 }
 
-void SecondOrder::correct(const double* ds, const double* dz, double target, double* d) const {
+void SecondOrder::correct(const double* ds, const double* dz, double damping, double target, double* d) const {
   Scratch<double, 32> a(size), b(size);
   scale(ds, true, a.data());
   scale(dz, false, b.data());
-  d[0] = a[0] * b[0] + tail_dot(size, a.data(), b.data()) - target;
-  for (size_t k = 1; k < size; ++k) d[k] = a[0] * b[k] + b[0] * a[k];
+  d[0] = damping * (a[0] * b[0] + tail_dot(size, a.data(), b.data())) - target;
+  for (size_t k = 1; k < size; ++k) d[k] = damping * (a[0] * b[k] + b[0] * a[k]);
   // Divides by λ in the cone's Jordan algebra.
   d[0] = (lambda_[0] * d[0] - tail_dot(size, lambda_.data(), d)) / lambda_determinant_;
   for (size_t k = 1; k < size; ++k) d[k] = (d[k] - d[0] * lambda_[k]) / lambda_[0];

@@ -26,19 +26,31 @@ bool fixes_step_length(const spectral::SpectrumEstimate& found) {
 // W takes half the products of R, but squares its condition.
 constexpr double kMaxCondition = 1e5;
 
+// An axpy takes about this many times as long for each entry as a product of matrices does.
+constexpr size_t kAxpyCost = 8;
+
 Vector unpacked(size_t n, const double* v) {
   Vector full(n * n);
-  for (size_t j = 0; j < n; ++j) {
-    full[j * n + j] = *v++;
-    for (size_t i = j + 1; i < n; ++i) full[j * n + i] = full[i * n + j] = *v++ * (sqrt2 / 2);
-  }
+  matrix::unpack(n, v, full.data());
+  blas::scal(n * n, sqrt2 / 2, full.data());
+  for (size_t j = 0; j < n; ++j) full[j * n + j] = v[matrix::packed_column(n, j) + j];
   return full;
 }
 
+// The svec of A·Bᵀ, which must be symmetric.
+void pack_product(size_t n, blas::In a, blas::In b, double* v) {
+  Vector lower(n * n, 0.0);
+  blas::add_lower_product(n, n, 1, a, b, {lower.data(), n});
+  for (size_t j = 0; j < n; ++j) {
+    *v++ = lower[j * n + j];
+    for (size_t i = j + 1; i < n; ++i) *v++ = lower[j * n + i] * sqrt2;
+  }
+}
+
 Vector outer_product(size_t n, const Vector& factor) {
-  Vector product(n * n);
-  blas::gemm(n, n, n, 1, {factor.data(), n}, {factor.data(), n, true}, 0, {product.data(), n});
-  return product;
+  Vector packed(matrix::packed_length(n));
+  pack_product(n, {factor.data(), n}, {factor.data(), n}, packed.data());
+  return unpacked(n, packed.data());
 }
 
 bool is_finite(const Vector& x) { return vector::find_non_finite<double>(x) == x.size(); }
@@ -62,20 +74,28 @@ Semidefinite::Semidefinite(size_t order)
   }
 }
 
-void Semidefinite::pack(const Vector& full, double* v) const {
-  for (size_t j = 0; j < n_; ++j) {
-    *v++ = full[j * n_ + j];
-    for (size_t i = j + 1; i < n_; ++i) *v++ = (full[j * n_ + i] + full[i * n_ + j]) * (sqrt2 / 2);
-  }
-}
-
-// F·X·Fᵀ, or Fᵀ·X·F.
-Vector Semidefinite::congruence(const Vector& x, const Vector& factor, bool transposed) const {
-  Vector half(n_ * n_), whole(n_ * n_);
+// The svec of F·X·Fᵀ, or of Fᵀ·X·F, where v is that of X. It may be written over v. The dual slack
+// and its steps are as sparse as the problem's matrices, which saves two thirds of the work.
+void Semidefinite::congruence(const double* v, const Vector& factor, bool transposed,
+                              double* out) const {
   const blas::In f{factor.data(), n_, transposed};
-  blas::gemm(n_, n_, n_, 1, f, {x.data(), n_}, 0, {half.data(), n_});
-  blas::gemm(n_, n_, n_, 1, {half.data(), n_}, f.t(), 0, {whole.data(), n_});
-  return whole;
+  const auto nonzeros = static_cast<size_t>(std::count_if(v, v + size, [](double x) { return x != 0; }));
+  Vector half(n_ * n_);
+  if (kAxpyCost * nonzeros < size) {
+    const Vector flipped = transposed ? matrix::transposed(n_, n_, factor.data()) : Vector();
+    const double* columns = transposed ? flipped.data() : factor.data();
+    std::ranges::fill(half, 0.0);
+    for (size_t k = 0; k < size; ++k) {
+      if (v[k] == 0) continue;
+      const size_t i = row_of_[k], j = col_of_[k];
+      const double value = i == j ? v[k] : v[k] * (sqrt2 / 2);
+      blas::axpy(n_, value, columns + i * n_, &half[j * n_]);
+      if (i != j) blas::axpy(n_, value, columns + j * n_, &half[i * n_]);
+    }
+  } else {
+    blas::gemm(n_, n_, n_, 1, f, {unpacked(n_, v).data(), n_}, 0, {half.data(), n_});
+  }
+  pack_product(n_, {half.data(), n_}, f, out);
 }
 
 double Semidefinite::violation(size_t order, const double* v) {
@@ -114,28 +134,30 @@ bool Semidefinite::set_scaling(const double* s, const double* z) {
   return true;
 }
 
-void Semidefinite::correct(const double* ds, const double* dz, double target, double* d) const {
-  const Vector a = congruence(unpacked(n_, ds), r_inverse_transposed_, true),
-               b = congruence(unpacked(n_, dz), r_, true);
-  Vector product(n_ * n_);
-  blas::gemm(n_, n_, n_, 1, {a.data(), n_}, {b.data(), n_}, 0, {product.data(), n_});
-  for (size_t j = 0; j < n_; ++j) {
-    for (size_t i = j; i < n_; ++i) {
-      product[j * n_ + i] = product[i * n_ + j] =
-          (product[j * n_ + i] + product[i * n_ + j] - (i == j ? 2 * target : 0)) /
-          (lambda_[i] + lambda_[j]);
-    }
+// The scaled steps add up to −Λ, so with B = Rᵀ·ΔZ·R their product is −Λ·B − B².
+void Semidefinite::correct(const double* /*ds*/, const double* dz, double damping, double target,
+                           double* d) const {
+  Vector scaled(size);
+  congruence(dz, r_, true, scaled.data());
+  const Vector b = unpacked(n_, scaled.data());
+  pack_product(n_, {b.data(), n_}, {b.data(), n_}, d);
+  for (size_t j = 0, k = 0; j < n_; ++j) {
+    const size_t diagonal = k;
+    for (size_t i = j; i < n_; ++i, ++k)
+      d[k] = -damping * (scaled[k] + 2 * d[k] / (lambda_[i] + lambda_[j]));
+    d[diagonal] -= target / lambda_[j];
   }
-  pack(congruence(product, r_, false), d);
+  congruence(d, r_, false, d);
   for (size_t k = 0; k < size; ++k) d[k] += s_[k];
 }
 
 StepLengths Semidefinite::longest_steps(const double* ds, const double* dz) const {
   double worst[2];
   const auto measure = [&](size_t side) {
-    const Vector change = unpacked(n_, side == 0 ? ds : dz);
+    const double* step = side == 0 ? ds : dz;
     const Vector& factor = side == 0 ? r_inverse_transposed_ : r_;
     if (n_ >= kLargeOrder) {
+      const Vector change = unpacked(n_, step);
       Vector work(n_);
       const auto apply = [&](const double* x, double* y) {
         for (size_t i = 0; i < n_; ++i) work[i] = x[i] / std::sqrt(lambda_[i]);
@@ -148,20 +170,19 @@ StepLengths Semidefinite::longest_steps(const double* ds, const double* dz) cons
           spectral::estimate_spectrum(n_, apply, 1, matrix::kSmallEigenOrder, fixes_step_length);
       if (fixes_step_length(found)) return void(worst[side] = found.residual - found.least);
     }
-    Vector scaled = congruence(change, factor, true);
-    for (size_t j = 0; j < n_; ++j) {
-      for (size_t i = j; i < n_; ++i) scaled[j * n_ + i] /= std::sqrt(lambda_[i] * lambda_[j]);
-    }
-    worst[side] = -min_eigenvalue(n_, std::move(scaled));
+    Vector scaled(size);
+    congruence(step, factor, true, scaled.data());
+    for (size_t k = 0; k < size; ++k)
+      scaled[k] /= std::sqrt(lambda_[row_of_[k]] * lambda_[col_of_[k]]);
+    worst[side] = -least_eigenvalue(scaled.data());
   };
   n_ < 24 ? (measure(0), measure(1)) : parallel_for(2, measure);
   return {1 / std::max(0.0, worst[0]), 1 / std::max(0.0, worst[1])};
 }
 
 void Semidefinite::divide(const double* v, double* out) const {
-  pack(congruence(congruence(unpacked(n_, v), r_inverse_transposed_, true), r_inverse_transposed_,
-                  false),
-       out);
+  congruence(v, r_inverse_transposed_, true, out);
+  congruence(out, r_inverse_transposed_, false, out);
 }
 
 template <class Visit>
@@ -189,14 +210,12 @@ void Semidefinite::add_dense(double* a, size_t stride) const {
 }
 
 void Semidefinite::solve_shifted(double* v) const {
-  if (shift_ == 0 && is_well_conditioned_) return pack(congruence(unpacked(n_, v), w_, false), v);
-  if (shift_ == 0) return pack(congruence(congruence(unpacked(n_, v), r_, true), r_, false), v);
-  Vector rotated = congruence(unpacked(n_, v), w_, true);
-  for (size_t j = 0; j < n_; ++j) {
-    for (size_t i = 0; i < n_; ++i)
-      rotated[j * n_ + i] /= shift_ + 1 / (w_values_[i] * w_values_[j]);
-  }
-  pack(congruence(rotated, w_, false), v);
+  if (shift_ == 0 && is_well_conditioned_) return congruence(v, w_, false, v);
+  const Vector& factor = shift_ == 0 ? r_ : w_;
+  congruence(v, factor, true, v);
+  for (size_t k = 0; k < size && shift_ != 0; ++k)
+    v[k] /= shift_ + 1 / (w_values_[row_of_[k]] * w_values_[col_of_[k]]);
+  congruence(v, factor, false, v);
 }
 
 void Semidefinite::add_schur_complement(const Csr& b, double shift, Entries& entries) {

@@ -20,7 +20,7 @@ class Semidefinite final : public Cone {
   double least_eigenvalue(const double* v) const override;
   void add_identity(double amount, double* v) const override;
   bool set_scaling(const double* s, const double* z) override;
-  void correct(const double* ds, const double* dz, double target, double* d) const override;
+  void correct(const double* ds, const double* dz, double damping, double target, double* d) const override;
   StepLengths longest_steps(const double* ds, const double* dz) const override;
   void divide(const double* v, double* out) const override;
   void add_dense(double* a, size_t stride) const override;
@@ -41,8 +41,7 @@ class Semidefinite final : public Cone {
   template <class Visit>
   void for_inverse(const Visit& visit) const;
 
-  void pack(const Vector& full, double* v) const;
-  Vector congruence(const Vector& x, const Vector& factor, bool transposed) const;
+  void congruence(const double* v, const Vector& factor, bool transposed, double* out) const;
   void add_products(const Csr& b, double sign, Entries& entries);
 
   size_t n_;

@@ -147,9 +147,8 @@ double InteriorPoint::centering(StepLengths predictor) const {
 StepLengths InteriorPoint::correct(StepLengths predictor) {
   const double sigma = centering(predictor), target = sigma * mu_;
   const double damping = predictor.both() < Settings::kShortStep ? predictor.both() : 1;
-  for (double& value : delta_.s) value *= damping;
   kkt_.for_cones([&](Cone& cone, size_t k) {
-    cone.correct(delta_.s.data() + k, delta_.z.data() + k, target, correction_.data() + k);
+    cone.correct(delta_.s.data() + k, delta_.z.data() + k, damping, target, correction_.data() + k);
   });
   if (is_homogeneous()) {
     find_direction(1 - sigma, correction_,
