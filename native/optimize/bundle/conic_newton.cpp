@@ -44,7 +44,10 @@ class InteriorPoint {
       if (infeasibility < 1e-10 && gap <= q_.accuracy * std::max(value, 1e-12 * q_.value)) break;
       if (!factor()) break;
       direction(x_);
-      const double predicted = std::min(1.0, longest_step());
+      double predicted = 1;
+      for (const Part& part : parts_)
+        predicted =
+            std::min(predicted, part.cone->predict(&dx_[part.first], &dz_[part.first]).both());
       Vector corrected(m_, 0.0);
       const double target = std::pow(1 - predicted, 3) * gap / degree_;
       for (const Part& part : parts_)

@@ -44,9 +44,13 @@ class Cone {
   // Returns false unless both points are strictly inside.
   virtual bool set_scaling(const double* s, const double* z) = 0;
 
-  // The right-hand side d of Δs + H·Δz = −d, with Mehrotra's second-order term times
-  // `damping`. The predicted step must satisfy that equation for d = s.
-  virtual void correct(const double* ds, const double* dz, double damping, double target, double* d) const = 0;
+  // Takes the predictor, for which Δs + H·Δz = −s, and estimates its longest steps.
+  virtual StepLengths predict(const double* ds, const double* dz) { return longest_steps(ds, dz); }
+
+  // The right-hand side d of Δs + H·Δz = −d, with Mehrotra's second-order term of that predictor
+  // times `damping`.
+  virtual void correct(const double* ds, const double* dz, double damping, double target,
+                       double* d) const = 0;
 
   // The longest steps that keep s and z inside. Beyond 2, any length may be given.
   virtual StepLengths longest_steps(const double* ds, const double* dz) const = 0;

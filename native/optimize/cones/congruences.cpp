@@ -9,14 +9,15 @@
 namespace corvec::optimize {
 namespace {
 
-// A product of matrices does about this many multiplications in the time of one that is gathered.
-constexpr size_t kProductSpeed = 12;
+// A product of matrices does about this many multiplications in the time of one that is gathered,
+// and its call costs as much as kCallCost of those.
+constexpr size_t kProductSpeed = 16, kCallCost = 200;
 
 }  // namespace
 
 struct Congruences::Workspace {
   Buffer<Index> places, support;
-  Vector columns, mixed, dense, needed;
+  Vector columns, mixed, dense;
 };
 
 Congruences::Congruences(size_t n, const Csr& b) : n_(n), starts_(b.starts) {
@@ -33,7 +34,7 @@ Congruences::Congruences(size_t n, const Csr& b) : n_(n), starts_(b.starts) {
 // W·B·W is (W·B)·Wᵀ over the columns in which B has entries. The later rows need either a few
 // entries of that product, or all of it.
 void Congruences::column(size_t line, const double* w, double* out, Workspace& space) const {
-  auto& [places, support, columns, mixed, dense, needed] = space;
+  auto& [places, support, columns, mixed, dense] = space;
   const std::span own(entries_.data() + starts_[line], entries_.data() + starts_[line + 1]);
   places.assign(n_, -1);
   support.clear();
@@ -46,7 +47,7 @@ void Congruences::column(size_t line, const double* w, double* out, Workspace& s
   columns.resize(n_ * width);
   mixed.assign(n_ * width, 0.0);
   for (size_t k = 0; k < width; ++k) std::copy_n(w + support[k] * n_, n_, &columns[k * n_]);
-  if (8 * own.size() > width * width) {
+  if (2 * own.size() * n_ > n_ * width * width / 4 + 4 * kCallCost) {
     dense.assign(width * width, 0.0);
     for (const Entry& e : own) {
       dense[places[e.i] * width + places[e.j]] += e.value;
@@ -56,31 +57,39 @@ void Congruences::column(size_t line, const double* w, double* out, Workspace& s
                {mixed.data(), n_});
   } else {
     for (const Entry& e : own) {
-      blas::axpy(n_, e.value, w + e.i * n_, &mixed[places[e.j] * n_]);
-      blas::axpy(n_, e.value, w + e.j * n_, &mixed[places[e.i] * n_]);
+      for (const auto& [from, to] : {std::pair{e.i, e.j}, {e.j, e.i}}) {
+        double* sum = &mixed[places[to] * n_];
+        for (size_t k = 0; k < n_; ++k) sum[k] += e.value * w[from * n_ + k];
+      }
     }
   }
   const size_t count = starts_.size() - 1;
   const std::span later(entries_.data() + starts_[line], entries_.data() + starts_[count]);
-  needed.resize(later.size());
-  if (kProductSpeed * later.size() < n_ * n_) {
-    std::ranges::fill(needed, 0.0);
+  // Two sums, so that an addition need not wait for the one before.
+  const auto sum_rows = [&](const auto& entry_of) {
+    for (size_t other = line, e = 0; other < count; ++other) {
+      double even = 0, odd = 0;
+      const size_t end = starts_[other + 1] - starts_[line];
+      for (; e + 1 < end; e += 2) {
+        even += later[e].value * entry_of(e);
+        odd += later[e + 1].value * entry_of(e + 1);
+      }
+      for (; e < end; ++e) even += later[e].value * entry_of(e);
+      out[other] = 2 * (even + odd);
+    }
+  };
+  if (later.size() * (width - 1) <= n_ * n_ * (width + 4) / kProductSpeed + kCallCost) {
+    dense.assign(later.size(), 0.0);
     for (size_t k = 0; k < width; ++k) {
       const double *left = &mixed[k * n_], *right = &columns[k * n_];
-      for (size_t e = 0; e < later.size(); ++e) needed[e] += left[later[e].i] * right[later[e].j];
+      for (size_t e = 0; e < later.size(); ++e) dense[e] += left[later[e].i] * right[later[e].j];
     }
-  } else {
-    dense.resize(n_ * n_);
-    blas::gemm(n_, n_, width, 1, {mixed.data(), n_}, {columns.data(), n_, true}, 0,
-               {dense.data(), n_});
-    for (size_t e = 0; e < later.size(); ++e) needed[e] = dense[later[e].j * n_ + later[e].i];
+    return sum_rows([&](size_t e) { return dense[e]; });
   }
-  for (size_t other = line, e = 0; other < count; ++other) {
-    double sum = 0;
-    for (const size_t end = starts_[other + 1] - starts_[line]; e < end; ++e)
-      sum += later[e].value * needed[e];
-    out[other] = 2 * sum;
-  }
+  dense.resize(n_ * n_);
+  blas::gemm(n_, n_, width, 1, {mixed.data(), n_}, {columns.data(), n_, true}, 0,
+             {dense.data(), n_});
+  sum_rows([&](size_t e) { return dense[later[e].j * n_ + later[e].i]; });
 }
 
 void Congruences::inner_products(const double* w, double* packed) const {

@@ -33,8 +33,10 @@ class Orthant final : public Cone {
                                [](double weight) { return weight > 0 && weight < INFINITY; });
   }
 
-  void correct(const double* ds, const double* dz, double damping, double target, double* d) const override {
-    for (size_t k = 0; k < size; ++k) d[k] = s_[k] + (damping * ds[k] * dz[k] - target) * over_z_[k];
+  void correct(const double* ds, const double* dz, double damping, double target,
+               double* d) const override {
+    for (size_t k = 0; k < size; ++k)
+      d[k] = s_[k] + (damping * ds[k] * dz[k] - target) * over_z_[k];
   }
 
   StepLengths longest_steps(const double* ds, const double* dz) const override {

@@ -53,7 +53,8 @@ void SecondOrder::scale(const double* v, bool inverse, double* out) const {
   for (size_t k = 1; k < size; ++k) out[k] = factor * (v[k] + shift * w_[k]);
 }
 
-void SecondOrder::correct(const double* ds, const double* dz, double damping, double target, double* d) const {
+void SecondOrder::correct(const double* ds, const double* dz, double damping, double target,
+                          double* d) const {
   Scratch<double, 32> a(size), b(size);
   scale(ds, true, a.data());
   scale(dz, false, b.data());

@@ -19,7 +19,8 @@ class SecondOrder final : public Cone {
   double least_eigenvalue(const double* v) const override;
   void add_identity(double amount, double* v) const override { v[0] += amount; }
   bool set_scaling(const double* s, const double* z) override;
-  void correct(const double* ds, const double* dz, double damping, double target, double* d) const override;
+  void correct(const double* ds, const double* dz, double damping, double target,
+               double* d) const override;
   StepLengths longest_steps(const double* ds, const double* dz) const override;
   void divide(const double* v, double* out) const override;
   void add_dense(double* a, size_t stride) const override;

@@ -79,7 +79,8 @@ Semidefinite::Semidefinite(size_t order)
 void Semidefinite::congruence(const double* v, const Vector& factor, bool transposed,
                               double* out) const {
   const blas::In f{factor.data(), n_, transposed};
-  const auto nonzeros = static_cast<size_t>(std::count_if(v, v + size, [](double x) { return x != 0; }));
+  const auto nonzeros =
+      static_cast<size_t>(std::count_if(v, v + size, [](double x) { return x != 0; }));
   Vector half(n_ * n_);
   if (kAxpyCost * nonzeros < size) {
     const Vector flipped = transposed ? matrix::transposed(n_, n_, factor.data()) : Vector();
@@ -134,17 +135,47 @@ bool Semidefinite::set_scaling(const double* s, const double* z) {
   return true;
 }
 
-// The scaled steps add up to −Λ, so with B = Rᵀ·ΔZ·R their product is −Λ·B − B².
-void Semidefinite::correct(const double* /*ds*/, const double* dz, double damping, double target,
-                           double* d) const {
-  Vector scaled(size);
-  congruence(dz, r_, true, scaled.data());
-  const Vector b = unpacked(n_, scaled.data());
+// Λ^(−½)·X·Λ^(−½) as a full matrix, from the svec of X.
+Vector Semidefinite::over_lambda(Vector v) const {
+  Vector roots(n_);
+  for (size_t i = 0; i < n_; ++i) roots[i] = 1 / std::sqrt(lambda_[i]);
+  for (size_t j = 0, k = 0; j < n_; ++j) {
+    for (size_t i = j; i < n_; ++i) v[k++] *= roots[i] * roots[j];
+  }
+  return unpacked(n_, v.data());
+}
+
+// The predictor's scaled steps are B = Rᵀ·ΔZ·R and −Λ − B, so the two ends of one spectrum give
+// both lengths.
+StepLengths Semidefinite::predict(const double* /*ds*/, const double* dz) {
+  constexpr size_t kLanczosSteps = 12;
+  predictor_.resize(size);
+  congruence(dz, r_, true, predictor_.data());
+  Vector b = over_lambda(predictor_);
+  if (!is_finite(b)) return {0, 0};
+  spectral::SpectrumEstimate ends;
+  if (n_ > 2 * kLanczosSteps) {
+    const auto apply = [&](const double* x, double* y) {
+      blas::gemv(n_, n_, 1, {b.data(), n_}, x, 0, y);
+    };
+    ends = spectral::estimate_spectrum(n_, apply, 1, kLanczosSteps);
+  } else {
+    Vector values(n_);
+    matrix::symmetric_eigen(n_, b.data(), values.data(), nullptr);
+    ends = {values[0], values.back()};
+  }
+  return {1 / std::max(0.0, 1 + ends.greatest), 1 / std::max(0.0, -ends.least)};
+}
+
+// The product of those scaled steps is −Λ·B − B².
+void Semidefinite::correct(const double* /*ds*/, const double* /*dz*/, double damping,
+                           double target, double* d) const {
+  const Vector b = unpacked(n_, predictor_.data());
   pack_product(n_, {b.data(), n_}, {b.data(), n_}, d);
   for (size_t j = 0, k = 0; j < n_; ++j) {
     const size_t diagonal = k;
     for (size_t i = j; i < n_; ++i, ++k)
-      d[k] = -damping * (scaled[k] + 2 * d[k] / (lambda_[i] + lambda_[j]));
+      d[k] = -damping * (predictor_[k] + 2 * d[k] / (lambda_[i] + lambda_[j]));
     d[diagonal] -= target / lambda_[j];
   }
   congruence(d, r_, false, d);
@@ -172,9 +203,7 @@ StepLengths Semidefinite::longest_steps(const double* ds, const double* dz) cons
     }
     Vector scaled(size);
     congruence(step, factor, true, scaled.data());
-    for (size_t k = 0; k < size; ++k)
-      scaled[k] /= std::sqrt(lambda_[row_of_[k]] * lambda_[col_of_[k]]);
-    worst[side] = -least_eigenvalue(scaled.data());
+    worst[side] = -min_eigenvalue(n_, over_lambda(std::move(scaled)));
   };
   n_ < 24 ? (measure(0), measure(1)) : parallel_for(2, measure);
   return {1 / std::max(0.0, worst[0]), 1 / std::max(0.0, worst[1])};

@@ -20,7 +20,9 @@ class Semidefinite final : public Cone {
   double least_eigenvalue(const double* v) const override;
   void add_identity(double amount, double* v) const override;
   bool set_scaling(const double* s, const double* z) override;
-  void correct(const double* ds, const double* dz, double damping, double target, double* d) const override;
+  StepLengths predict(const double* ds, const double* dz) override;
+  void correct(const double* ds, const double* dz, double damping, double target,
+               double* d) const override;
   StepLengths longest_steps(const double* ds, const double* dz) const override;
   void divide(const double* v, double* out) const override;
   void add_dense(double* a, size_t stride) const override;
@@ -42,6 +44,7 @@ class Semidefinite final : public Cone {
   void for_inverse(const Visit& visit) const;
 
   void congruence(const double* v, const Vector& factor, bool transposed, double* out) const;
+  Vector over_lambda(Vector v) const;
   void add_products(const Csr& b, double sign, Entries& entries);
 
   size_t n_;
@@ -50,6 +53,7 @@ class Semidefinite final : public Cone {
   Vector lambda_;
   Vector r_;
   Vector r_inverse_transposed_;
+  Vector predictor_;  // the svec of Rᵀ·ΔZ·R
   double shift_ = 0;
   bool is_well_conditioned_ = false;
   Vector w_;  // W, or W⁻¹ for a projection, or with a shift W's eigenvectors

@@ -231,7 +231,7 @@ double KktSystem::solve(const KktVector& rhs, double tolerance, KktVector& solut
   solve_once(rhs, solution);
   if (last_error_ < kTrusted * tolerance) return last_error_ = kDecay * last_error_ + 1e-16;
   // The slack of an inactive constraint says nothing about the accuracy that the others need.
-  double scale = std::max(max_norm(rhs, form_.equalities), 1e-300);
+  double scale = std::max(max_norm(rhs, form_.equalities), active_slack_);
   for (size_t k = form_.equalities; k < form_.limits.size(); ++k) {
     scale =
         std::max(scale, std::abs(rhs.z[k]) * std::min(1.0, orthant_.weights[k - form_.equalities]));

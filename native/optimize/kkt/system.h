@@ -45,6 +45,10 @@ class KktSystem {
   // Refines against the matrix without regularisation, and returns the relative residual.
   double solve(const KktVector& rhs, double tolerance, KktVector& solution);
 
+  // Says how large the slacks of the cones are in their active directions. A solve need be accurate
+  // only beside those, even when the rest of its right-hand side has shrunk to rounding errors.
+  void set_active_slack(double slack) { active_slack_ = slack; }
+
   // After accurate solves, the residual is not computed for a while. This ends that.
   void verify_next_solve() { last_error_ = INFINITY; }
 
@@ -106,6 +110,7 @@ class KktSystem {
   size_t rows_ = 0;
   double last_error_ = INFINITY;  // before refinement
   double balance_ = 1;
+  double active_slack_ = 1e-300;
   double regularization_ = 0;
   bool is_factored_ = false;
   size_t factorizations_ = 0;

@@ -24,6 +24,7 @@ InteriorPoint::InteriorPoint(const Problem& problem, Mode mode, Storage storage,
 bool InteriorPoint::step() {
   if (!set_scalings(current_) && !backtrack()) return false;
   kkt_.balance_regularization(dot(current_.x, current_.x), multiplier_square());
+  if (!form_.cones.empty()) kkt_.set_active_slack(mu_ / matrix::largest_magnitude(current_.z));
   if (!kkt_.factor()) return false;
   if (is_homogeneous()) solve_tau_column();
 
@@ -32,7 +33,7 @@ bool InteriorPoint::step() {
   find_direction(1, current_.s, current_.tau * current_.kappa,
                  is_homogeneous() || degree_ == 0 ? Settings::kEmbeddingAccuracy
                                                   : Settings::kPredictorAccuracy);
-  const StepLengths predictor = longest_steps();
+  const StepLengths predictor = longest_steps(true);
   if (!move(needs_corrector ? correct(predictor) : predictor, std::min(1.0, predictor.both())))
     return false;
   update_residuals();
@@ -116,10 +117,11 @@ void InteriorPoint::find_direction(double fraction, const Vector& d, double d_ka
   }
 }
 
-StepLengths InteriorPoint::longest_steps() {
+StepLengths InteriorPoint::longest_steps(bool is_predictor) {
   StepLengths lengths;
   kkt_.for_cones([&](Cone& cone, size_t k) {
-    const StepLengths own = cone.longest_steps(delta_.s.data() + k, delta_.z.data() + k);
+    const double *ds = delta_.s.data() + k, *dz = delta_.z.data() + k;
+    const StepLengths own = is_predictor ? cone.predict(ds, dz) : cone.longest_steps(ds, dz);
     lengths = {std::min(lengths.primal, own.primal), std::min(lengths.dual, own.dual)};
   });
   // The two lengths may differ only if neither P nor τ couples the primal and dual equations.

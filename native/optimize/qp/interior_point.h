@@ -65,7 +65,7 @@ class InteriorPoint {
   void record_progress();
   void solve_tau_column();
   void find_direction(double fraction, const Vector& d, double d_kappa, double accuracy);
-  StepLengths longest_steps();
+  StepLengths longest_steps(bool is_predictor = false);
   double centering(StepLengths predictor) const;
   StepLengths correct(StepLengths predictor);
   StepLengths correct_centrality(double target, StepLengths lengths);
