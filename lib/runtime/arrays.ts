@@ -118,7 +118,6 @@ const native = bindings<{
 }>();
 
 const SMALL_BYTES = 2 ** 12;
-const LARGE_BYTES = 2 ** 22;
 const memoryLimit = Math.min(totalmem(), process.constrainedMemory?.() || Infinity);
 
 /** Refuses a size that cannot fit, before Electron's allocator would end the process over it. */
@@ -129,29 +128,6 @@ export function checkAllocation(length: number, bytesPerElement: number, name: s
   const bytes = length * bytesPerElement;
   if (bytes > memoryLimit) {
     fail('ERR_TOO_LARGE', `${name} would take ${bytes} bytes, and there are ${memoryLimit} in all`);
-  }
-}
-
-/** Just under the largest block from which glibc's malloc learns. */
-const LESSON_BYTES = 2 ** 25 - 2 ** 16;
-
-/** A program that makes this much in smaller results is taken to make them again and again. */
-const CHURN_BYTES = 2 ** 26;
-let churnedBytes = 0;
-
-/**
- * V8 frees dead results in batches of some 32 MB. glibc returns such a batch to the system, and the
- * next results pay for fresh pages, which costs more than computing them. But it keeps up to twice
- * the largest block that it has seen freed, so it is shown one, once. That block is never touched.
- */
-function noteChurn(bytes: number): void {
-  if (churnedBytes >= CHURN_BYTES || bytes > LESSON_BYTES) return;
-  churnedBytes += bytes;
-  if (churnedBytes < CHURN_BYTES || process.platform !== 'linux') return;
-  try {
-    Buffer.allocUnsafeSlow(LESSON_BYTES);
-  } catch {
-    // Memory is short, so none should be kept.
   }
 }
 
@@ -171,8 +147,7 @@ function allocateLarge<Type extends ElementType>(
   } catch (cause) {
     fail('ERR_OUT_OF_MEMORY', `could not allocate ${bytes} bytes for ${name}`, { cause });
   }
-  noteChurn(bytes);
-  if (bytes >= LARGE_BYTES) native.preparePages(array);
+  native.preparePages(array);
   return array as ArrayOfType[Type];
 }
 

@@ -4,6 +4,7 @@
 #include "napi/operation.h"
 #include "runtime/blas/library.h"
 #include "runtime/handler.h"
+#include "runtime/results.h"
 #include "runtime/simd.h"
 #include "runtime/system.h"
 
@@ -58,7 +59,7 @@ auto describe_build(Call& /*call*/) {
 
 void prepare_pages(Call& call) {
   const AnyArray array = call.any("array", Access::in);
-  advise_huge_pages(array.data, array.bytes());
+  results::prepare(array.data, array.bytes());
 }
 
 #ifdef _WIN32

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { root } from '../../scripts/shell.js';
 import { needs } from '../support/host.js';
 
@@ -34,4 +34,35 @@ test('what exceeds the address space throws', (context) => {
   const cap = `const used = 4096 * parseInt(require('fs').readFileSync('/proc/self/statm', 'utf8'));
     require('child_process').execFileSync('prlimit', ['--pid', process.pid, '--as=' + (used + 5e8)])`;
   expectRefusals(WORK.replace('CAP', cap));
+});
+
+describe('glibc’s thresholds', () => {
+  /** The megabytes that the process gives back as a batch of other people's buffers is freed. */
+  function returnedAfterChurn(env) {
+    const script = `const { vec } = require('corvec');
+      const x = new Float64Array(1e6);
+      for (let k = 0; k < 10; k++) vec.abs(x), gc();
+      let blocks = Array.from({ length: 4 }, () => Buffer.allocUnsafeSlow(2e7).fill(1));
+      const before = process.memoryUsage.rss();
+      blocks = undefined;
+      gc();
+      console.log((before - process.memoryUsage.rss()) / 1e6);`;
+    const flags = ['--expose-gc', '--no-concurrent-array-buffer-sweeping'];
+    const options = { cwd: root, encoding: 'utf8', env: { ...process.env, ...env } };
+    return Number(execFileSync(process.execPath, [...flags, '--eval', script], options));
+  }
+
+  test('are raised for a program that keeps making results', (context) => {
+    needs(context, 'nativeTools');
+    expect(returnedAfterChurn({})).toBeLessThan(20);
+  });
+
+  test.for([
+    { CORVEC_MALLOC: 'system' },
+    { MALLOC_TRIM_THRESHOLD_: '1000000' },
+    { GLIBC_TUNABLES: 'glibc.malloc.mmap_threshold=1000000' },
+  ])('are left alone with %o', (env, context) => {
+    needs(context, 'nativeTools');
+    expect(returnedAfterChurn(env)).toBeGreaterThan(60);
+  });
 });
