@@ -85,7 +85,10 @@ export function nonzero(mask: Mask): Int32Array {
  */
 export function filter<X extends AnyVector>(x: X, mask: Mask): FloatResult<X> {
   const values = asFloats(x, 'x');
-  return gather(values, positionsIn(mask, values.length)) as FloatResult<X>;
+  const flags = asMask(mask, values.length);
+  const result = uninitialized(floatType(values), native.countNonzero(flags));
+  native.filterValues(values, flags, result);
+  return result as FloatResult<X>;
 }
 
 /**

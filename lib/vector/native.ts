@@ -43,6 +43,7 @@ export const native = bindings<{
   >;
   countNonzero: Operation<[mask: NumberArray], number>;
   nonzero: Operation<[mask: NumberArray, out: Int32Array]>;
+  filterValues: Operation<[x: FloatArray, mask: NumberArray, out: FloatArray]>;
   gather: Operation<
     [
       rows: number,

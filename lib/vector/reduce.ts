@@ -3,7 +3,7 @@ import { checkBoolean, checkNonNegative, type OrIndex, optionsOf } from '../runt
 import { fail } from '../runtime/errors.js';
 import { asFloat64, asFloats } from '../runtime/vectors.js';
 import { isNaN as findNaN, logicalNot, logicalOr } from './elementwise.js';
-import { gather, positionsIn } from './masks.js';
+import { filter, gather, positionsIn } from './masks.js';
 import { native } from './native.js';
 
 /** Chooses the divisor of a variance or a covariance. */
@@ -43,8 +43,7 @@ function numbersIn(x: FloatArray): Int32Array | undefined {
 }
 
 export function withoutNaN(x: FloatArray): FloatArray {
-  const kept = numbersIn(x);
-  return kept ? gather(x, kept) : x;
+  return Number.isNaN(native.sum(x)) ? filter(x, logicalNot(findNaN(x))) : x;
 }
 
 function taken(x: unknown, options: OrIndex<SkipOptions> | undefined): FloatArray {

@@ -1,6 +1,7 @@
 #include "vector/indexing.h"
 
 #include "napi/operation.h"
+#include "vector/masks.h"
 #include "vector/sorted.h"
 #include "vector/top.h"
 
@@ -14,6 +15,12 @@ auto count_nonzero(Call& call) {
 auto nonzero(Call& call) {
   const AnyArray mask = call.any("mask", Access::in);
   return [=, out = call.out<int32_t>("out")] { vector::find_nonzero(mask, out); };
+}
+
+auto filter(Call& call) {
+  const AnyArray x = call.floats("x", Access::in);
+  const AnyArray mask = call.any("mask", Access::in, x.size);
+  return [=, out = call.array("out", Access::out, x.type)] { vector::filter(x, mask, out); };
 }
 
 std::optional<vector::Indices> read_indices(Call& call) {
@@ -80,6 +87,7 @@ auto interpolate(Call& call) {
 
 const Export kExports[] = {operation<count_nonzero>("countNonzero"),
                            operation<nonzero>("nonzero"),
+                           operation<filter>("filterValues"),
                            operation<gather>("gather"),
                            operation<scatter>("scatterValues"),
                            operation<top_k>("topK"),

@@ -1,5 +1,6 @@
 #include "napi/operation.h"
 #include "vector/convert.h"
+#include "vector/masks.h"
 #include "vector/program.h"
 #include "vector/reduce.h"
 #include "vector/sequence.h"
@@ -47,7 +48,11 @@ auto map(Call& call) {
   const AnyArray out = call.any("out", Access::out_or_input);
   std::array<Input, vector::kMaxArity> inputs;
   for (size_t k = 0; k < arity(op); ++k) read_input(call, out.size, inputs[k]);
-  return [=] { vector::map(op, std::span(inputs).first(arity(op)), out); };
+  return [=] {
+    const auto operands = std::span(inputs).first(arity(op));
+    if (out.type == Type::u8) return vector::make_mask(op, operands, out.as<uint8_t>());
+    vector::map(op, operands, out);
+  };
 }
 
 auto evaluate(Call& call) {

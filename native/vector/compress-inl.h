@@ -33,25 +33,34 @@ inline constexpr auto kOrders = [] {
   return orders;
 }();
 
-// The chosen lanes in order, and then the others in any order.
-template <class V, class Mask>
-HWY_INLINE V chosen_first(V v, Mask is_chosen) {
+// The chosen lanes in order, and then the others in any order. Lane k of at most 8 has bit k.
+template <class V>
+HWY_INLINE V chosen_first_by_bits(V v, uint64_t bits) {
   const hn::DFromV<V> d;
   constexpr size_t lanes = hn::MaxLanes(d);
   if constexpr (lanes == 1) {
     return v;
-  } else if constexpr (lanes == 16) {
-    return hn::IfThenElse(hn::FirstN(d, hn::CountTrue(d, is_chosen)), hn::Compress(v, is_chosen),
-                          hn::Reverse(d, hn::CompressNot(v, is_chosen)));
   } else {
     using Word = std::conditional_t<sizeof(V) == 64, uint64_t, uint32_t>;
     const hn::Repartition<Word, decltype(d)> words;
-    uint8_t mask[8];
-    hn::StoreMaskBits(d, is_chosen, mask);
-    const auto digits = hn::Set(words, kOrders<lanes, hn::MaxLanes(words) / lanes>[mask[0]]);
+    const auto digits = hn::Set(words, kOrders<lanes, hn::MaxLanes(words) / lanes>[bits]);
     const auto places = hn::And(digits >> hn::ShiftLeft<2>(hn::Iota(words, 0)), hn::Set(words, 7));
     return hn::BitCast(
         d, hn::TableLookupLanes(hn::BitCast(words, v), hn::IndicesFromVec(words, places)));
+  }
+}
+
+// The same for a mask of any number of lanes.
+template <class V, class Mask>
+HWY_INLINE V chosen_first(V v, Mask is_chosen) {
+  const hn::DFromV<V> d;
+  if constexpr (hn::MaxLanes(d) == 16) {
+    return hn::IfThenElse(hn::FirstN(d, hn::CountTrue(d, is_chosen)), hn::Compress(v, is_chosen),
+                          hn::Reverse(d, hn::CompressNot(v, is_chosen)));
+  } else {
+    uint8_t bits[8];
+    hn::StoreMaskBits(d, is_chosen, bits);
+    return chosen_first_by_bits(v, bits[0]);
   }
 }
 

@@ -6,14 +6,10 @@
 
 #include "runtime/array.h"
 
-// Masks and indices. Each index is checked where it is read, since shared memory may change.
+// Choosing by indices. Each index is checked where it is read, since shared memory may change.
 namespace corvec::vector {
 
 using Indices = std::span<const int32_t>;
-
-// These take any element type. NaN is not zero.
-size_t count_nonzero(const AnyArray& mask);
-void find_nonzero(const AnyArray& mask, std::span<int32_t> places);
 
 // Copies the listed rows and columns of a row-major matrix. Without a list it takes all.
 void gather(size_t rows, size_t cols, const AnyArray& from, std::optional<Indices> down,

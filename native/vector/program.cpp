@@ -10,6 +10,7 @@
 #include "runtime/error.h"
 #include "runtime/memory.h"
 #include "runtime/parallel.h"
+#include "runtime/results.h"
 #include "vector/chain.h"
 #include "vector/convert.h"
 #include "vector/prefetch.h"
@@ -22,40 +23,27 @@ namespace {
 // A handful of registers of this length stay in the first-level cache.
 constexpr size_t kBlock = 256;
 
-// Measured: the work that repays waking a thread, and the result that outgrows a shared cache.
+// Measured: the work that repays waking a thread, as bytes moved and as elements. A reduction's
+// grain decides its rounding, so it does not depend on the types.
+constexpr size_t kGrainBytes = 256 << 10;
 constexpr size_t kGrain = 32768;
 constexpr size_t kCostlyGrain = 4096;
 
+// Measured: the result that outgrows a shared cache, and the one that outgrows the cores' own.
 constexpr size_t kStreamingBytes = size_t{16} << 20;
+constexpr size_t kFreshStreamingBytes = size_t{4} << 20;
 
-// Two threads that touch the same fresh huge page both clear it, so large blocks span several.
-template <class T>
-constexpr size_t kStreamingGrain = kStreamingBytes / 4 / sizeof(T);
-
-// For stored results, which do not depend on the split. A few blocks are made equal, and even in
-// number, so that no thread is left with most of the work.
-template <class T>
-size_t grain_for(size_t n, bool has_costly_work, Stores stores) {
+size_t grain_for(std::span<const Input> inputs, const AnyArray& out, bool has_costly_work) {
   if (has_costly_work) return kCostlyGrain;
-  if (stores == Stores::streaming) return kStreamingGrain<T>;
-  if (n < 2 * kGrain) return kGrain;
-  const size_t blocks = 2 * ((n - 1) / (2 * kGrain) + 1);
-  return ((n - 1) / (blocks * kBlock) + 1) * kBlock;
+  return sweep_grain(out.size, bytes_per_element(inputs) + size_of(out.type));
 }
 
+// An ordinary store first reads its cache line, which for a fresh result comes from main memory.
 Stores stores_for(std::span<const Input> inputs, const AnyArray& out) {
-  if (out.bytes() < kStreamingBytes) return Stores::cached;
-
+  if (out.bytes() < kFreshStreamingBytes) return Stores::cached;
+  if (!results::is_fresh(out.data) && out.bytes() < kStreamingBytes) return Stores::cached;
   const auto is_out = [&](const Input& input) { return input.array.data == out.data; };
   return std::any_of(inputs.begin(), inputs.end(), is_out) ? Stores::cached : Stores::streaming;
-}
-
-Type working_type(std::span<const Input> inputs, const AnyArray& out) {
-  if (out.type == Type::f32 || out.type == Type::f64) return out.type;
-  const auto is_float = [](const Input& input) {
-    return input.is_scalar || input.array.type == Type::f32;
-  };
-  return std::all_of(inputs.begin(), inputs.end(), is_float) ? Type::f32 : Type::f64;
 }
 
 struct Program {
@@ -137,7 +125,8 @@ class Machine {
       memory_ = spilled_.data();
     }
     for (size_t slot = 0; slot < program.slots; ++slot) {
-      slots_[slot] = block(slot);
+      // A register is reused within a longer run, so its indices wrap.
+      slots_[slot] = {block(slot), kBlock - 1};
       if (slot >= inputs.size() || !inputs[slot].is_scalar) continue;
       slots_[slot].mask = 0;
       std::fill_n(block(slot), std::min(stride_, kTileBytes / sizeof(T)),
@@ -145,7 +134,17 @@ class Machine {
     }
   }
 
-  // Computes up to kBlock results into `out`, or into a register if that is null.
+  // How many results one run can give. A single chain on arrays that it can read in place passes
+  // nothing on from tile to tile, and so needs no blocks.
+  size_t longest_run() const {
+    const auto is_in_place = [](const Input& input) {
+      return input.is_scalar || (input.spread == Spread::whole && input.array.type == kTypeOf<T>);
+    };
+    const bool is_one_chain = program_.chain_from(0).size() == program_.steps.size();
+    return is_one_chain && std::ranges::all_of(inputs_, is_in_place) ? SIZE_MAX : kBlock;
+  }
+
+  // Computes n results into `out`, or up to kBlock into a register if that is null.
   const T* run(size_t begin, size_t n, T* out = nullptr, Stores stores = Stores::cached) {
     for (size_t slot = 0; slot < inputs_.size(); ++slot) read_input(slot, begin, n);
     T* result = nullptr;
@@ -197,8 +196,8 @@ class Machine {
         operands[k] = {slot.at(done), slot.mask};
       }
       const bool is_last = &step == &chain.back();
-      kernel_for<T>(step.op)(operands.data(), (is_last ? out : block(step.result)) + done, n - done,
-                             is_last ? stores : Stores::cached);
+      T* result = is_last ? out + done : block(step.result) + done % kBlock;
+      kernel_for<T>(step.op)(operands.data(), result, n - done, is_last ? stores : Stores::cached);
     }
   }
 
@@ -216,25 +215,21 @@ template <class T>
 void store_results(const Program& program, std::span<const Input> inputs, const AnyArray& out) {
   const Stores stores = stores_for(inputs, out);
   const auto lines = convert_lines<T>(inputs);
-  parallel_ranges(
-      out.size, grain_for<T>(out.size, program.grain == kCostlyGrain, stores),
-      [&](size_t begin, size_t end) {
-        Machine<T> machine(program, inputs, lines, end - begin);
-        for (size_t i = begin, n = 0; i < end; i += n) {
-          // Blocks end at cache lines, which streaming stores must fill whole.
-          n = std::min(
-              kBlock - (reinterpret_cast<uintptr_t>(out.data) / sizeof(T) + i) % (64 / sizeof(T)),
-              end - i);
-
-          if (out.type == kTypeOf<T>) {
-            if (is_page_due<kBlock, T>(i, out.size)) prefetch_page(out.as<T>().data() + i);
-            machine.run(i, n, out.as<T>().data() + i, stores);
-          } else {
-            convert_block({const_cast<T*>(machine.run(i, n)), n, kTypeOf<T>}, out.slice(i, n));
-          }
-        }
-        if (stores == Stores::streaming) hwy::FlushStream();
-      });
+  const size_t grain = grain_for(inputs, out, program.grain == kCostlyGrain);
+  parallel_ranges(out.size, grain, [&](size_t begin, size_t end) {
+    Machine<T> machine(program, inputs, lines, end - begin);
+    const size_t longest = machine.longest_run();
+    for (size_t i = begin, n = 0; i < end; i += n) {
+      T* part = out.as<T>().data() + i;
+      // The first run ends at a cache line, since stores that straddle two cannot stream and are
+      // slow.
+      const size_t to_line = -reinterpret_cast<uintptr_t>(part) % 64 / sizeof(T);
+      n = std::min(to_line != 0 && end - i > 8 * kBlock ? to_line : longest, end - i);
+      if (is_page_due<kBlock, T>(i, out.size)) prefetch_page(part);
+      machine.run(i, n, part, stores);
+    }
+    if (stores == Stores::streaming) hwy::FlushStream();
+  });
 }
 
 template <class T>
@@ -298,21 +293,34 @@ template <class T>
 void map_directly(Op op, std::span<const Input> inputs, const AnyArray& out) {
   const Kernel<T> kernel = kernel_for<T>(op);
   const Stores stores = stores_for(inputs, out);
-  parallel_ranges(out.size, grain_for<T>(out.size, is_costly(op), stores),
-                  [&](size_t begin, size_t end) {
-                    std::array<Broadcast<T>, kMaxArity> scalars;
-                    std::array<Operand<T>, kMaxArity> operands;
-                    for (size_t k = 0; k < inputs.size(); ++k) {
-                      if (inputs[k].is_scalar) scalars[k].fill(static_cast<T>(inputs[k].scalar));
-                      operands[k] = inputs[k].is_scalar ? Operand<T>(scalars[k].data(), 0)
-                                                        : inputs[k].array.as<T>().data() + begin;
-                    }
-                    kernel(operands.data(), out.as<T>().data() + begin, end - begin, stores);
-                    if (stores == Stores::streaming) hwy::FlushStream();
-                  });
+  parallel_ranges(out.size, grain_for(inputs, out, is_costly(op)), [&](size_t begin, size_t end) {
+    std::array<Broadcast<T>, kMaxArity> scalars;
+    std::array<Operand<T>, kMaxArity> operands;
+    for (size_t k = 0; k < inputs.size(); ++k) {
+      if (inputs[k].is_scalar) scalars[k].fill(static_cast<T>(inputs[k].scalar));
+      operands[k] = inputs[k].is_scalar ? Operand<T>(scalars[k].data(), 0)
+                                        : inputs[k].array.as<T>().data() + begin;
+    }
+    kernel(operands.data(), out.as<T>().data() + begin, end - begin, stores);
+    if (stores == Stores::streaming) hwy::FlushStream();
+  });
 }
 
 }  // namespace
+
+size_t bytes_per_element(std::span<const Input> inputs) {
+  size_t bytes = 0;
+  for (const Input& input : inputs)
+    bytes += input.is_scalar || input.spread != Spread::whole ? 0 : size_of(input.array.type);
+  return bytes;
+}
+
+// The blocks are made equal, and even in number, so that no thread is left with most of the work.
+size_t sweep_grain(size_t n, size_t bytes) {
+  if (n * bytes < 2 * kGrainBytes) return std::max<size_t>(n, 1);
+  const size_t pairs = std::min(n * bytes / (2 * kGrainBytes) + 1, Blocks::kMaxCount / 2);
+  return (n - 1) / (2 * pairs * kBlock) * kBlock + kBlock;
+}
 
 void map(Op op, std::span<const Input> inputs, const AnyArray& out) {
   const auto matches = [&](const Input& input) {
@@ -328,7 +336,9 @@ void map(Op op, std::span<const Input> inputs, const AnyArray& out) {
 
 void evaluate(std::span<const int32_t> code, std::span<const Input> inputs, const AnyArray& out) {
   const Program program(code, inputs.size());
-  if (working_type(inputs, out) == Type::f32) return store_results<float>(program, inputs, out);
+  if (out.type != Type::f32 && out.type != Type::f64)
+    fail("ERR_INVALID_TYPE", "out must be a Float64Array or a Float32Array");
+  if (out.type == Type::f32) return store_results<float>(program, inputs, out);
   store_results<double>(program, inputs, out);
 }
 

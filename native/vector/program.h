@@ -21,8 +21,13 @@ struct Input {
   size_t cols = 1;  // of the result
 };
 
-// out = op(inputs). The work is done in float if the arrays that hold floats all do, else in
-// double.
+// What the inputs that cover the whole result hold for each of its elements.
+size_t bytes_per_element(std::span<const Input> inputs);
+
+// The grain for a loop of n elements that does little but move this many bytes for each.
+size_t sweep_grain(size_t n, size_t bytes);
+
+// out = op(inputs). The work is done in the type of `out`, which is float or double.
 void map(Op op, std::span<const Input> inputs, const AnyArray& out);
 
 // A program is a list of steps, each five integers: an Op, the slot for its result, and three slots
