@@ -1,6 +1,7 @@
-// npm run bench -- [area …] [--only pattern] [--report]
+// npm run bench -- [area …] [--only pattern] [--seed n] [--report]
 // Runs the areas, stores their results and rewrites the pages on speed. With --only it runs the
 // matching rows and stores nothing; with --report it runs nothing and only rewrites the page.
+// With --seed the area `shapes` draws other shapes.
 import { readdirSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { fetchOpenBlas } from '../scripts/release/libraries.js';
@@ -10,7 +11,7 @@ import { installPeers } from './harness/peers.js';
 import { writeReport } from './harness/report.js';
 
 const { values, positionals } = parseArgs({
-  options: { only: { type: 'string' }, report: { type: 'boolean' } },
+  options: { only: { type: 'string' }, seed: { type: 'string' }, report: { type: 'boolean' } },
   allowPositionals: true,
 });
 const areas = readdirSync(`${root}bench/areas`)
@@ -18,12 +19,14 @@ const areas = readdirSync(`${root}bench/areas`)
   .map((file) => file.slice(0, -3));
 const unknown = positionals.find((area) => !areas.includes(area));
 if (unknown) stop(`there is no area '${unknown}'; choose from ${areas.join(', ')}`);
+if (!/^\d{1,9}$/.test(values.seed ?? '0')) stop('--seed must be a whole number below 10⁹');
 
 if (!values.report) {
   installPeers();
   const env = {
     CORVEC_BLAS: fetchOpenBlas(targetsNamed([process.arch])[0]).library,
     ...process.env,
+    CORVEC_BENCH_SEED: values.seed,
     // These would hold OpenBLAS back on an older kernel, for corvec and its peers alike.
     OPENBLAS_CORETYPE: undefined,
     OPENBLAS_L2_SIZE: undefined,

@@ -10,7 +10,7 @@ import { mklPeers, numbaLoop, numpySortOnAvx2, OUT } from './vector/peers.js';
 export const title = 'Vectors';
 export const notes = `
 Inputs are uniform random doubles. Results go into a reused array on every side, except in the
-"fresh result" rows.
+"fresh result" rows and the filters.
 
 MKL's vector functions run at high accuracy, which is within 1 ULP; corvec's are within 2. On a CPU that
 is not Intel's, MKL picks generic code. There "MKL's Intel kernel" is the code that it runs on Intel's,
@@ -19,8 +19,7 @@ histogram sorts too, so those two ratios depend much on the machine.
 
 Where corvec loses:
 
-- **Short arrays.** A native call has a fixed cost of about 100 ns, and more for each array. A histogram
-  also allocates typed arrays, which costs some microseconds.
+- **Short arrays.** A native call has a fixed cost of about 100 ns, and more for each array.
 - **Fresh results.** V8 frees them in batches, so each goes to memory that is not in the cache. Above
   32 MB the kernel also clears new pages. NumPy frees its last result at once and reuses it. Pass \`out\`.
 - **Long sums and dot products.** Both sides wait for memory, and NumPy's dot products are threaded too.
@@ -160,6 +159,44 @@ async function freshResults(suite: Suite, n: number): Promise<void> {
       peers: { NumPy: { python: 'np.sqrt(2*x + y)', target: 1.2 } },
     };
   });
+}
+
+async function freshSum(suite: Suite, megabytes: number): Promise<void> {
+  await suite.compare(`add, fresh result of ${megabytes} MB`, () => {
+    const [x, y] = [1, 2].map((seed) => uniform((megabytes * 1e6) / 8, seed));
+    return {
+      inputs: { x, y },
+      run: () => vec.add(x, y),
+      peers: { NumPy: { python: 'x + y', target: 1 } },
+    };
+  });
+}
+
+async function masks(suite: Suite, n: number): Promise<void> {
+  const setup = 'import polars; s, t = polars.Series(x), polars.Series(y)';
+  const [x, y] = [uniform(n, 1), uniform(n, 2)];
+  const compare = (name: string, run: () => unknown, numpy: string, polars: string) =>
+    suite.compare(`${name}, ${sizeLabel(n)}`, () => ({
+      inputs: { x, y },
+      run,
+      peers: {
+        NumPy: { python: numpy, target: 1 },
+        Polars: { python: polars, setup, output: 'result.to_numpy()', target: 1 },
+      },
+    }));
+  for (const limit of [0.01, 0.5])
+    await compare(
+      `comparing and keeping ${100 * limit}%`,
+      () => vec.filter(x, vec.less(x, limit)),
+      `x[x < ${limit}]`,
+      `s.filter(s < ${limit})`,
+    );
+  await compare(
+    'filtering by two conditions',
+    () => vec.filter(x, vec.logicalAnd(vec.greater(x, 0.2), vec.less(x, y))),
+    'x[(x > 0.2) & (x < y)]',
+    's.filter((s > 0.2) & (s < t))',
+  );
 }
 
 async function fused(suite: Suite, n: number): Promise<void> {
@@ -323,21 +360,27 @@ function allocation(suite: Suite): void {
   });
 }
 
+function accuracy(suite: Suite): void {
+  const name = `largest error of the ${FUNCTIONS.length} transcendental functions`;
+  if (!suite.wants(name)) return;
+  const errors = FUNCTIONS.flatMap((f) =>
+    [Float64Array, Float32Array].map((Type) => worstError(f, Type, 1e6).ulps),
+  );
+  suite.record({ name, value: Math.max(...errors), unit: 'ULP', atMost: 2 });
+}
+
 export default async function benchmark(suite: Suite): Promise<void> {
   allocation(suite);
   for (const n of [256, 1e3, 1e6, 1e7]) await arithmetic(suite, n);
   await transcendentals(suite, 1e6);
   await otherFunctions(suite, 1e6);
   await freshResults(suite, 1e5);
+  for (const megabytes of [5, 10, 20]) await freshSum(suite, megabytes);
+  for (const n of [1e4, 1e6, 1e7]) await masks(suite, n);
   for (const n of [256, 1e4, 1e5, 1e6, 1e7]) await fused(suite, n);
   await histograms(suite, 1e6);
   await sorting(suite, 1e6);
   for (const n of [8, 1000]) await product(suite, n);
   bandwidth(suite);
-  for (const name of FUNCTIONS.filter((name) => suite.wants(`largest error of ${name}`))) {
-    const value = Math.max(
-      ...[Float64Array, Float32Array].map((Type) => worstError(name, Type, 1e6).ulps),
-    );
-    suite.record({ name: `largest error of ${name}`, value, unit: 'ULP', atMost: 2 });
-  }
+  accuracy(suite);
 }

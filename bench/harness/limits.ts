@@ -7,19 +7,28 @@ import { timeCalls } from './timing.js';
 const best = (turns: number, run: () => unknown) =>
   Math.min(...Array.from({ length: turns }, () => timeCalls(run, 1)));
 
+/** Short turns on one thread escape most of what else the machine is doing. */
+function peak(type: 'float64' | 'float32'): number {
+  const [a, out] = [1, 2].map(
+    (seed) => new Matrix(384, 384, vec.convert(uniform(384 ** 2, seed), type) as Float64Array),
+  );
+  const count = info().threads;
+  threads.init(1);
+  const seconds = best(500, () => a.matmul(a, { out }));
+  threads.init();
+  return (count * 2 * 384 ** 3) / seconds;
+}
+
 const LIMITS = {
   operations: {
     name: 'peak, one thread’s best product of order 384 times the threads',
     unit: 'GFLOP/s',
-    measure() {
-      // Short turns on one thread escape most of what else the machine is doing.
-      const [a, out] = [new Matrix(384, 384, uniform(384 ** 2, 1)), new Matrix(384, 384)];
-      const count = info().threads;
-      threads.init(1);
-      const seconds = best(500, () => a.matmul(a, { out }));
-      threads.init();
-      return (count * 2 * 384 ** 3) / seconds;
-    },
+    measure: () => peak('float64'),
+  },
+  singleOperations: {
+    name: 'the same peak in Float32',
+    unit: 'GFLOP/s',
+    measure: () => peak('float32'),
   },
   bytes: {
     name: 'bandwidth, the best of 100 sums of 200 MB',
@@ -31,19 +40,23 @@ const LIMITS = {
   },
 };
 
+export type Limit = keyof typeof LIMITS;
+
+/** Measures and records a limit, and returns it in operations or bytes a second. */
+export function recordLimit(suite: Suite, kind: Limit): number {
+  const { name, unit, measure } = LIMITS[kind];
+  const limit = measure();
+  suite.record({ name, value: limit / 1e9, unit });
+  return limit;
+}
+
 /** Records the limit, and the share of it that each row reaches, given its operations or bytes. */
-export function recordShares(
-  suite: Suite,
-  kind: keyof typeof LIMITS,
-  amounts: Record<string, number>,
-): void {
+export function recordShares(suite: Suite, kind: Limit, amounts: Record<string, number>): void {
   const rows = Object.keys(amounts).flatMap(
     (name) => suite.comparisons.find((row) => row.name === name) ?? [],
   );
   if (rows.length === 0) return;
-  const { name, unit, measure } = LIMITS[kind];
-  const limit = measure();
-  suite.record({ name, value: limit / 1e9, unit });
+  const limit = recordLimit(suite, kind);
   for (const { name, seconds } of rows)
     suite.record({
       name: `${name}, share of that`,

@@ -1,17 +1,12 @@
 import { writeFileSync } from 'node:fs';
 import { root } from '../../scripts/shell.js';
 import { chart } from './chart.js';
-import {
-  type AreaResults,
-  comparisonCells,
-  figureCells,
-  loadResults,
-  ratioOf,
-  short,
-} from './results.js';
+import { loadResults, ratioOf, short } from './results.js';
 import { type Summary, summaries } from './summary.js';
+import { drawnShapes, section, table } from './tables.js';
 
 const ORDER = [
+  'shapes',
   'vector',
   'threads',
   'scaling',
@@ -35,7 +30,7 @@ const METHOD = `## Method
 
 \`npm run bench\` installs the peers, measures everything and writes this page and the tables.
 \`npm run bench -- vector\` does so for one area, and \`--only pattern\` tries some rows without
-storing them.
+storing them. The [drawn shapes](benchmarks.md#drawn-shapes) show what to expect of sizes that nobody tuned.
 
 A ratio is the peer's time over corvec's, so above 1 corvec is faster. Both get the same input and
 the same cores in the same run, and a row counts only if their outputs agree. They take turns for up
@@ -47,26 +42,6 @@ package ships.
 On a shared virtual machine a time can vary twofold between runs, so a ratio near its target may fall
 on either side. On a CPU with AVX-512,
 \`CORVEC_SIMD=avx2 npm run bench\` caps corvec's own kernels at AVX2.`;
-
-function table(head: string[], rows: string[][]): string[] {
-  if (rows.length === 0) return [];
-  return [
-    [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n'),
-  ];
-}
-
-function section([area, { title, notes, comparisons, figures }]: [string, AreaResults]): string[] {
-  return [
-    `## ${title}`,
-    `\`npm run bench -- ${area}\``,
-    notes.trim(),
-    ...table(
-      ['Work', 'corvec', 'Peer', "Peer's time", 'Ratio', 'Target'],
-      comparisons.map(comparisonCells),
-    ),
-    ...table(['Measurement', 'Value', 'Target'], figures.map(figureCells)),
-  ];
-}
 
 function summaryCells({ title, rows, mean }: Summary): string[] {
   const [worst, best] = [rows[0], rows[rows.length - 1]].map(
@@ -100,14 +75,23 @@ export function writeReport(): void {
     `Each piece of work against the quickest of its peers, on ${[...processors].join(' and on ')}.`,
     '![Ratios against the quickest peer, by area](performance.svg)',
     ...table(['Area', 'Geometric mean', 'Ahead on', 'Worst', 'Best'], summary.map(summaryCells)),
-    'The [tables](benchmarks.md) have every time, every target, and the causes of the losses.',
+    'The [tables](benchmarks.md) have the times, the targets, and the causes of the losses.',
     METHOD,
   ]);
   write('benchmarks.md', [
     '# Benchmark tables',
-    'Written by `npm run bench`. [Performance](performance.md) has the summary and the method.',
+    'Written by `npm run bench`. [Performance](performance.md) has the summary and the method. Each piece of\n' +
+      'work stands beside its quickest peer, and beside any other against which it misses a target.\n' +
+      '[bench/results](../bench/results) has the times of all peers.',
     ...machines,
     ...areas.flatMap(section),
   ]);
+  const drawn = areas.flatMap(([, { comparisons }]) => drawnShapes(comparisons));
+  if (drawn.length > 0)
+    write('shapes.md', [
+      '# Every drawn shape',
+      'Written by `npm run bench -- shapes`. The [tables](benchmarks.md#drawn-shapes) have the summary and the method.',
+      ...drawn,
+    ]);
   write('performance.svg', [chart(summary)]);
 }

@@ -9,6 +9,12 @@ export interface Comparison {
   peerSeconds: number;
   /** The least ratio that is aimed for. */
   target?: number;
+  /** Whether the peer runs in Node too. */
+  isJavaScript?: boolean;
+  /** The family of functions for which this shape was drawn. */
+  family?: string;
+  /** How much of one of the machine's limits corvec reaches, such as "85% of the peak". */
+  share?: string;
 }
 
 /** A measurement that is no ratio of two times. */
@@ -45,6 +51,11 @@ export function loadResults(): Map<string, AreaResults> {
 }
 
 export const ratioOf = (row: Comparison): number => row.peerSeconds / row.seconds;
+
+export const geometricMean = (rows: Comparison[]): number =>
+  Math.exp(rows.reduce((sum, row) => sum + Math.log(ratioOf(row)), 0) / rows.length);
+
+export const byRatio = (a: Comparison, b: Comparison): number => ratioOf(a) - ratioOf(b);
 
 export const short = (value: number): string => String(Number(value.toPrecision(3)));
 

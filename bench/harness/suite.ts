@@ -1,6 +1,6 @@
 import { type PythonWork, pythonContestant } from './python.js';
 import { type Comparison, comparisonCells, type Figure, figureCells } from './results.js';
-import { type Contestant, type JsWork, jsContestant, race } from './timing.js';
+import { type Contestant, type JsWork, jsContestant, type Pace, race } from './timing.js';
 
 export type Peer = (PythonWork | JsWork) & { target?: number };
 
@@ -10,6 +10,7 @@ export interface Case<Result> extends JsWork<Result> {
   peers: Record<string, Peer>;
   /** The largest difference allowed between outputs, over the largest magnitude; 1e-12 if unset. */
   tolerance?: number;
+  pace?: Pace;
 }
 
 export function checkAgreement(
@@ -63,14 +64,15 @@ export class Suite {
       );
       contestants.push(contestant);
     }
-    const [seconds, ...peerTimes] = await race(contestants);
+    const [seconds, ...peerTimes] = await race(contestants, work.pace);
     for (const contestant of contestants) await contestant.release?.();
-    const rows = peers.map(([peer, { target }], i) => ({
+    const rows = peers.map(([peer, peerWork], i) => ({
       name,
       peer,
       seconds,
       peerSeconds: peerTimes[i],
-      target,
+      target: peerWork.target,
+      isJavaScript: 'run' in peerWork || undefined,
     }));
     for (const row of rows) this.add(row);
     return rows;

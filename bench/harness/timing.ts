@@ -15,7 +15,13 @@ export interface JsWork<Result = unknown> {
   output?(result: Result): unknown;
 }
 
-const ROUND_SECONDS = 0.03;
+/** At most how many rounds each contestant gets, and the least time that one takes. */
+export interface Pace {
+  rounds: number;
+  seconds: number;
+}
+
+export const THOROUGH: Pace = { rounds: 9, seconds: 0.03 };
 
 /** Flattens numbers, arrays of them, and anything with such a `data`. */
 function flatten(value: unknown): Float64Array {
@@ -41,14 +47,14 @@ export function jsContestant({ run, output = (result) => result }: JsWork): Cont
 }
 
 /** Each one's best mean over rounds in which they take turns. Slow ones get fewer rounds. */
-export async function race(contestants: Contestant[]): Promise<number[]> {
+export async function race(contestants: Contestant[], pace = THOROUGH): Promise<number[]> {
   const best = contestants.map(({ firstSeconds }) => firstSeconds);
   const roundsFor = (seconds: number) =>
     seconds > 5 ? 0 : seconds > 1 ? 1 : seconds > 0.2 ? 3 : seconds > 0.05 ? 5 : 9;
-  for (let round = 0; round < 9; round++) {
+  for (let round = 0; round < pace.rounds; round++) {
     for (const [i, contestant] of contestants.entries()) {
       if (round >= roundsFor(best[i])) continue;
-      best[i] = Math.min(best[i], await contestant.time(Math.ceil(ROUND_SECONDS / best[i])));
+      best[i] = Math.min(best[i], await contestant.time(Math.ceil(pace.seconds / best[i])));
     }
   }
   return best;
