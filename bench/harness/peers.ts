@@ -9,7 +9,8 @@ export const PYTHON = `${PEERS}.venv/bin/python`;
 export function installPeers(): void {
   installNpmPackages(PEERS);
   const modules = readFileSync(`${PEERS}requirements.txt`, 'utf8').trim().split('\n');
-  const probe = `import importlib.metadata as m; list(map(m.version, ${JSON.stringify(modules)}))`;
+  const names = modules.map((line) => line.split('==')[0]);
+  const probe = `import importlib.metadata as m; list(map(m.version, ${JSON.stringify(names)}))`;
   if (existsSync(PYTHON) && output(PYTHON, ['-c', probe]) !== undefined) return;
   if (output('python3', ['-c', 'import ensurepip']) === undefined)
     installSystemPackages(['python3-venv']);

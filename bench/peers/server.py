@@ -64,7 +64,8 @@ def forget(key):
 
 def versions():
     blas = next(pool for pool in pools.info() if "numpy" in pool["filepath"])
-    names = Path(__file__).with_name("requirements.txt").read_text().split()
+    lines = Path(__file__).with_name("requirements.txt").read_text().split()
+    names = [line.split("==")[0] for line in lines]
     found = {name: version(name) for name in names if name != "threadpoolctl"}
     return {**found, "NumPy's OpenBLAS": f"{blas['version']} ({blas['architecture']})"}
 
