@@ -21,7 +21,7 @@ const supporting = new Map();
 function code(item) {
   for (const type of typesIn(item))
     if (!PUBLIC.has(type.name)) supporting.set(`${type.name} ${type.file}`, type);
-  return `\`${item.signature.replace(/,\s*\.\.\.surplus: \[\]/, '')}\``;
+  return `\`${item.signature}\``;
 }
 
 /**

@@ -10,12 +10,18 @@ import { STORED, savedOracles } from './stored.js';
 
 const folder = `${root}test/released/fixtures/`;
 
+/**
+ * The records list these by mistake, and no release had them. The first three belong to another
+ * interface that was named Shape, and the last is a property under a private symbol.
+ */
+const MISRECORDED = ['AnyMatrix.types', 'AnyMatrix.width', 'AnyMatrix.used', 'ConicOracle.call'];
+
 describe.each(readdirSync(folder))('release %s', (release) => {
   const textOf = (name) => readFileSync(`${folder}${release}/${name}`, 'utf8');
   const api = JSON.parse(textOf('api.json'));
 
   test('its names are all there', () => {
-    const names = new Set(publicItems().map(({ name }) => name));
+    const names = new Set([...publicItems().map(({ name }) => name), ...MISRECORDED]);
     expect(Object.keys(api).filter((name) => !names.has(name))).toEqual([]);
   });
 
