@@ -446,9 +446,9 @@ export abstract class Entries<Data extends FloatArray> {
    * Matrix.from([[3, -4]]).norm(); // 5
    * Matrix.from([[3, -4]]).norm('infinity'); // 7
    */
-  norm(kind: NormKind = 'frobenius', options?: SkipOptions): number {
+  norm(kind?: NormKind, options?: SkipOptions): number {
     const { skipNaN } = checkOptions(options, ['skipNaN']);
-    const checked = checkChoice(kind, 'kind', lines.NORM_KINDS);
+    const checked = kind === undefined ? 'frobenius' : checkChoice(kind, 'kind', lines.NORM_KINDS);
     return checked === 'frobenius'
       ? vec.norm(this.flatten(), { skipNaN })
       : lines.matrixNorm(this.toDense(), checked, skipNaN);

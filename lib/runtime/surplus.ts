@@ -13,7 +13,10 @@ function isOptions(value: unknown): value is object {
   );
 }
 
-/** Throws if `value`, an argument past the last parameter, is an options object. */
+/**
+ * Throws if `value`, an argument past the last parameter, is an options object. Call it only where
+ * `strict` cannot reach: in a constructor, or in a function that is exported by itself.
+ */
 export function refuseOptions(name: string, value: unknown): void {
   if (isOptions(value))
     fail(
@@ -22,28 +25,13 @@ export function refuseOptions(name: string, value: unknown): void {
     );
 }
 
-/** `length` stops at the first parameter with a default, so the rest are counted in the source. */
-function parameterCount(original: Callable): number {
-  const source = Function.prototype.toString.call(original);
-  let count = 1;
-  for (let k = source.indexOf('(') + 1, depth = 0; depth >= 0 && k < source.length; k++) {
-    if ('([{'.includes(source[k])) depth++;
-    else if (')]}'.includes(source[k])) depth--;
-    else if (depth === 0 && source[k] === ',') count++;
-    else if (depth === 0 && source.startsWith('...', k)) return Infinity;
-  }
-  return /^[^(]*\(\s*\)/.test(source) ? 0 : count;
-}
-
-function guarded(name: string, original: Callable): Callable {
-  const { length } = original;
-  let count: number | undefined;
+function guarded(name: string, original: Callable, count: number): Callable {
   const check = (args: unknown[]) => {
-    count ??= parameterCount(original);
     for (let k = count; k < args.length; k++) refuseOptions(name, args[k]);
   };
   const checked = function (this: unknown, ...args: unknown[]) {
-    if (args.length > length && args.length > (count ?? 0)) check([...args]);
+    // With a copy, V8 need not allocate `args` in the usual case.
+    if (args.length > count) check([...args]);
     return original.apply(this, args);
   };
   // An async call rejects instead of throwing.
@@ -56,22 +44,32 @@ function guarded(name: string, original: Callable): Callable {
           return Promise.reject(error);
         }
       };
-  return Object.defineProperties(wrapper, { name: { value: name }, length: { value: length } });
+  return Object.defineProperties(wrapper, {
+    name: { value: name },
+    length: { value: original.length },
+  });
+}
+
+function guardMethods(holder: Record<string, unknown>): void {
+  const properties = Object.getOwnPropertyDescriptors(holder);
+  for (const [name, { value }] of Object.entries(properties)) {
+    if (typeof value !== 'function' || name === 'constructor') continue;
+    const sync = name.endsWith('Async') ? properties[name.slice(0, -'Async'.length)] : undefined;
+    const syncCount = sync?.value?.length ?? 0;
+    // A twin that ends in `...rest` takes the sync form's parameters, and then its options.
+    holder[name] = guarded(name, value, value.length < syncCount ? syncCount + 1 : value.length);
+  }
 }
 
 /**
  * Makes every function of a namespace, and every method of a class, refuse an options object past
  * its last parameter. Returns its argument.
+ *
+ * A function's `length` counts its parameters, and stops at one with a default value. So write
+ * `options?: Options`, and give no default to a parameter before it.
  */
 export function strict<Owner extends object>(owner: Owner): Owner {
-  for (const holder of typeof owner === 'function'
-    ? [owner, (owner as Callable).prototype]
-    : [owner]) {
-    for (const name of Object.getOwnPropertyNames(holder)) {
-      const { value } = Object.getOwnPropertyDescriptor(holder, name) as PropertyDescriptor;
-      if (typeof value === 'function' && name !== 'constructor')
-        holder[name] = guarded(name, value);
-    }
-  }
+  guardMethods(owner as Record<string, unknown>);
+  if (typeof owner === 'function') guardMethods((owner as Callable).prototype);
   return owner;
 }

@@ -616,8 +616,9 @@ export class SparseMatrix {
    * @example
    * SparseMatrix.from([[3, 0, -4]]).norm(); // 5
    */
-  norm(kind: NormKind = 'frobenius', options?: SkipOptions): number {
-    return normOf(skipping(this.#plain, checkOptions(options, ['skipNaN']).skipNaN), kind);
+  norm(kind?: NormKind, options?: SkipOptions): number {
+    const { skipNaN } = checkOptions(options, ['skipNaN']);
+    return normOf(skipping(this.#plain, skipNaN), kind === undefined ? 'frobenius' : kind);
   }
 
   /**

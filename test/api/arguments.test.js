@@ -133,22 +133,37 @@ describe('options where none are taken', () => {
     MultivariateNormal: new MultivariateNormal([0, 0], ROWS),
   };
 
+  const METHODS = publicItems().flatMap(({ name, signature, parameters }) => {
+    const [owner, member] = name.split('.');
+    const holder = signature.startsWith('static') ? { ...corvec }[owner] : OWNERS[owner];
+    const isMethod =
+      member !== undefined && member !== 'constructor' && typeof holder?.[member] === 'function';
+    const refusesAt = async (place) => {
+      const attempt = async () => holder[member](...Array(place), { method: 'x' });
+      return (await attempt().catch((error) => error))?.message?.includes('takes no options');
+    };
+    return isMethod ? [{ name, parameters, refusesAt }] : [];
+  });
+
   test('are refused by every method', async () => {
     const accepted = [];
-    let count = 0;
-    for (const { name, signature } of publicItems()) {
-      const [owner, member] = name.split('.');
-      const holder = signature.startsWith('static') ? { ...corvec }[owner] : OWNERS[owner];
-      const isMethod =
-        member !== undefined && member !== 'constructor' && typeof holder?.[member] === 'function';
-      if (!isMethod || /\.\.\.rest/.test(signature)) continue;
-      count++;
-      const error = await (async () => holder[member](...Array(12), { method: 'x' }))().catch(
-        (error) => error,
-      );
-      if (!error?.message?.includes('takes no options')) accepted.push(name);
+    for (const { name, refusesAt } of METHODS) if (!(await refusesAt(12))) accepted.push(name);
+    expect([accepted, METHODS.length > 400]).toEqual([[], true]);
+  });
+
+  test('are not mistaken for options that a method declares', async () => {
+    const refused = [];
+    for (const { name, parameters, refusesAt } of METHODS) {
+      for (const [k, parameter] of parameters.entries()) {
+        // `...rest` stands for one optional argument and then the options.
+        const place = parameter.startsWith('...') ? k + 1 : k;
+        if (/options|Columns|Record|\{/i.test(parameter) && (await refusesAt(place)))
+          refused.push(`${name}: ${parameter}`);
+      }
     }
-    expect([accepted, count > 400]).toEqual([[], true]);
+    expect(refused, 'a parameter with a default value hides those after it from `strict`').toEqual(
+      [],
+    );
   });
 
   test('are refused beside a signal, and by constructors', async () => {
