@@ -1,10 +1,16 @@
 #!/usr/bin/env node
-// npx corvec check
+// npx corvec
+// Each command imports the library itself, so that it can report a failure to load.
 import type { Check } from './checks.js';
+import { printable } from './print.js';
 
-const USAGE = `Usage: corvec check
+declare const CORVEC_VERSION: string;
 
-Prints what does corvec's work on this machine, and checks each area against known answers.`;
+const USAGE = `Usage: corvec <command>
+
+  describe FILE   Summarises a CSV or TSV file: its layout, columns, principal components and outliers
+  check           Prints what does corvec's work on this machine, and checks each area against known answers
+  --version       Prints the version`;
 
 const reason = (error: unknown) => (error instanceof Error ? error.message : String(error));
 
@@ -28,18 +34,35 @@ async function checkAll(): Promise<boolean> {
   return failed === 0;
 }
 
-const command = process.argv.slice(2).join(' ');
-if (command === 'check') {
-  checkAll().then(
-    (isSound) => {
-      process.exitCode = isSound ? 0 : 1;
-    },
-    (error) => {
+/** Returns the exit code. */
+async function main([command, ...rest]: string[]): Promise<number> {
+  const isHelp = ['help', '--help', '-h'].includes(rest.at(-1) ?? command);
+  if (command === 'describe' && rest.length === 1 && !rest[0].startsWith('-')) {
+    (await import('./describe.js')).describe(rest[0]);
+    return 0;
+  }
+  if (command === 'check' && rest.length === 0) {
+    try {
+      return (await checkAll()) ? 0 : 1;
+    } catch (error) {
       console.log(`FAILED  loading: ${reason(error)}`);
-      process.exitCode = 1;
-    },
-  );
-} else {
+      return 1;
+    }
+  }
+  if (['--version', '-v'].includes(command) && rest.length === 0) {
+    console.log(CORVEC_VERSION);
+    return 0;
+  }
   console.log(USAGE);
-  process.exitCode = ['help', '--help', '-h'].includes(command) ? 0 : 2;
+  return isHelp ? 0 : 2;
 }
+
+main(process.argv.slice(2)).then(
+  (code) => {
+    process.exitCode = code;
+  },
+  (error) => {
+    console.error(reason(error).split('\n').map(printable).join('\n'));
+    process.exitCode = 1;
+  },
+);

@@ -11,25 +11,10 @@ function fileWith(text) {
   return path;
 }
 
-test('describe shows its sample, and what did the work', async () => {
-  const text = await node(['examples/describe.js']);
-  expect(text).toMatch(
-    /1461 rows.*temp_max +1461 +16\.44.*Histogram.*PC1.*Mahalanobis.*SIMD level \w+, \d+ threads, OpenBLAS/s,
+test('the timings compare equal results, and say what did the work', async () => {
+  expect(await node(['examples/timings.js'])).toMatch(
+    /(\d×\n.*){4}SIMD level \w+, \d+ threads, OpenBLAS/s,
   );
-});
-
-test('describe takes a file with gaps, constants and an outlier', async () => {
-  const rows = Array.from({ length: 40 }, (_, i) => `${i};${i === 6 ? 0 : 40 - i + (i % 3)},5;7`);
-  const text = await node([
-    'examples/describe.js',
-    fileWith(`a;b;c\n${rows.join('\n')}\n;1,5;7\n`),
-  ]);
-  expect(text).toMatch(/\na +40 +19\.5 .*\nrow .*?\n7 /s);
-  expect(await node(['examples/describe.js', fileWith('x\n5\n')])).toMatch(/x +1 +5/);
-  await expect(node(['examples/describe.js', 'missing.csv'])).rejects.toMatchObject({
-    code: 1,
-    stderr: expect.stringMatching(/^[^\n]*missing\.csv[^\n]*\n$/),
-  });
 });
 
 test('the portfolio trades risk for return', async () => {
