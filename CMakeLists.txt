@@ -64,3 +64,8 @@ if(OpenMP_CXX_FOUND)
   target_include_directories(corvec-openmp PRIVATE native native/include)
   target_link_libraries(corvec-openmp PRIVATE OpenMP::OpenMP_CXX)
 endif()
+
+option(CORVEC_DEMO "Build only what npm start needs, for this machine's CPU" OFF)
+if(CORVEC_DEMO)
+  include(cmake/demo.cmake)
+endif()

@@ -1,18 +1,19 @@
+// node scripts/build.js [--for-tests | --demo]
 // Brings a checkout up to date: dependencies, the addon in build/, and the JavaScript in dist/.
 import { dirname } from 'node:path';
-import { compile } from './compile.js';
+import { addMissingBlas, compile, DEMO_FOLDER } from './compile.js';
 import { addHighsBinary } from './highs.js';
-import {
-  BUILD_PACKAGES,
-  installNpmPackages,
-  installSystemPackages,
-  TEST_PACKAGES,
-} from './setup.js';
+import { installNpmPackages, installSystemPackages, installTools, TEST_PACKAGES } from './setup.js';
 
-const forTests = process.argv.includes('--for-tests');
-installSystemPackages([...BUILD_PACKAGES, 'ccache', ...(forTests ? TEST_PACKAGES : [])]);
+const isDemo = process.argv.includes('--demo');
+installTools();
+if (process.argv.includes('--for-tests')) installSystemPackages(TEST_PACKAGES);
 installNpmPackages();
-addHighsBinary(dirname(compile('build')));
+const folder = dirname(
+  isDemo ? compile(`${DEMO_FOLDER}/build`, { CORVEC_DEMO: 'ON' }) : compile('build'),
+);
+addMissingBlas(folder);
+if (!isDemo) addHighsBinary(folder);
 
 const { bundle } = await import('./bundle.js');
 await bundle();

@@ -2,26 +2,17 @@
 // The action of binding.gyp: puts the addon and the libraries that it needs into FOLDER.
 import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { compile } from './compile.js';
-import { SYSROOT, unpackPackages } from './debian.js';
-import { LIBRARY_PACKAGES, missingPackages } from './setup.js';
+import { unpackPackages } from './debian.js';
 import { output, root, run } from './shell.js';
 
 const [target] = process.argv.slice(2);
-const PACKAGES = [...LIBRARY_PACKAGES, 'patchelf'];
-
-/** @returns {Record<string, string>} */
-function settings() {
-  const isComplete =
-    output('apt-get', ['--version']) === undefined || missingPackages(PACKAGES).length === 0;
-  return isComplete ? {} : { CMAKE_PREFIX_PATH: `${unpackPackages(SYSROOT, PACKAGES)}/usr` };
-}
 
 /** Debian has these only as shared libraries. New names keep them from clashing. */
 function addSharedLibraries() {
   const isInstalled = output('patchelf', ['--version']) !== undefined;
   const patchelf = isInstalled
     ? 'patchelf'
-    : `${unpackPackages(SYSROOT, PACKAGES)}/usr/bin/patchelf`;
+    : `${unpackPackages(`${root}build/patchelf`, ['patchelf'])}/usr/bin/patchelf`;
   const addon = `${target}/corvec.node`;
   const cache = readFileSync(`${root}build/CMakeCache.txt`, 'utf8');
   const folderOf = (/** @type {string} */ name) =>
@@ -40,7 +31,7 @@ function addSharedLibraries() {
   }
 }
 
-compile('build', settings());
+compile('build');
 for (const name of readdirSync(`${root}build/Release`).filter((name) => name.includes('corvec')))
   copyFileSync(`${root}build/Release/${name}`, `${target}/${name}`);
 if (process.platform === 'linux') addSharedLibraries();

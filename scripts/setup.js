@@ -1,5 +1,6 @@
 // Installs what is missing. It runs before `npm install` has, so it uses Node's own modules only.
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, readSync } from 'node:fs';
+import { isatty } from 'node:tty';
 import { output, root, run, say, stop } from './shell.js';
 
 /** Boost's versions exclude each other, so one that is installed stays. */
@@ -16,33 +17,53 @@ export const BOOST_PACKAGE = boostPackage();
 
 /** The Debian packages that the addon builds against. */
 export const LIBRARY_PACKAGES = ['libhwy-dev', 'libeigen3-dev', 'libmetis-dev', BOOST_PACKAGE];
-export const BUILD_PACKAGES = [
-  'g++',
-  'cmake',
-  'ninja-build',
-  'libopenblas0-pthread',
-  ...LIBRARY_PACKAGES,
-];
+export const BLAS_PACKAGE = 'libopenblas0-pthread';
 
-/** What the tests run: a job queue's server, and the C compiler for the example addon. */
-export const TEST_PACKAGES = ['redis-server', 'gcc', 'make'];
+/**
+ * What the tests run: a job queue's server, the C compiler for the example addon, and a BLAS that
+ * is not corvec's own. ccache lets their several builds share objects.
+ */
+export const TEST_PACKAGES = ['redis-server', 'gcc', 'make', BLAS_PACKAGE, 'ccache'];
 
-/** Stops with the command to run unless the compiler and what drives it are there. */
-export function requireTools() {
-  const tools = {
-    'g++': 'g++',
-    cmake: 'cmake',
-    ninja: 'ninja-build',
-    make: 'make',
-    python3: 'python3',
-  };
-  const missing = Object.entries(tools).flatMap(([tool, name]) =>
-    output(tool, ['--version']) === undefined ? [name] : [],
-  );
+/** The commands that no build can do without, and their packages. Python fetches OpenBLAS and HiGHS. */
+const TOOLS = { 'g++': 'g++', cmake: 'cmake', ninja: 'ninja-build', python3: 'python3' };
+
+/** prebuildify runs node-gyp, which runs make. */
+export const PREBUILD_TOOLS = { ...TOOLS, make: 'make' };
+
+/** @param {Record<string, string>} tools */
+const missingTools = (tools) =>
+  Object.keys(tools)
+    .filter((tool) => output(tool, ['--version']) === undefined)
+    .map((tool) => tools[tool]);
+
+/**
+ * Stops with the command to run unless these tools are there.
+ * @param {Record<string, string>} tools
+ */
+export function requireTools(tools) {
+  const missing = missingTools(tools);
   if (missing.length === 0 || process.platform !== 'linux') return;
   stop(
     `building from source needs more tools; run this as root, then try again: apt-get install ${missing.join(' ')}`,
   );
+}
+
+/** @param {Record<string, string>} [tools] */
+export function installTools(tools = TOOLS) {
+  const missing = missingTools(tools);
+  if (missing.length > 0) installSystemPackages(missing);
+}
+
+export const hasApt = () => output('apt-get', ['--version']) !== undefined;
+
+/** Asks whoever is at the terminal. A script that runs unattended has only been told. */
+function agreesToSudo() {
+  if (!isatty(0)) return true;
+  process.stderr.write('corvec: use sudo for that? [Y/n] ');
+  const answer = Buffer.alloc(256);
+  const length = readSync(0, answer);
+  return length > 0 && /^(y|yes|)$/i.test(answer.toString('utf8', 0, length).trim());
 }
 
 /** @param {string[]} packages */
@@ -55,17 +76,16 @@ export function missingPackages(packages) {
  * @param {string[]} packages
  */
 export function installSystemPackages(packages) {
-  if (output('apt-get', ['--version']) === undefined) {
+  if (!hasApt()) {
     say(`this needs your system's equivalents of these Debian packages: ${packages.join(' ')}`);
     return;
   }
   const missing = missingPackages(packages);
   if (missing.length === 0) return;
   const isRoot = process.getuid?.() === 0;
-  if (!isRoot && output('sudo', ['--version']) === undefined) {
+  say(`installing system-wide${isRoot ? '' : ', with sudo'}: ${missing.join(' ')}`);
+  if (!isRoot && (output('sudo', ['--version']) === undefined || !agreesToSudo()))
     stop(`run this as root, then try again: apt-get install ${missing.join(' ')}`);
-  }
-  say(`installing Debian packages${isRoot ? '' : ' with sudo'}: ${missing.join(' ')}`);
   const aptGet = ['DEBIAN_FRONTEND=noninteractive', 'apt-get', '-qq', '-y'];
   const launcher = isRoot ? 'env' : 'sudo';
   // One unreachable source fails the update, though the others may have all that is needed.

@@ -34,6 +34,10 @@ const char* choose_level() {
   const std::string cap = system::variable("CORVEC_SIMD");
   if (!cap.empty()) hwy::DisableTargets(targets_above(cap));
   const int64_t supported = hwy::SupportedTargets();
+#ifdef HWY_COMPILE_ONLY_STATIC
+  if ((supported & HWY_TARGETS) == 0)
+    fail("ERR_LOAD", "this build has only one SIMD level, which the CPU or CORVEC_SIMD rules out");
+#endif
   hwy::GetChosenTarget().Update(supported);
   for (const Level& level : kLevels) {
     if ((supported & HWY_TARGETS & level.target) != 0) return level.name;

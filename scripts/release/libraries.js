@@ -74,7 +74,7 @@ export function fetchOpenBlas({ wheel: tag, sha256 }) {
  * Puts OpenBLAS beside the addon.
  * @param {import('./targets.js').Target} target
  */
-export function addOpenBlas(target) {
+export function addOpenBlas(target, path = filesOf(target).blas) {
   const bytes = readFileSync(fetchOpenBlas(target).library);
   /** @param {string} name @param {string} shorter */
   const rename = (name, shorter) => {
@@ -89,5 +89,5 @@ export function addOpenBlas(target) {
     // it ignores. systemd's SystemCallFilter=~@resources kills for that, so it calls getpid instead.
     rename('syscall', 'getpid');
   }
-  writeFileSync(filesOf(target).blas, bytes, { mode: 0o755 });
+  writeFileSync(path, bytes, { mode: 0o755 });
 }

@@ -60,7 +60,7 @@ function remove(target) {
 }
 
 /** This machine, which may be one that has no release build. */
-function hostTarget() {
+export function hostTarget() {
   const { platform, arch } = process;
   const { header } = /** @type {{ header: { glibcVersionRuntime?: string } }} */ (
     process.report.getReport()
@@ -133,18 +133,27 @@ function runPrebuildify() {
   runTool('prebuildify', [...options, ...libc], { env, stdio: ['ignore', 2, 2] });
 }
 
+/**
+ * A source build can do with the system's OpenBLAS, so a failure is only reported.
+ * @param {Target} target
+ * @param {string} [path]
+ */
+export function tryAddOpenBlas(target, path) {
+  try {
+    if (target.wheel === undefined) throw new Error(`there is no OpenBLAS for ${target.name}`);
+    addOpenBlas(target, path);
+  } catch (error) {
+    say(`${/** @type {Error} */ (error).message}, so this binary will use the system's OpenBLAS`);
+  }
+}
+
 /** Builds for this machine with its own compiler, unless it has a current binary of either kind. */
 export function prebuildHost() {
   removeStale();
   const target = hostTarget();
   if (stampOf(target) !== '') return;
   runPrebuildify();
-  try {
-    if (target.wheel === undefined) throw new Error(`there is no OpenBLAS for ${target.name}`);
-    addOpenBlas(target);
-  } catch (error) {
-    say(`${/** @type {Error} */ (error).message}, so this binary will use the system's OpenBLAS`);
-  }
+  tryAddOpenBlas(target);
   writeSystemNotices(target);
   writeFileSync(filesOf(target).stamp, `${SOURCES} system\n`);
 }

@@ -122,6 +122,19 @@ describe('the tarball', () => {
     expect(run(app, process.execPath, '--eval', code)).toBe('[0,[]]');
   });
 
+  test('installs without a warning', () => {
+    const args = ['install', '--no-audit', '--no-fund', tarball];
+    const { status, stderr } = spawnSync('npm', args, { cwd: project('plain'), env });
+    expect([status, String(stderr).match(/.*(script|corvec).*/g)]).toEqual([0, null]);
+  });
+
+  test('has a command that describes a table', () => {
+    writeFileSync(join(app, 'rain.csv'), 'city,rain\nOslo,1\nOslo,2\n');
+    expect(run(app, 'npx', '--no-install', 'corvec', 'describe', 'rain.csv')).toMatch(
+      /\nrain +2 +1\.5 .*\ncity +2 +1 +Oslo +2\n/s,
+    );
+  });
+
   test('has a command that checks it', () => {
     expect(run(app, 'npx', '--no-install', 'corvec', 'check')).toMatch(
       /origin: 'shipped'.*Workers\n\d+ passed, 0 failed$/s,
