@@ -1,18 +1,11 @@
 // Lints everything. With --fix it formats instead; with paths it checks only the files below them.
-import { execFile } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
-import { parseArgs, promisify } from 'node:util';
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { parseArgs } from 'node:util';
+import { fetchNpm } from './release/downloads.js';
 import { installNpmPackages, installSystemPackages } from './setup.js';
-import { output, root, run, runTool } from './shell.js';
-
-const C_FLAGS = [
-  '--',
-  '-std=gnu11',
-  '-Inative/include',
-  '-isystem',
-  'node_modules/node-api-headers/include',
-];
+import { output, root, run, runTool, stop } from './shell.js';
+import { tidy } from './tidy.js';
 
 const { values, positionals: paths } = parseArgs({
   options: { fix: { type: 'boolean' } },
@@ -23,10 +16,10 @@ installSystemPackages(['git', 'clang-format', 'clang-tidy', 'libomp-dev']);
 installNpmPackages();
 
 const listed =
-  output('git', ['ls-files', '--cached', '--others', '--exclude-standard', ...paths]) ?? '';
-const cppFiles = listed
-  .split('\n')
-  .filter((file) => /\.(h|c|cpp)$/.test(file) && existsSync(root + file));
+  output('git', ['ls-files', '--cached', '--others', '--exclude-standard', ...paths]) ??
+  stop('git could not list the files');
+const files = listed.split('\n').filter((file) => file !== '' && existsSync(root + file));
+const cppFiles = files.filter((file) => /\.(h|c|cpp)$/.test(file));
 
 runTool('biome', [
   'check',
@@ -39,23 +32,22 @@ if (cppFiles.length > 0)
   run('clang-format', [...(values.fix ? ['-i'] : ['--dry-run', '--Werror']), ...cppFiles]);
 
 if (!values.fix) {
+  await lintWorkflows(files.filter((file) => file.startsWith('.github/workflows/')));
   if (!existsSync(`${root}build/compile_commands.json`)) run('node', ['scripts/build.js']);
-  const queue = cppFiles.filter((file) => !file.endsWith('.h'));
-  await Promise.all(Array.from({ length: availableParallelism() }, () => tidy(queue)));
+  await tidy(cppFiles.filter((file) => !file.endsWith('.h')));
 }
 
-/**
- * C++ files that CMake does not build borrow the flags of the nearest one it does.
- * @param {string[]} queue
- */
-async function tidy(queue) {
-  for (let file = queue.pop(); file !== undefined; file = queue.pop()) {
-    const flags = file.endsWith('.c') ? C_FLAGS : ['-p', 'build'];
-    await promisify(execFile)('clang-tidy', ['--quiet', file, ...flags], { cwd: root }).catch(
-      (error) => {
-        console.error(error.stdout || error.message);
-        process.exitCode = 1;
-      },
-    );
+/** @param {string[]} workflows */
+async function lintWorkflows(workflows) {
+  if (workflows.length === 0) return;
+  const { createLinter } = createRequire(import.meta.url)(fetchNpm('actionlint', '2.0.6'));
+  for (const file of workflows) {
+    const lint = await createLinter();
+    for (const { line, kind, message } of lint(readFileSync(root + file, 'utf8'), file)) {
+      // npm's build of actionlint is older than GitHub's present runners.
+      if (kind === 'runner-label') continue;
+      console.error(`${file}:${line}: ${message}`);
+      process.exitCode = 1;
+    }
   }
 }

@@ -1,11 +1,10 @@
 // npm run test:platforms -- [--smoke] [--only pattern] [platform …]
 // Inspects the released binaries, and runs the unit tests on each that this machine can run.
 // First come short checks, also on other runtimes and other Arm CPUs. --smoke stops after those.
-import { mkdirSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { checkArmCpus, linuxRunner } from './platforms/linux.js';
 import { checkRuntimes } from './platforms/runtimes.js';
-import { addTestAddons, stage } from './platforms/stage.js';
+import { addTestAddons, saveAccuracyCases, stage } from './platforms/stage.js';
 import { wineRunner } from './platforms/wine.js';
 import { prebuildRelease, targetsNamed } from './release/prebuilds.js';
 import { installSystemPackages } from './setup.js';
@@ -25,13 +24,8 @@ runTool('vitest', ['run', '--project', 'platforms'], {
 });
 
 if (!values.smoke) {
-  const saved = `${root}build/accuracy`;
-  mkdirSync(saved, { recursive: true });
-  runTool('tsx', [
-    '--eval',
-    `import('./bench/areas/vector/accuracy.ts').then((m) => m.saveCases(${JSON.stringify(saved)}, 40_000))`,
-  ]);
-  process.env.CORVEC_TEST_FILES = saved;
+  process.env.CORVEC_TEST_FILES = `${root}build/accuracy`;
+  saveAccuracyCases(process.env.CORVEC_TEST_FILES);
 }
 
 for (const target of targets.filter(({ platform }) => platform !== 'darwin')) {

@@ -1,4 +1,5 @@
 # A native module that knows corvec only through its header.
+# For macOS, set PLATFORM=darwin.
 # For Windows, set PLATFORM=win32 and a MinGW compiler, such as CC="zig cc -target x86_64-windows-gnu".
 CORVEC ?= ../..
 OUT ?= build
@@ -9,6 +10,8 @@ HEADERS = $(CORVEC)/node_modules/node-api-headers
 ifeq ($(PLATFORM),win32)
 JUMPS = $(OUT)/host-jumps.c
 FLAGS = -DNAPI_EXTERN=
+else ifeq ($(PLATFORM),darwin)
+FLAGS = -Wl,-undefined,dynamic_lookup
 else
 FLAGS = -pthread -lm -Wl,-z,nodelete
 endif

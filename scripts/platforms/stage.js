@@ -3,13 +3,15 @@ import { cpSync, mkdirSync, rmSync } from 'node:fs';
 import { basename, relative } from 'node:path';
 import { pathsOf } from '../release/prebuilds.js';
 import { compilerFor } from '../release/zig.js';
-import { root, run } from '../shell.js';
+import { root, run, runTool } from '../shell.js';
 
 const COPIED = [
   'package.json',
   'package-lock.json',
   'vitest.config.js',
   'README.md',
+  'CHANGELOG.md',
+  'CONTRIBUTING.md',
   'dist',
   'docs',
   'examples',
@@ -54,4 +56,17 @@ export function addTestAddons(target, folder) {
     `SOURCES=${root}test/runtime/probe.c`,
   ]);
   cpSync(out, `${folder}/examples/addon/build`, { recursive: true });
+}
+
+/**
+ * Saves the exact values that the tests of accuracy need, for hosts that cannot compute them. The
+ * tests read the folder that CORVEC_TEST_FILES names.
+ * @param {string} folder
+ */
+export function saveAccuracyCases(folder) {
+  mkdirSync(folder, { recursive: true });
+  runTool('tsx', [
+    '--eval',
+    `import('./bench/areas/vector/accuracy.ts').then((m) => m.saveCases(${JSON.stringify(folder)}, 40_000))`,
+  ]);
 }
