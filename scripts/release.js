@@ -34,7 +34,7 @@ mkdirSync(folder);
  */
 function pack(suffix, targets, limits) {
   rmSync(stage, { recursive: true, force: true });
-  const common = ['README.md', 'LICENSE', 'dist', 'native/include'];
+  const common = ['README.md', 'CHANGELOG.md', 'LICENSE', 'dist', 'native/include'];
   for (const path of [...common, ...targets.flatMap(pathsOf).map((path) => relative(root, path))])
     cpSync(root + path, `${stage}/${path}`, { recursive: true });
   writeFileSync(`${stage}/package.json`, JSON.stringify({ ...manifest, ...limits }, null, 2));

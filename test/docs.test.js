@@ -15,6 +15,8 @@ import { runSample } from './support/samples.js';
 
 const pages = [
   'README.md',
+  'CHANGELOG.md',
+  'CONTRIBUTING.md',
   ...readdirSync(`${root}docs`, { recursive: true }).map((name) => `docs/${name}`),
 ].filter((name) => name.endsWith('.md'));
 const textOf = (page) => readFileSync(root + page, 'utf8');
