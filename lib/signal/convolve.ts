@@ -1,12 +1,19 @@
-import { type AnyVector, elementType, type FloatResult, floatType } from '../runtime/arrays.js';
+import type { Matrix } from '../matrix/matrix.js';
+import {
+  type AnyVector,
+  elementType,
+  type FloatArray,
+  type FloatResult,
+  floatType,
+} from '../runtime/arrays.js';
 import { checkChoice, checkOptions } from '../runtime/check.js';
 import { type AsyncOptions, lend, run, runAsync, type Steps } from '../runtime/steps.js';
-import { output } from '../runtime/vectors.js';
+import { type ChannelOptions, Channels, type SignalMatrix, type Signals } from './channels.js';
 import { METHODS, native } from './native.js';
 import { asSignal, inOneType } from './operands.js';
 
 /** Options of `signal.convolve` and `signal.correlate`. */
-export interface ConvolveOptions<Out> {
+export interface ConvolveOptions<Out> extends ChannelOptions {
   /**
    * Which outputs: by default all; `'same'`, as many as x has, from the middle; or `'valid'`, those
    * where the shorter signal lies within the longer.
@@ -17,50 +24,59 @@ export interface ConvolveOptions<Out> {
   out?: Out;
 }
 
-type Options<X> = ConvolveOptions<FloatResult<X>>;
-
 const isInteger = (x: unknown) => elementType(x)?.includes('int');
 
-function* convolveSteps<X>(
-  x: unknown,
+function* convolveSteps(
+  given: unknown,
   h: unknown,
   reverses: boolean,
-  given: (Options<X> & AsyncOptions) | undefined,
-): Steps<FloatResult<X>> {
+  options: (ConvolveOptions<unknown> & AsyncOptions) | undefined,
+): Steps<Signals> {
   const {
     mode = 'full',
     method = 'auto',
+    by,
     out,
-  } = checkOptions(given, ['mode', 'method', 'out', 'signal']);
-  const [a, b] = inOneType(asSignal(x), asSignal(h, 'h'));
-  const [n, m] = [a.length, b.length];
+  } = checkOptions(options, ['mode', 'method', 'by', 'out', 'signal']);
+  const x = new Channels(given, by);
+  const [a, b] = inOneType(x.data, asSignal(h, 'h'));
+  const [n, m] = [x.length, b.length];
   const [first, count] = {
     full: [0, n + m - 1],
     same: [Math.floor((m - 1) / 2), n],
     valid: [Math.min(n, m) - 1, Math.abs(n - m) + 1],
   }[checkChoice(mode, 'mode', ['full', 'same', 'valid'])];
   const choice = METHODS.indexOf(checkChoice(method, 'method', METHODS));
-  const result = output(out, floatType(a), count);
-  yield* lend(out ? [] : [result], native.convolve, a, b, reverses, choice, first, result);
+  const [result, y] = x.output(out, count, floatType(a));
+  yield* lend(out ? [] : [y], native.convolve, ...x.layout, a, b, reverses, choice, first, y);
   // Sums of integers are integers, whatever a transform has rounded.
-  if (isInteger(x) && isInteger(h))
-    for (let i = 0; i < count; i++) result[i] = Math.round(result[i]) + 0;
-  return result as FloatResult<X>;
+  if (isInteger(given) && isInteger(h)) for (let i = 0; i < count; i++) y[i] = Math.round(y[i]) + 0;
+  return result;
 }
 
 /**
- * The convolution of two real signals. A NaN spoils only the outputs that have it as a term.
+ * The convolution of two real signals, or of each row or column of a matrix with h. A NaN spoils only
+ * the outputs that have it as a term.
  *
  * @example
  * signal.convolve([1, 2, 3], [1, 10]); // Float64Array [1, 12, 23, 30]
  * signal.convolve([1, 2, 3], [1, 10], { mode: 'valid' }); // Float64Array [12, 23]
  */
+export function convolve<
+  Data extends FloatArray = Float64Array,
+  H extends AnyVector = Float64Array,
+>(
+  x: SignalMatrix<Data>,
+  h: H,
+  options?: ConvolveOptions<Matrix<FloatResult<Data | H>>>,
+): Matrix<FloatResult<Data | H>>;
 export function convolve<X extends AnyVector, H extends AnyVector>(
   x: X,
   h: H,
-  options?: Options<X | H>,
-): FloatResult<X | H> {
-  return run(convolveSteps<X | H>(x, h, false, options));
+  options?: ConvolveOptions<FloatResult<X | H>>,
+): FloatResult<X | H>;
+export function convolve(x: unknown, h: AnyVector, options?: ConvolveOptions<unknown>): Signals {
+  return run(convolveSteps(x, h, false, options));
 }
 
 /**
@@ -69,12 +85,25 @@ export function convolve<X extends AnyVector, H extends AnyVector>(
  * @example
  * await signal.convolveAsync([1, 2, 3], [1, 10]); // Float64Array [1, 12, 23, 30]
  */
+export function convolveAsync<
+  Data extends FloatArray = Float64Array,
+  H extends AnyVector = Float64Array,
+>(
+  x: SignalMatrix<Data>,
+  h: H,
+  options?: ConvolveOptions<Matrix<FloatResult<Data | H>>> & AsyncOptions,
+): Promise<Matrix<FloatResult<Data | H>>>;
 export function convolveAsync<X extends AnyVector, H extends AnyVector>(
   x: X,
   h: H,
-  options?: Options<X | H> & AsyncOptions,
-): Promise<FloatResult<X | H>> {
-  return runAsync(convolveSteps<X | H>(x, h, false, options), options);
+  options?: ConvolveOptions<FloatResult<X | H>> & AsyncOptions,
+): Promise<FloatResult<X | H>>;
+export function convolveAsync(
+  x: unknown,
+  h: AnyVector,
+  options?: ConvolveOptions<unknown> & AsyncOptions,
+): Promise<Signals> {
+  return runAsync(convolveSteps(x, h, false, options), options);
 }
 
 /**
@@ -84,12 +113,21 @@ export function convolveAsync<X extends AnyVector, H extends AnyVector>(
  * @example
  * signal.correlate([1, 2, 3], [1, 10]); // Float64Array [10, 21, 32, 3]
  */
+export function correlate<
+  Data extends FloatArray = Float64Array,
+  H extends AnyVector = Float64Array,
+>(
+  x: SignalMatrix<Data>,
+  h: H,
+  options?: ConvolveOptions<Matrix<FloatResult<Data | H>>>,
+): Matrix<FloatResult<Data | H>>;
 export function correlate<X extends AnyVector, H extends AnyVector>(
   x: X,
   h: H,
-  options?: Options<X | H>,
-): FloatResult<X | H> {
-  return run(convolveSteps<X | H>(x, h, true, options));
+  options?: ConvolveOptions<FloatResult<X | H>>,
+): FloatResult<X | H>;
+export function correlate(x: unknown, h: AnyVector, options?: ConvolveOptions<unknown>): Signals {
+  return run(convolveSteps(x, h, true, options));
 }
 
 /**
@@ -98,10 +136,23 @@ export function correlate<X extends AnyVector, H extends AnyVector>(
  * @example
  * await signal.correlateAsync([1, 2, 3], [1, 10], { mode: 'valid' }); // Float64Array [21, 32]
  */
+export function correlateAsync<
+  Data extends FloatArray = Float64Array,
+  H extends AnyVector = Float64Array,
+>(
+  x: SignalMatrix<Data>,
+  h: H,
+  options?: ConvolveOptions<Matrix<FloatResult<Data | H>>> & AsyncOptions,
+): Promise<Matrix<FloatResult<Data | H>>>;
 export function correlateAsync<X extends AnyVector, H extends AnyVector>(
   x: X,
   h: H,
-  options?: Options<X | H> & AsyncOptions,
-): Promise<FloatResult<X | H>> {
-  return runAsync(convolveSteps<X | H>(x, h, true, options), options);
+  options?: ConvolveOptions<FloatResult<X | H>> & AsyncOptions,
+): Promise<FloatResult<X | H>>;
+export function correlateAsync(
+  x: unknown,
+  h: AnyVector,
+  options?: ConvolveOptions<unknown> & AsyncOptions,
+): Promise<Signals> {
+  return runAsync(convolveSteps(x, h, true, options), options);
 }

@@ -1,9 +1,11 @@
 import type { FloatArray, NumberArray } from '../runtime/arrays.js';
 import { bindings, type Operation } from '../runtime/native.js';
+import type { Layout } from './channels.js';
 
 // Each in the order of its native enum.
 export const TRANSFORM = { forward: 0, inverse: 1, fromReal: 2, toReal: 3 } as const;
 export const METHODS = ['auto', 'direct', 'fft', 'overlap-add'] as const;
+export const FILTER_FORMS = ['taps', 'sections', 'ratio'] as const;
 export const DETRENDS = ['none', 'constant', 'linear'] as const;
 export const STATISTICS = ['sum', 'mean', 'variance', 'std', 'min', 'max', 'median'] as const;
 export const COMPLEX_OP = {
@@ -17,6 +19,10 @@ export const COMPLEX_OP = {
   fromParts: 7,
   fromPolar: 8,
 } as const;
+
+type Signals<Data = NumberArray> = [...Layout, x: Data];
+type Filter = [form: number, coefficients: Float64Array, state: Float64Array];
+type Framing = [window: Float64Array, step: number, length: number, frames: number];
 
 export const native = bindings<{
   fourierTransform: Operation<
@@ -33,7 +39,7 @@ export const native = bindings<{
   >;
   convolve: Operation<
     [
-      x: FloatArray,
+      ...Signals<FloatArray>,
       h: FloatArray,
       reverses: boolean,
       method: number,
@@ -41,23 +47,21 @@ export const native = bindings<{
       out: FloatArray,
     ]
   >;
-  filterSections: Operation<
-    [
-      sections: Float64Array,
-      state: Float64Array,
-      backwards: boolean,
-      x: NumberArray,
-      out: FloatArray,
-    ]
+  applyFilter: Operation<[...Signals, ...Filter, out: FloatArray]>;
+  applyZeroPhase: Operation<[...Signals, ...Filter, padding: number, out: FloatArray]>;
+  detrend: Operation<[...Signals<FloatArray>, linear: boolean, out: FloatArray]>;
+  resample: Operation<
+    [...Signals<FloatArray>, taps: FloatArray, up: number, down: number, out: FloatArray]
   >;
-  resample: Operation<[x: FloatArray, taps: FloatArray, up: number, down: number, out: FloatArray]>;
-  exponentialMean: Operation<[x: NumberArray, alpha: number, adjust: boolean, out: FloatArray]>;
+  exponentialMean: Operation<[...Signals, alpha: number, adjust: boolean, out: FloatArray]>;
   rolling: Operation<
-    [x: NumberArray, statistic: number, window: number, ddof: number, out: FloatArray]
+    [...Signals, statistic: number, window: number, ddof: number, out: FloatArray]
   >;
+  stft: Operation<[...Framing, x: NumberArray, out: FloatArray]>;
+  inverseStft: Operation<[...Framing, frames: FloatArray, out: FloatArray]>;
   powerSpectra: Operation<
     [
-      x: NumberArray,
+      ...Signals,
       window: Float64Array,
       step: number,
       length: number,

@@ -38,8 +38,15 @@ export function checkPositive(value: unknown, name: string): number {
   fail('ERR_INVALID_VALUE', `${name} must be above 0, but is ${value}`);
 }
 
+/** A signal's length, and how a message words it if the signal is no plain vector. */
+export interface Extent {
+  length: number;
+  extent?: string;
+}
+
 /** The length of a window that slides over x. */
-export function checkSpan(value: unknown, name: string, x: NumberArray): number {
+export function checkSpan(value: unknown, name: string, x: Extent): number {
   if (checkSize(value, name, 1) <= x.length) return value as number;
-  fail('ERR_DIMENSION', `${name} is ${value}, which is longer than the ${x.length} samples of x`);
+  const { extent = `${x.length} samples of x` } = x;
+  fail('ERR_DIMENSION', `${name} is ${value}, which is longer than the ${extent}`);
 }

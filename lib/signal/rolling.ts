@@ -1,23 +1,24 @@
-import { type AnyVector, type FloatResult, floatType } from '../runtime/arrays.js';
+import type { Matrix } from '../matrix/matrix.js';
+import type { AnyVector, FloatArray, FloatResult } from '../runtime/arrays.js';
 import { checkBoolean, checkChoice, checkNonNegative, checkOptions } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
 import { type AsyncOptions, lend, run, runAsync, type Steps } from '../runtime/steps.js';
-import { output } from '../runtime/vectors.js';
+import { type ChannelOptions, Channels, type SignalMatrix, type Signals } from './channels.js';
 import { native, STATISTICS } from './native.js';
-import { asSignal, checkPositive, checkSpan } from './operands.js';
+import { checkPositive, checkSpan } from './operands.js';
 
 /** What `signal.rolling` can compute. */
 export type RollingStatistic = 'sum' | 'mean' | 'variance' | 'std' | 'min' | 'max' | 'median';
 
 /** Options of `signal.rolling`. */
-export interface RollingOptions<Out> {
+export interface RollingOptions<Out> extends ChannelOptions {
   /** `'variance'` and `'std'` divide by the window less this; 1 by default. */
   ddof?: number;
   out?: Out;
 }
 
 /** Options of `signal.exponentialMean`, which needs one of the first three. */
-export interface ExponentialOptions<Out> {
+export interface ExponentialOptions<Out> extends ChannelOptions {
   /** Each sample weighs 1 − alpha times as much as the next. */
   alpha?: number;
   /** Stands for alpha = 2/(span + 1). */
@@ -30,24 +31,26 @@ export interface ExponentialOptions<Out> {
   out?: Out;
 }
 
-function* rollingSteps<X>(
-  given: X,
+function* rollingSteps(
+  given: unknown,
   window: unknown,
   statistic: unknown,
   options?: RollingOptions<unknown> & AsyncOptions,
-): Steps<FloatResult<X>> {
+): Steps<Signals> {
   const kind = checkChoice(statistic, 'statistic', STATISTICS);
   const isSpread = kind === 'variance' || kind === 'std';
-  const { ddof = 1, out } = checkOptions(
-    options,
-    isSpread ? ['ddof', 'out', 'signal'] : ['out', 'signal'],
-  );
-  const x = asSignal(given);
+  const {
+    ddof = 1,
+    by,
+    out,
+  } = checkOptions(options, isSpread ? ['ddof', 'by', 'out', 'signal'] : ['by', 'out', 'signal']);
+  const x = new Channels(given, by);
   const size = checkSpan(window, 'window', x);
   checkNonNegative(ddof, 'ddof');
-  const result = output(out, floatType(x), x.length);
-  yield* lend(out ? [] : [result], native.rolling, x, STATISTICS.indexOf(kind), size, ddof, result);
-  return result as FloatResult<X>;
+  const [result, y] = x.output(out);
+  const code = STATISTICS.indexOf(kind);
+  yield* lend(out ? [] : [y], native.rolling, ...x.layout, x.data, code, size, ddof, y);
+  return result;
 }
 
 function alphaOf({ alpha, span, halfLife }: ExponentialOptions<unknown>): number {
@@ -62,26 +65,21 @@ function alphaOf({ alpha, span, halfLife }: ExponentialOptions<unknown>): number
   fail('ERR_INVALID_VALUE', `alpha must be 1 or less, but is ${alpha}`);
 }
 
-function* exponentialSteps<X>(
-  given: X,
+function* exponentialSteps(
+  given: unknown,
   options: ExponentialOptions<unknown> & AsyncOptions,
-): Steps<FloatResult<X>> {
+): Steps<Signals> {
   const {
     adjust = true,
+    by,
     out,
     ...decay
-  } = checkOptions(options, ['alpha', 'span', 'halfLife', 'adjust', 'out', 'signal']);
-  const [x, alpha] = [asSignal(given), alphaOf(decay)];
-  const result = output(out, floatType(x), x.length);
-  yield* lend(
-    out ? [] : [result],
-    native.exponentialMean,
-    x,
-    alpha,
-    checkBoolean(adjust, 'adjust'),
-    result,
-  );
-  return result as FloatResult<X>;
+  } = checkOptions(options, ['alpha', 'span', 'halfLife', 'adjust', 'by', 'out', 'signal']);
+  const [x, alpha] = [new Channels(given, by), alphaOf(decay)];
+  checkBoolean(adjust, 'adjust');
+  const [result, y] = x.output(out);
+  yield* lend(out ? [] : [y], native.exponentialMean, ...x.layout, x.data, alpha, adjust, y);
+  return result;
 }
 
 /**
@@ -91,13 +89,26 @@ function* exponentialSteps<X>(
  * @example
  * signal.rolling([1, 3, 8, 4], 2, 'mean'); // Float64Array [NaN, 2, 5.5, 6]
  * signal.rolling([1, 3, 8, 4], 3, 'median'); // Float64Array [NaN, NaN, 3, 4]
+ * signal.rolling([[1, 10], [3, 30]], 2, 'sum', { by: 'column' }).row(1); // Float64Array [4, 40]
  */
+export function rolling<Data extends FloatArray = Float64Array>(
+  x: SignalMatrix<Data>,
+  window: number,
+  statistic: RollingStatistic,
+  options?: RollingOptions<Matrix<Data>>,
+): Matrix<Data>;
 export function rolling<X extends AnyVector>(
   x: X,
   window: number,
   statistic: RollingStatistic,
   options?: RollingOptions<FloatResult<X>>,
-): FloatResult<X> {
+): FloatResult<X>;
+export function rolling(
+  x: unknown,
+  window: number,
+  statistic: RollingStatistic,
+  options?: RollingOptions<unknown>,
+): Signals {
   return run(rollingSteps(x, window, statistic, options));
 }
 
@@ -107,12 +118,24 @@ export function rolling<X extends AnyVector>(
  * @example
  * await signal.rollingAsync([1, 3, 8, 4], 2, 'std', { ddof: 0 }); // Float64Array [NaN, 1, 2.5, 2]
  */
+export function rollingAsync<Data extends FloatArray = Float64Array>(
+  x: SignalMatrix<Data>,
+  window: number,
+  statistic: RollingStatistic,
+  options?: RollingOptions<Matrix<Data>> & AsyncOptions,
+): Promise<Matrix<Data>>;
 export function rollingAsync<X extends AnyVector>(
   x: X,
   window: number,
   statistic: RollingStatistic,
   options?: RollingOptions<FloatResult<X>> & AsyncOptions,
-): Promise<FloatResult<X>> {
+): Promise<FloatResult<X>>;
+export function rollingAsync(
+  x: unknown,
+  window: number,
+  statistic: RollingStatistic,
+  options?: RollingOptions<unknown> & AsyncOptions,
+): Promise<Signals> {
   return runAsync(rollingSteps(x, window, statistic, options), options);
 }
 
@@ -123,10 +146,15 @@ export function rollingAsync<X extends AnyVector>(
  * @example
  * signal.exponentialMean([4, 8, 2], { alpha: 0.5, adjust: false }); // Float64Array [4, 6, 4]
  */
+export function exponentialMean<Data extends FloatArray = Float64Array>(
+  x: SignalMatrix<Data>,
+  options: ExponentialOptions<Matrix<Data>>,
+): Matrix<Data>;
 export function exponentialMean<X extends AnyVector>(
   x: X,
   options: ExponentialOptions<FloatResult<X>>,
-): FloatResult<X> {
+): FloatResult<X>;
+export function exponentialMean(x: unknown, options: ExponentialOptions<unknown>): Signals {
   return run(exponentialSteps(x, options));
 }
 
@@ -136,9 +164,17 @@ export function exponentialMean<X extends AnyVector>(
  * @example
  * await signal.exponentialMeanAsync([3, 6, NaN], { span: 3 }); // Float64Array [3, 5, 5]
  */
+export function exponentialMeanAsync<Data extends FloatArray = Float64Array>(
+  x: SignalMatrix<Data>,
+  options: ExponentialOptions<Matrix<Data>> & AsyncOptions,
+): Promise<Matrix<Data>>;
 export function exponentialMeanAsync<X extends AnyVector>(
   x: X,
   options: ExponentialOptions<FloatResult<X>> & AsyncOptions,
-): Promise<FloatResult<X>> {
+): Promise<FloatResult<X>>;
+export function exponentialMeanAsync(
+  x: unknown,
+  options: ExponentialOptions<unknown> & AsyncOptions,
+): Promise<Signals> {
   return runAsync(exponentialSteps(x, options), options);
 }

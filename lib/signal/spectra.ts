@@ -3,16 +3,17 @@ import {
   type AnyVector,
   type FloatArray,
   type FloatResult,
-  floatType,
   uninitialized,
 } from '../runtime/arrays.js';
-import { checkChoice, checkInteger, checkOptions, checkSize } from '../runtime/check.js';
+import { checkChoice, checkOptions } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
 import { type AsyncOptions, lend, run, runAsync, type Steps } from '../runtime/steps.js';
+import { type ChannelOptions, Channels, type SignalMatrix, type Signals } from './channels.js';
 import { rfftFrequencies } from './frequencies.js';
 import { DETRENDS, native } from './native.js';
-import { asSignal, checkPositive, checkSpan } from './operands.js';
-import { isWindowValues, type WindowLike, windowValues } from './windows.js';
+import { asSignal, checkPositive } from './operands.js';
+import { segmentsOf } from './segments.js';
+import type { WindowLike } from './windows.js';
 
 /** Options of `signal.welch` and `signal.spectrogram`. */
 export interface SpectrumOptions {
@@ -33,8 +34,9 @@ export interface SpectrumOptions {
 }
 
 /** The power at each frequency from 0 to half the sample rate. */
-export interface Spectrum<Data extends FloatArray = Float64Array> {
+export interface Spectrum<Data extends FloatArray | Matrix<FloatArray> = Float64Array> {
   frequencies: Float64Array;
+  /** For a matrix, each signal's spectrum lies along a row or a column, as the signal does. */
   power: Data;
 }
 
@@ -59,9 +61,19 @@ const KEYS = [
   'scaling',
   'signal',
 ] as const;
-const SEGMENT = 256;
-const WELCH = { window: 'hann', overlap: 1 / 2, averages: true };
-const SPECTROGRAM = { window: { type: 'tukey', alpha: 0.25 }, overlap: 1 / 8, averages: false };
+
+interface Defaults {
+  window: WindowLike;
+  overlap: number;
+  averages: boolean;
+}
+
+const WELCH: Defaults = { window: 'hann', overlap: 1 / 2, averages: true };
+const SPECTROGRAM: Defaults = {
+  window: { type: 'tukey', alpha: 0.25 },
+  overlap: 1 / 8,
+  averages: false,
+};
 
 function scaleOf(window: Float64Array, scaling: unknown, sampleRate: number): number {
   let [sum, squares] = [0, 0];
@@ -75,25 +87,14 @@ function scaleOf(window: Float64Array, scaling: unknown, sampleRate: number): nu
 }
 
 function* powerSteps(
-  given: unknown,
-  options: Options | undefined,
-  defaults: typeof WELCH | typeof SPECTROGRAM,
+  x: Channels,
+  { window, detrend = 'constant', scaling = 'density', sampleRate: rate, ...sizes }: Options,
+  defaults: Defaults,
 ) {
-  const {
-    window = defaults.window,
-    detrend = 'constant',
-    scaling = 'density',
-    ...sizes
-  } = checkOptions(options, KEYS);
-  const x = asSignal(given);
-  const sampleRate = checkPositive(sizes.sampleRate ?? 1, 'sampleRate');
-  const usual = isWindowValues(window) ? window.length : Math.min(SEGMENT, x.length);
-  const segment = checkSpan(sizes.segment ?? usual, 'segment', x);
-  const overlap = sizes.overlap ?? Math.floor(segment * defaults.overlap);
-  const step = segment - checkInteger(overlap, 'overlap', 0, segment - 1);
-  const length = checkSize(sizes.length ?? segment, 'length', segment);
+  const sampleRate = checkPositive(rate ?? 1, 'sampleRate');
+  const shape = window === undefined ? defaults.window : window;
+  const { segment, step, length, taper } = segmentsOf(x, shape, sizes, defaults.overlap);
   const trend = DETRENDS.indexOf(checkChoice(detrend, 'detrend', DETRENDS));
-  const taper = windowValues(window, segment, true);
   const scale = scaleOf(taper, scaling, sampleRate);
   const frequencies = rfftFrequencies(length, { sampleRate });
   const { averages } = defaults;
@@ -101,30 +102,23 @@ function* powerSteps(
     'float64',
     averages ? 1 : Math.floor((x.length - segment) / step) + 1,
   );
-  const power = uninitialized(floatType(x), frequencies.length * times.length);
+  const [power, values] = x.output(undefined, frequencies.length * times.length);
   for (let k = 0; k < times.length; k++) times[k] = (segment / 2 + k * step) / sampleRate;
-  yield* lend(
-    [taper, power],
-    native.powerSpectra,
-    x,
-    taper,
-    step,
-    length,
-    trend,
-    scale,
-    averages,
-    power,
-  );
+  const request = [taper, step, length, trend, scale, averages] as const;
+  yield* lend([taper, values], native.powerSpectra, ...x.layout, x.data, ...request, values);
   return { frequencies, times, power };
 }
 
-function* welchSteps<X>(x: X, options?: Options): Steps<Spectrum<FloatResult<X>>> {
-  const { frequencies, power } = yield* powerSteps(x, options, WELCH);
-  return { frequencies, power: power as FloatResult<X> };
+function* welchSteps(x: unknown, options?: Options & ChannelOptions): Steps<Spectrum<Signals>> {
+  const checked = checkOptions(options, [...KEYS, 'by']);
+  const { frequencies, power } = yield* powerSteps(new Channels(x, checked.by), checked, WELCH);
+  return { frequencies, power };
 }
 
 function* spectrogramSteps<X>(x: X, options?: Options): Steps<Spectrogram<FloatResult<X>>> {
-  const { frequencies, times, power } = yield* powerSteps(x, options, SPECTROGRAM);
+  const checked = checkOptions(options, KEYS);
+  const one = new Channels(asSignal(x), undefined);
+  const { frequencies, times, power } = yield* powerSteps(one, checked, SPECTROGRAM);
   const data = power as FloatResult<X>;
   return {
     frequencies,
@@ -134,17 +128,23 @@ function* spectrogramSteps<X>(x: X, options?: Options): Steps<Spectrogram<FloatR
 }
 
 /**
- * The one-sided power spectrum of a real signal, as the mean over windowed segments.
+ * The one-sided power spectrum of a real signal, or of each row or column of a matrix, as the mean
+ * over windowed segments.
  *
  * @example
  * const tone = vec.sin(vec.mul(vec.ramp(4000), (2 * Math.PI * 125) / 1000));
  * const { frequencies, power } = signal.welch(tone, { sampleRate: 1000, segment: 64 });
  * frequencies[vec.argmax(power)]; // 125
  */
+export function welch<Data extends FloatArray = Float64Array>(
+  x: SignalMatrix<Data>,
+  options?: SpectrumOptions & ChannelOptions,
+): Spectrum<Matrix<Data>>;
 export function welch<X extends AnyVector>(
   x: X,
-  options?: SpectrumOptions,
-): Spectrum<FloatResult<X>> {
+  options?: SpectrumOptions & ChannelOptions,
+): Spectrum<FloatResult<X>>;
+export function welch(x: unknown, options?: SpectrumOptions & ChannelOptions): Spectrum<Signals> {
   return run(welchSteps(x, options));
 }
 
@@ -154,10 +154,18 @@ export function welch<X extends AnyVector>(
  * @example
  * (await signal.welchAsync([1, -1, 1, -1], { window: 'rectangular' })).power; // Float64Array [0, 0, 4]
  */
+export function welchAsync<Data extends FloatArray = Float64Array>(
+  x: SignalMatrix<Data>,
+  options?: SpectrumOptions & ChannelOptions & AsyncOptions,
+): Promise<Spectrum<Matrix<Data>>>;
 export function welchAsync<X extends AnyVector>(
   x: X,
-  options?: SpectrumOptions & AsyncOptions,
-): Promise<Spectrum<FloatResult<X>>> {
+  options?: SpectrumOptions & ChannelOptions & AsyncOptions,
+): Promise<Spectrum<FloatResult<X>>>;
+export function welchAsync(
+  x: unknown,
+  options?: SpectrumOptions & ChannelOptions & AsyncOptions,
+): Promise<Spectrum<Signals>> {
   return runAsync(welchSteps(x, options), options);
 }
 

@@ -12,3 +12,13 @@ export function checkAllFinite<Values extends FloatArray>(
   if (index === values.length) return values;
   fail('ERR_NOT_FINITE', `${name}${place(index)} must be finite, but is ${values[index]}`);
 }
+
+/** The same for the entries of a dense matrix. */
+export function checkFiniteEntries<Entries extends { cols: number; data: FloatArray }>(
+  matrix: Entries,
+  name: string,
+): Entries {
+  const { cols, data } = matrix;
+  checkAllFinite(data, name, (k) => `(${Math.floor(k / cols)}, ${k % cols})`);
+  return matrix;
+}

@@ -1,13 +1,14 @@
 #include <algorithm>
 
 #include "napi/operation.h"
+#include "signal/channels.h"
 #include "signal/convolve.h"
 #include "signal/fft/lines.h"
-#include "signal/filter_kernels.h"
 #include "signal/filters.h"
 #include "signal/peaks.h"
 #include "signal/rolling/rolling.h"
 #include "signal/spectrum.h"
+#include "signal/stft.h"
 
 namespace corvec::napi {
 namespace {
@@ -52,76 +53,167 @@ auto transform(Call& call) {
   return [=] { signal::transform_lines(t, x, out); };
 }
 
+// One signal, or a matrix of several.
+struct Signals {
+  explicit Signals(Call& call, bool takes_integers = true)
+      : channels{positive(call, "channels"), call.flag("byColumn")} {
+    call.tolerate_races();
+    const bool is_any = takes_integers && channels.count == 1;
+    x = filled(is_any ? call.any("x", Access::in) : call.floats("x", Access::in), "x");
+    length = length_of(x, "x");
+  }
+
+  size_t length_of(const AnyArray& array, const char* name) const {
+    if (array.size % channels.count != 0)
+      fail("ERR_DIMENSION", name, " must have as many values for each channel");
+    return channels.length_in(array);
+  }
+
+  // The work that calls kernel(channel, its x, its out).
+  template <class Kernel>
+  auto each(const AnyArray& out, Kernel kernel) const {
+    return [=, *this] { signal::for_each_channel(channels, x, out, std::cref(kernel)); };
+  }
+
+  signal::Channels channels;
+  AnyArray x;
+  size_t length;
+};
+
 auto convolve(Call& call) {
-  call.tolerate_races();
-  const AnyArray x = filled(call.floats("x", Access::in), "x");
-  const AnyArray h = filled(call.array("h", Access::in, x.type), "h");
+  const Signals s(call, false);
+  const AnyArray h = filled(call.array("h", Access::in, s.x.type), "h");
   const bool reverses = call.flag("reverses");
   const auto method = call.choice("method", signal::Method::overlap_add);
   const size_t first = call.size("first");
-  const AnyArray out = filled(call.array("out", Access::out, x.type), "out");
-  if (first + out.size >= x.size + h.size) fail("ERR_DIMENSION", "out is longer than the result");
-  const size_t terms = method == signal::Method::direct ? std::min(x.size, h.size) : 0;
+  const AnyArray out = filled(call.array("out", Access::out, s.x.type), "out");
+  if (first + s.length_of(out, "out") >= s.length + h.size)
+    fail("ERR_DIMENSION", "out is longer than the result");
+  const size_t terms = method == signal::Method::direct ? std::min(s.length, h.size) : 0;
   call.expect(static_cast<double>(terms * out.size) +
-              kSampleCost * static_cast<double>(x.size + h.size));
-  return [=] { signal::convolve(x, h, reverses, method, first, out); };
+              kSampleCost * static_cast<double>(s.x.size + s.channels.count * h.size));
+  return s.each(out, [=](size_t, const AnyArray& x, const AnyArray& y) {
+    signal::convolve(x, h, reverses, method, first, y);
+  });
 }
 
-auto sections(Call& call) {
-  const auto coefficients = call.in<double>("sections");
-  const size_t count = coefficients.size() / signal::kSectionSize;
-  if (count == 0) fail("ERR_EMPTY", "there must be a section at least");
-  double* state = call.inout<double>("state", count * signal::kSectionState).data();
-  const bool backwards = call.flag("backwards");
-  call.tolerate_races();
-  const AnyArray x = call.any("x", Access::in);
-  const AnyArray out = output_for(call, x);
-  expect_samples(call, count * x.size);
-  return [=] { signal::filter_sections(coefficients, state, x, backwards, out); };
+signal::Filter read_filter(Call& call, const Signals& s) {
+  const signal::Filter filter{call.choice("form", signal::FilterForm::ratio),
+                              call.in<double>("coefficients")};
+  const bool is_recursive = filter.form != signal::FilterForm::taps;
+  expect_samples(call, s.x.size * (is_recursive ? 1 + filter.state_size() / 2 : 1));
+  return filter;
+}
+
+auto filter(Call& call) {
+  const Signals s(call);
+  const signal::Filter filter = read_filter(call, s);
+  const size_t size = filter.state_size();
+  double* states = call.inout<double>("state", s.channels.count * size).data();
+  return s.each(output_for(call, s.x), [=](size_t c, const AnyArray& x, const AnyArray& y) {
+    // Neighbouring states share cache lines, so each thread works on a copy.
+    Buffer<double> state(states + c * size, states + (c + 1) * size);
+    signal::apply_filter(filter, state.data(), x, false, y);
+    std::ranges::copy(state, states + c * size);
+  });
+}
+
+auto zero_phase(Call& call) {
+  const Signals s(call);
+  const signal::Filter filter = read_filter(call, s);
+  const double* settled = call.in<double>("state", filter.state_size()).data();
+  const size_t padding = call.size("padding", s.length - 1);
+  return s.each(output_for(call, s.x), [=](size_t, const AnyArray& x, const AnyArray& y) {
+    signal::apply_zero_phase(filter, settled, padding, x, y);
+  });
+}
+
+auto detrend(Call& call) {
+  const Signals s(call, false);
+  const bool is_linear = call.flag("linear");
+  expect_samples(call, s.x.size);
+  return s.each(output_for(call, s.x), [=](size_t, const AnyArray& x, const AnyArray& y) {
+    signal::detrend(x, is_linear, y);
+  });
 }
 
 auto resample(Call& call) {
-  call.tolerate_races();
-  const AnyArray x = filled(call.floats("x", Access::in), "x");
-  const AnyArray taps = filled(call.array("taps", Access::in, x.type), "taps");
+  const Signals s(call, false);
+  const AnyArray taps = filled(call.array("taps", Access::in, s.x.type), "taps");
   const size_t up = positive(call, "up", taps.size), down = positive(call, "down");
-  const AnyArray out = call.array("out", Access::out, x.type, (x.size * up - 1) / down + 1);
-  expect_samples(call, x.size + out.size);
-  return [=] { signal::resample(x, taps, up, down, out); };
+  const size_t length = (s.length * up - 1) / down + 1;
+  const AnyArray out = call.array("out", Access::out, s.x.type, s.channels.count * length);
+  expect_samples(call, s.x.size + out.size);
+  return s.each(out, [=](size_t, const AnyArray& x, const AnyArray& y) {
+    signal::resample(x, taps, up, down, y);
+  });
 }
 
 auto exponential_mean(Call& call) {
-  call.tolerate_races();
-  const AnyArray x = call.any("x", Access::in);
+  const Signals s(call);
   const double alpha = call.number("alpha");
   const bool adjusts = call.flag("adjust");
-  expect_samples(call, x.size);
-  return [=, out = output_for(call, x)] { signal::exponential_mean(x, alpha, adjusts, out); };
+  expect_samples(call, s.x.size);
+  return s.each(output_for(call, s.x), [=](size_t, const AnyArray& x, const AnyArray& y) {
+    signal::exponential_mean(x, alpha, adjusts, y);
+  });
 }
 
 auto rolling(Call& call) {
-  call.tolerate_races();
-  const AnyArray x = call.any("x", Access::in);
+  const Signals s(call);
   const signal::Rolling r{call.choice("statistic", signal::Statistic::median),
-                          positive(call, "window", x.size), call.number("ddof")};
-  expect_samples(call, x.size);
-  return [=, out = call.floats("out", Access::out, x.size)] { signal::rolling(x, r, out); };
+                          positive(call, "window", s.length), call.number("ddof")};
+  expect_samples(call, s.x.size);
+  return s.each(call.floats("out", Access::out, s.x.size),
+                [=](size_t, const AnyArray& x, const AnyArray& y) { signal::rolling(x, r, y); });
+}
+
+void require_window(std::span<const double> window, size_t longest) {
+  if (window.empty() || window.size() > longest)
+    fail("ERR_DIMENSION", "the window must not be empty, or longer than x or the transform");
 }
 
 auto spectra(Call& call) {
-  call.tolerate_races();
-  const signal::Segments s{call.any("x", Access::in),
-                           call.in<double>("window"),
-                           positive(call, "step"),
-                           call.size("length"),
-                           call.choice("detrend", signal::Detrend::linear),
-                           call.number("scale")};
-  if (s.window.empty() || s.window.size() > std::min(s.x.size, s.length))
-    fail("ERR_DIMENSION", "the window must not be empty, or longer than x or the transform");
+  const Signals s(call);
+  const signal::Segments first{s.x.slice(0, s.length),
+                               call.in<double>("window"),
+                               positive(call, "step"),
+                               call.size("length"),
+                               call.choice("detrend", signal::Detrend::linear),
+                               call.number("scale")};
+  require_window(first.window, std::min(s.length, first.length));
   const bool averages = call.flag("averages");
-  const AnyArray out = call.floats("out", Access::out, s.bins() * (averages ? 1 : s.count()));
-  expect_samples(call, s.count() * s.length);
-  return [=] { averages ? signal::mean_power(s, out) : signal::power_by_segment(s, out); };
+  const size_t each = first.bins() * (averages ? 1 : first.count());
+  expect_samples(call, s.channels.count * first.count() * first.length);
+  return s.each(call.floats("out", Access::out, s.channels.count * each),
+                [=](size_t, const AnyArray& x, const AnyArray& y) {
+                  signal::Segments own = first;
+                  own.x = x;
+                  averages ? signal::mean_power(own, y) : signal::power_by_segment(own, y);
+                });
+}
+
+signal::Framing read_framing(Call& call) {
+  const signal::Framing f{call.in<double>("window"), positive(call, "step"), call.size("length"),
+                          positive(call, "frames")};
+  require_window(f.window, f.length);
+  expect_samples(call, f.count * f.length);
+  call.tolerate_races();
+  return f;
+}
+
+auto stft(Call& call) {
+  const signal::Framing f = read_framing(call);
+  const AnyArray x = call.any("x", Access::in);
+  const AnyArray out = call.floats("out", Access::out, 2 * f.bins() * f.count);
+  return [=] { signal::stft(f, x, out); };
+}
+
+auto inverse_stft(Call& call) {
+  const signal::Framing f = read_framing(call);
+  const AnyArray frames = call.floats("frames", Access::in, 2 * f.bins() * f.count);
+  const AnyArray out = filled(call.floats("out", Access::out), "out");
+  return [=] { signal::inverse_stft(f, frames, out); };
 }
 
 auto peaks(Call& call) {
@@ -135,7 +227,11 @@ auto peaks(Call& call) {
 
 const Export kExports[] = {operation<transform>("fourierTransform"),
                            operation<convolve>("convolve"),
-                           operation<sections>("filterSections"),
+                           operation<filter>("applyFilter"),
+                           operation<zero_phase>("applyZeroPhase"),
+                           operation<detrend>("detrend"),
+                           operation<stft>("stft"),
+                           operation<inverse_stft>("inverseStft"),
                            operation<resample>("resample"),
                            operation<exponential_mean>("exponentialMean"),
                            operation<rolling>("rolling"),

@@ -105,6 +105,30 @@ void run_cascade(const double* sections, size_t count, double* state, const doub
   }
 }
 
+// With kOrder = 0 the order is any, and the delays stay in memory instead of in registers.
+template <size_t kOrder>
+void direct_form_of(const double* HWY_RESTRICT b, size_t any_order, double* HWY_RESTRICT state,
+                    const double* x, size_t n, std::ptrdiff_t step, double* out) {
+  const size_t order = kOrder > 0 ? kOrder : any_order;
+  const double* HWY_RESTRICT a = b + order + 1;
+  for (std::ptrdiff_t i = 0; n-- > 0; i += step) {
+    const double value = x[i], y = state[0] + b[0] * value;
+    CORVEC_UNROLLED for (size_t k = 1; k < order; ++k) {
+      state[k - 1] = state[k] + b[k] * value - a[k] * y;
+    }
+    state[order - 1] = b[order] * value - a[order] * y;
+    out[i] = y;
+  }
+}
+
+void run_direct_form(const double* coefficients, size_t order, double* state, const double* x,
+                     size_t n, std::ptrdiff_t step, double* out) {
+  constexpr decltype(&direct_form_of<0>) kByOrder[] = {
+      direct_form_of<0>, direct_form_of<1>, direct_form_of<2>, direct_form_of<3>, direct_form_of<4>,
+      direct_form_of<5>, direct_form_of<6>, direct_form_of<7>, direct_form_of<8>};
+  kByOrder[order < std::size(kByOrder) ? order : 0](coefficients, order, state, x, n, step, out);
+}
+
 void taper(const double* x, double level, double slope, const double* ramp, const double* window,
            size_t n, double* out) {
   const Tag<double> d;
@@ -135,6 +159,7 @@ namespace corvec::signal {
 
 HWY_EXPORT(tap_tables);
 HWY_EXPORT(run_cascade);
+HWY_EXPORT(run_direct_form);
 HWY_EXPORT(taper);
 HWY_EXPORT(add_power);
 
@@ -149,6 +174,11 @@ template const TapKernels<double>& tap_kernels();
 void run_cascade(const double* sections, size_t count, double* state, const double* x, size_t n,
                  std::ptrdiff_t step, double* out) {
   HWY_DYNAMIC_DISPATCH(run_cascade)(sections, count, state, x, n, step, out);
+}
+
+void run_direct_form(const double* coefficients, size_t order, double* state, const double* x,
+                     size_t n, std::ptrdiff_t step, double* out) {
+  HWY_DYNAMIC_DISPATCH(run_direct_form)(coefficients, order, state, x, n, step, out);
 }
 
 void taper(const double* x, double level, double slope, const double* ramp, const double* window,

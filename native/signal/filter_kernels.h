@@ -27,6 +27,10 @@ inline constexpr size_t kSectionState = 2;
 void run_cascade(const double* sections, size_t count, double* state, const double* x, size_t n,
                  std::ptrdiff_t step, double* out);
 
+// The same for b and a, which follow one another and have order + 1 coefficients each.
+void run_direct_form(const double* coefficients, size_t order, double* state, const double* x,
+                     size_t n, std::ptrdiff_t step, double* out);
+
 // (x − level − slope·ramp)·window
 void taper(const double* x, double level, double slope, const double* ramp, const double* window,
            size_t n, double* out);

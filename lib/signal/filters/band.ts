@@ -25,6 +25,7 @@ export const DEFAULT_RATE = 2;
 export function bandOf(
   cutoff: unknown,
   { sampleRate = DEFAULT_RATE, type = 'lowpass' }: BandOptions,
+  name = 'cutoff',
 ): Band {
   const limit = checkPositive(sampleRate, 'sampleRate') / 2;
   checkChoice(type, 'type', ['lowpass', 'highpass', 'bandpass', 'bandstop']);
@@ -41,7 +42,7 @@ export function bandOf(
     if (value > 0 && value < limit) continue;
     fail(
       'ERR_OUT_OF_DOMAIN',
-      `cutoff must be above 0 and below half the sample rate, ${limit}, but is ${value}`,
+      `${name} must be above 0 and below half the sample rate, ${limit}, but is ${value}`,
     );
   }
   if (count === 2 && cutoffs[0] >= cutoffs[1])

@@ -1,5 +1,7 @@
 import { toMatrix } from '../../matrix/matrix.js';
-import { checkOptions, checkSize } from '../../runtime/check.js';
+import { checkNumber, checkOptions, checkSize } from '../../runtime/check.js';
+import { fail } from '../../runtime/errors.js';
+import { checkPositive } from '../operands.js';
 import type { WindowLike } from '../windows.js';
 import { type BandOptions, bandOf, type Cutoff } from './band.js';
 import { butterworthSections } from './butterworth.js';
@@ -11,6 +13,14 @@ import { sincTaps } from './sinc.js';
 export interface FirOptions extends BandOptions {
   /** Hamming's by default. */
   window?: WindowLike;
+}
+
+/** Options of `signal.notch`. */
+export interface NotchOptions {
+  /** By default 2, so that frequencies count in parts of half the sample rate. */
+  sampleRate?: number;
+  /** The frequency over the width of the notch, between its gains of 1/√2; 30 by default. */
+  quality?: number;
 }
 
 /** Beyond this, the resonances of a cascade amplify its rounding errors until few digits are left. */
@@ -46,10 +56,32 @@ export function fir(taps: number, cutoff: Cutoff, options?: FirOptions): Filter 
 }
 
 /**
+ * A second-order filter that removes one frequency, such as mains hum, as SciPy's `iirnotch`.
+ *
+ * @example
+ * const hum = signal.notch(50, { sampleRate: 1000, quality: 30 });
+ * complex.abs(hum.response([0, 50, 500])); // Float64Array [1, 0, 1]
+ */
+export function notch(frequency: number, options?: NotchOptions): Filter {
+  const { quality = 30, ...rest } = checkOptions(options, ['sampleRate', 'quality']);
+  const { edges, sampleRate } = bandOf(checkNumber(frequency, 'frequency'), rest, 'frequency');
+  const width = edges[0] / checkPositive(quality, 'quality');
+  if (width >= 1)
+    fail(
+      'ERR_OUT_OF_DOMAIN',
+      `quality must be above ${edges[0]}, or the notch is wider than the spectrum`,
+    );
+  const gain = 1 / (1 + Math.tan((Math.PI * width) / 2));
+  const middle = -2 * gain * Math.cos(Math.PI * edges[0]);
+  return new Filter({ sections: [[gain, middle, gain, 1, middle, 2 * gain - 1]], sampleRate });
+}
+
+/**
  * A filter with coefficients of your own.
  *
  * @example
  * signal.filter({ taps: [1, -1] }).apply([1, 4, 9]); // Float64Array [1, 3, 5]
+ * signal.filter({ b: [2], a: [2, -1] }).apply([8, 0, 0]); // Float64Array [8, 4, 2]
  */
 export function filter(coefficients: FilterCoefficients): Filter {
   return new Filter(coefficients);

@@ -1,25 +1,31 @@
 import { type Matrix, toMatrix } from '../../matrix/matrix.js';
 import type { MatrixLike } from '../../matrix/operands.js';
-import type { AnyVector, FloatResult } from '../../runtime/arrays.js';
+import { type AnyVector, type FloatArray, type FloatResult, zeros } from '../../runtime/arrays.js';
 import { checkOptions } from '../../runtime/check.js';
 import { fail } from '../../runtime/errors.js';
 import { type AsyncOptions, run, runAsync, type Steps } from '../../runtime/steps.js';
 import { strict } from '../../runtime/surplus.js';
 import { asFloat64, copyOf } from '../../runtime/vectors.js';
 import { checkAllFinite } from '../../vector/finite.js';
+import { Channels, type SignalMatrix, type Signals } from '../channels.js';
 import { asSignal, checkPositive } from '../operands.js';
-import { applySteps, type Design, stateAt, zeroPhaseSteps } from './apply.js';
+import { applySteps, type Design, stateSize, zeroPhaseSteps } from './apply.js';
 import { DEFAULT_RATE } from './band.js';
+import { checkRatio, joinRatio } from './ratio.js';
 import { responseOf } from './response.js';
 import { checkSections, SECTION } from './sections.js';
 import { type ApplyOptions, FilterStream, type StreamOptions } from './stream.js';
 
-/** What defines a filter: either its sections or its taps. */
+/** What defines a filter: its sections, its taps, or b and a. */
 export interface FilterCoefficients {
   /** A row of b0, b1, b2, a0, a1 and a2 for each second-order section, as SciPy's `sos`. */
   sections?: MatrixLike;
   /** The response to an impulse. */
   taps?: AnyVector;
+  /** The numerator of the transfer function, as SciPy's and MATLAB's `b`. */
+  b?: AnyVector;
+  /** Its denominator; [1] by default. At a high order, sections are much more accurate. */
+  a?: AnyVector;
   /** Only `response` needs it; 2 by default. */
   sampleRate?: number;
 }
@@ -31,7 +37,7 @@ export interface ZeroPhaseOptions<Out> extends ApplyOptions<Out> {
 }
 
 /**
- * A linear filter, from `signal.butterworth`, `signal.fir` or `signal.filter`. It has no
+ * A linear filter, from `signal.butterworth`, `signal.fir`, `signal.notch` or `signal.filter`. It has no
  * state, so one serves any number of signals; `stream` gives one that has.
  *
  * @example
@@ -40,8 +46,12 @@ export interface ZeroPhaseOptions<Out> extends ApplyOptions<Out> {
 export class Filter {
   /** The second-order sections of a recursive filter, with a0 = 1. */
   readonly sections: Matrix | undefined;
-  /** The taps of any other. */
+  /** The taps of a filter that is given by those. */
   readonly taps: Float64Array | undefined;
+  /** The numerator of a filter that is given by b and a. */
+  declare readonly b?: Float64Array;
+  /** Its denominator, with a[0] = 1. */
+  declare readonly a?: Float64Array;
   readonly sampleRate: number;
 
   /** @internal */
@@ -49,24 +59,34 @@ export class Filter {
     const {
       sections,
       taps,
+      b,
+      a,
       sampleRate = DEFAULT_RATE,
-    } = checkOptions(coefficients, ['sections', 'taps', 'sampleRate'], 'coefficients');
-    if ((sections === undefined) === (taps === undefined))
-      fail('ERR_INVALID_VALUE', 'coefficients must have either sections or taps');
+    } = checkOptions(coefficients, ['sections', 'taps', 'b', 'a', 'sampleRate'], 'coefficients');
+    if ([sections, taps, b ?? a].filter((form) => form !== undefined).length !== 1)
+      fail('ERR_INVALID_VALUE', 'coefficients must have either sections or taps, or else b and a');
     this.sampleRate = checkPositive(sampleRate, 'sampleRate');
-    if (taps === undefined) {
+    if (sections !== undefined) {
       const data = checkSections(sections);
       this.sections = toMatrix({ rows: data.length / SECTION, cols: SECTION, data });
-    } else this.taps = checkAllFinite(copyOf(asSignal(taps, 'taps'), 'taps'), 'taps');
+    } else if (taps !== undefined) {
+      this.taps = checkAllFinite(copyOf(asSignal(taps, 'taps'), 'taps'), 'taps');
+    } else [this.b, this.a] = checkRatio(b, a ?? [1]);
   }
 
   /**
-   * Filters a whole signal, as if zeros came before it.
+   * Filters a whole signal, or each row or column of a matrix, as if zeros came before it.
    *
    * @example
    * signal.filter({ taps: [0.5, 0.5] }).apply([2, 4, 6]); // Float64Array [1, 3, 5]
+   * signal.filter({ taps: [1, 1] }).apply([[1, 10], [2, 20]], { by: 'column' }).toArray(); // [[1, 10], [3, 30]]
    */
-  apply<X extends AnyVector>(x: X, options?: ApplyOptions<FloatResult<X>>): FloatResult<X> {
+  apply<Data extends FloatArray = Float64Array>(
+    x: SignalMatrix<Data>,
+    options?: ApplyOptions<Matrix<Data>>,
+  ): Matrix<Data>;
+  apply<X extends AnyVector>(x: X, options?: ApplyOptions<FloatResult<X>>): FloatResult<X>;
+  apply(x: unknown, options?: ApplyOptions<unknown>): Signals {
     return run(this.#steps(x, options));
   }
 
@@ -76,10 +96,15 @@ export class Filter {
    * @example
    * await signal.filter({ taps: [0.5, 0.5] }).applyAsync([2, 4, 6]); // Float64Array [1, 3, 5]
    */
+  applyAsync<Data extends FloatArray = Float64Array>(
+    x: SignalMatrix<Data>,
+    options?: ApplyOptions<Matrix<Data>> & AsyncOptions,
+  ): Promise<Matrix<Data>>;
   applyAsync<X extends AnyVector>(
     x: X,
     options?: ApplyOptions<FloatResult<X>> & AsyncOptions,
-  ): Promise<FloatResult<X>> {
+  ): Promise<FloatResult<X>>;
+  applyAsync(x: unknown, options?: ApplyOptions<unknown> & AsyncOptions): Promise<Signals> {
     return runAsync(this.#steps(x, options), options);
   }
 
@@ -89,10 +114,15 @@ export class Filter {
    * @example
    * signal.filter({ taps: [0.5, 0.5] }).applyZeroPhase([0, 0, 4, 0, 0], { padding: 2 }); // Float64Array [0, 1, 2, 1, 0]
    */
+  applyZeroPhase<Data extends FloatArray = Float64Array>(
+    x: SignalMatrix<Data>,
+    options?: ZeroPhaseOptions<Matrix<Data>>,
+  ): Matrix<Data>;
   applyZeroPhase<X extends AnyVector>(
     x: X,
     options?: ZeroPhaseOptions<FloatResult<X>>,
-  ): FloatResult<X> {
+  ): FloatResult<X>;
+  applyZeroPhase(x: unknown, options?: ZeroPhaseOptions<unknown>): Signals {
     return run(this.#zeroPhaseSteps(x, options));
   }
 
@@ -102,10 +132,18 @@ export class Filter {
    * @example
    * (await signal.butterworth(2, 0.2).applyZeroPhaseAsync(vec.ramp(101)))[50].toFixed(6); // '50.000000'
    */
+  applyZeroPhaseAsync<Data extends FloatArray = Float64Array>(
+    x: SignalMatrix<Data>,
+    options?: ZeroPhaseOptions<Matrix<Data>> & AsyncOptions,
+  ): Promise<Matrix<Data>>;
   applyZeroPhaseAsync<X extends AnyVector>(
     x: X,
     options?: ZeroPhaseOptions<FloatResult<X>> & AsyncOptions,
-  ): Promise<FloatResult<X>> {
+  ): Promise<FloatResult<X>>;
+  applyZeroPhaseAsync(
+    x: unknown,
+    options?: ZeroPhaseOptions<unknown> & AsyncOptions,
+  ): Promise<Signals> {
     return runAsync(this.#zeroPhaseSteps(x, options), options);
   }
 
@@ -132,25 +170,21 @@ export class Filter {
   }
 
   #design(): Design {
-    const { sections, taps } = this;
-    return {
-      isRecursive: sections !== undefined,
-      values: copyOf(sections?.data ?? taps, 'the filter'),
-    };
+    const { sections, taps, b, a } = this;
+    if (b && a && a.length > 1) return { form: 'ratio', values: joinRatio(b, a) };
+    const values = copyOf(sections?.data ?? taps ?? b, 'the filter');
+    return { form: sections ? 'sections' : 'taps', values };
   }
 
-  *#steps<X>(x: X, options?: ApplyOptions<unknown> & AsyncOptions): Steps<FloatResult<X>> {
-    const { out } = checkOptions(options, ['out', 'signal']);
-    const design = this.#design();
-    return (yield* applySteps(design, stateAt(design, 0), asSignal(x), out)) as FloatResult<X>;
+  *#steps(given: unknown, options?: ApplyOptions<unknown> & AsyncOptions): Steps<Signals> {
+    const { by, out } = checkOptions(options, ['by', 'out', 'signal']);
+    const [design, x] = [this.#design(), new Channels(given, by)];
+    return yield* applySteps(design, zeros('float64', x.count * stateSize(design)), x, out);
   }
 
-  *#zeroPhaseSteps<X>(
-    x: X,
-    options?: ZeroPhaseOptions<unknown> & AsyncOptions,
-  ): Steps<FloatResult<X>> {
-    const { padding, out } = checkOptions(options, ['padding', 'out', 'signal']);
-    return (yield* zeroPhaseSteps(this.#design(), asSignal(x), padding, out)) as FloatResult<X>;
+  *#zeroPhaseSteps(x: unknown, options?: ZeroPhaseOptions<unknown> & AsyncOptions): Steps<Signals> {
+    const { padding, by, out } = checkOptions(options, ['padding', 'by', 'out', 'signal']);
+    return yield* zeroPhaseSteps(this.#design(), new Channels(x, by), padding, out);
   }
 }
 

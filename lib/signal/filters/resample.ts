@@ -1,15 +1,17 @@
-import { type AnyVector, type FloatResult, floatType } from '../../runtime/arrays.js';
+import type { Matrix } from '../../matrix/matrix.js';
+import type { AnyVector, FloatArray, FloatResult } from '../../runtime/arrays.js';
 import { checkOptions, checkSize } from '../../runtime/check.js';
 import { fail } from '../../runtime/errors.js';
 import { type AsyncOptions, lend, run, runAsync, type Steps } from '../../runtime/steps.js';
-import { output } from '../../runtime/vectors.js';
+import { asFloats } from '../../runtime/vectors.js';
+import { type ChannelOptions, Channels, type SignalMatrix, type Signals } from '../channels.js';
 import { native } from '../native.js';
-import { asFloatSignal, typedLike } from '../operands.js';
+import { typedLike } from '../operands.js';
 import { type WindowKind, windowValues } from '../windows.js';
 import { sincTaps } from './sinc.js';
 
 /** Options of `signal.resample`. */
-export interface ResampleOptions<Out> {
+export interface ResampleOptions<Out> extends ChannelOptions {
   /** Shapes the filter against aliasing; by default Kaiser's, with beta 5. */
   window?: WindowKind;
   out?: Out;
@@ -34,24 +36,25 @@ function tapsFor(up: number, down: number, window: unknown): Float64Array {
   return taps.map((tap) => tap * up);
 }
 
-function* resampleSteps<X>(
-  given: X,
+function* resampleSteps(
+  given: unknown,
   more: number,
   fewer: number,
   options?: ResampleOptions<unknown> & AsyncOptions,
-): Steps<FloatResult<X>> {
-  const { window = { type: 'kaiser', beta: 5 }, out } = checkOptions(options, [
-    'window',
-    'out',
-    'signal',
-  ]);
-  const x = asFloatSignal(given);
+): Steps<Signals> {
+  const {
+    window = { type: 'kaiser', beta: 5 },
+    by,
+    out,
+  } = checkOptions(options, ['window', 'by', 'out', 'signal']);
+  const x = new Channels(given, by);
+  const data = asFloats(x.data, 'x');
   const common = divisorOf(checkSize(more, 'up', 1), checkSize(fewer, 'down', 1));
   const [up, down] = [more / common, fewer / common];
-  const taps = typedLike(x, tapsFor(up, down, window));
-  const result = output(out, floatType(x), Math.ceil((x.length * up) / down));
-  yield* lend(out ? [taps] : [taps, result], native.resample, x, taps, up, down, result);
-  return result as FloatResult<X>;
+  const taps = typedLike(data, tapsFor(up, down, window));
+  const [result, y] = x.output(out, Math.ceil((x.length * up) / down));
+  yield* lend(out ? [taps] : [taps, y], native.resample, ...x.layout, data, taps, up, down, y);
+  return result;
 }
 
 /**
@@ -61,12 +64,24 @@ function* resampleSteps<X>(
  * @example
  * signal.resample(new Int16Array(441), 48000, 44100).length; // 480
  */
+export function resample<Data extends FloatArray = Float64Array>(
+  x: SignalMatrix<Data>,
+  up: number,
+  down: number,
+  options?: ResampleOptions<Matrix<Data>>,
+): Matrix<Data>;
 export function resample<X extends AnyVector>(
   x: X,
   up: number,
   down: number,
   options?: ResampleOptions<FloatResult<X>>,
-): FloatResult<X> {
+): FloatResult<X>;
+export function resample(
+  x: unknown,
+  up: number,
+  down: number,
+  options?: ResampleOptions<unknown>,
+): Signals {
   return run(resampleSteps(x, up, down, options));
 }
 
@@ -76,11 +91,23 @@ export function resample<X extends AnyVector>(
  * @example
  * (await signal.resampleAsync(vec.ramp(100), 1, 2))[25].toFixed(6); // '50.000000'
  */
+export function resampleAsync<Data extends FloatArray = Float64Array>(
+  x: SignalMatrix<Data>,
+  up: number,
+  down: number,
+  options?: ResampleOptions<Matrix<Data>> & AsyncOptions,
+): Promise<Matrix<Data>>;
 export function resampleAsync<X extends AnyVector>(
   x: X,
   up: number,
   down: number,
   options?: ResampleOptions<FloatResult<X>> & AsyncOptions,
-): Promise<FloatResult<X>> {
+): Promise<FloatResult<X>>;
+export function resampleAsync(
+  x: unknown,
+  up: number,
+  down: number,
+  options?: ResampleOptions<unknown> & AsyncOptions,
+): Promise<Signals> {
   return runAsync(resampleSteps(x, up, down, options), options);
 }

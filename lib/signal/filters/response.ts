@@ -13,13 +13,15 @@ function polynomial(values: Float64Array, begin: number, end: number, re: number
   return { real, imag };
 }
 
-function responseAt({ isRecursive, values }: Design, angle: number) {
+function responseAt({ form, values }: Design, angle: number) {
   const [re, im] = [Math.cos(angle), -Math.sin(angle)];
-  if (!isRecursive) return polynomial(values, 0, values.length, re, im);
+  if (form === 'taps') return polynomial(values, 0, values.length, re, im);
   let [real, imag] = [1, 0];
-  for (let k = 0; k < values.length; k += SECTION) {
-    const b = polynomial(values, k, k + 3, re, im);
-    const a = polynomial(values, k + 3, k + 6, re, im);
+  // A section is a short ratio: its b, and then its a.
+  const width = form === 'sections' ? SECTION : values.length;
+  for (let k = 0; k < values.length; k += width) {
+    const b = polynomial(values, k, k + width / 2, re, im);
+    const a = polynomial(values, k + width / 2, k + width, re, im);
     const size = a.real * a.real + a.imag * a.imag;
     const p = (b.real * a.real + b.imag * a.imag) / size;
     const q = (b.imag * a.real - b.real * a.imag) / size;

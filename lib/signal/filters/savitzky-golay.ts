@@ -1,22 +1,24 @@
 // The fit uses polynomials that are orthonormal on the window, which keeps it accurate at any size.
+
+import type { Matrix } from '../../matrix/matrix.js';
 import {
   type AnyVector,
   checkAllocation,
   type FloatArray,
   type FloatResult,
-  floatType,
   zeros,
 } from '../../runtime/arrays.js';
 import { checkInteger, checkOptions } from '../../runtime/check.js';
 import { fail } from '../../runtime/errors.js';
 import { type AsyncOptions, lend, run, runAsync, type Steps } from '../../runtime/steps.js';
-import { asFloat64, output } from '../../runtime/vectors.js';
+import { asFloat64, asFloats } from '../../runtime/vectors.js';
 import * as vec from '../../vector/functions.js';
+import { type ChannelOptions, Channels, type SignalMatrix, type Signals } from '../channels.js';
 import { native } from '../native.js';
-import { asFloatSignal, checkPositive, checkSpan, typedLike } from '../operands.js';
+import { checkPositive, checkSpan, typedLike } from '../operands.js';
 
 /** Options of `signal.savitzkyGolay`. */
-export interface SavitzkyGolayOptions<Out> {
+export interface SavitzkyGolayOptions<Out> extends ChannelOptions {
   /** An odd number of samples. */
   window: number;
   /** Of the polynomial; less than the window. */
@@ -64,48 +66,50 @@ function combine(
   return sum;
 }
 
-function* savitzkyGolaySteps<X>(
-  given: X,
+function* savitzkyGolaySteps(
+  given: unknown,
   options: SavitzkyGolayOptions<unknown> & AsyncOptions,
-): Steps<FloatResult<X>> {
+): Steps<Signals> {
   const {
     derivative = 0,
     spacing = 1,
+    by,
     out,
     ...fit
-  } = checkOptions(options, ['window', 'degree', 'derivative', 'spacing', 'out', 'signal']);
-  const x = asFloatSignal(given);
+  } = checkOptions(options, ['window', 'degree', 'derivative', 'spacing', 'by', 'out', 'signal']);
+  const x = new Channels(given, by);
   const window = checkSpan(fit.window, 'window', x);
   if (window % 2 === 0) fail('ERR_INVALID_VALUE', `window must be odd, but is ${window}`);
   const degree = checkInteger(fit.degree, 'degree', 0, Math.min(window - 1, MAX_DEGREE));
   const basis = basisOf(window, degree, checkInteger(derivative, 'derivative', 0, degree));
   const scale = checkPositive(spacing, 'spacing') ** -derivative;
   const [{ length }, half] = [x, (window - 1) / 2];
-  const result = output(out, floatType(x), length);
+  const [result, y] = x.output(out);
   // The taps of a derivative cancel an offset only if they and their sum keep all their digits.
-  const samples = derivative > 0 ? asFloat64(x, 'x') : x;
-  const sums = samples === x ? result : zeros('float64', length);
-  const fitted = (part: FloatArray) =>
-    combine(basis, derivative, ([values]) => scale * vec.dot(values, part));
-  const [head, tail] = [fitted(x.subarray(0, window)), fitted(x.subarray(length - window))];
+  const samples = derivative > 0 ? asFloat64(x.data, 'x') : asFloats(x.data, 'x');
+  const sums = samples.BYTES_PER_ELEMENT === y.BYTES_PER_ELEMENT ? y : zeros('float64', y.length);
+  const fitted = (channel: number, first: number) => {
+    const part = zeros('float64', window).map((_, i) => samples[x.indexOf(channel, first + i)]);
+    return combine(basis, derivative, ([values]) => scale * vec.dot(values, part));
+  };
+  const ends = Array.from({ length: x.count }, (_, c) => [
+    fitted(c, 0),
+    fitted(c, length - window),
+  ]);
   const taps = typedLike(
     samples,
     combine(basis, 0, (polynomial) => scale * polynomial[derivative][half]),
   );
-  yield* lend(
-    sums === out ? [taps] : [taps, sums],
-    native.convolve,
-    samples,
-    taps,
-    true,
-    0,
-    half,
-    sums,
-  );
-  if (sums !== result) result.set(sums);
-  result.set(head.subarray(0, half));
-  result.set(tail.subarray(half + 1), length - half);
-  return result as FloatResult<X>;
+  const own = out && sums === y ? [taps] : [taps, sums];
+  yield* lend(own, native.convolve, ...x.layout, samples, taps, true, 0, half, sums);
+  if (sums !== y) y.set(sums);
+  ends.forEach(([head, tail], c) => {
+    for (let i = 0; i < half; i++) {
+      y[x.indexOf(c, i)] = head[i];
+      y[x.indexOf(c, length - 1 - i)] = tail[window - 1 - i];
+    }
+  });
+  return result;
 }
 
 /**
@@ -116,10 +120,15 @@ function* savitzkyGolaySteps<X>(
  * const slopes = signal.savitzkyGolay([0, 1, 4, 9, 16], { window: 3, degree: 2, derivative: 1 });
  * slopes[3].toFixed(6); // '6.000000'
  */
+export function savitzkyGolay<Data extends FloatArray = Float64Array>(
+  x: SignalMatrix<Data>,
+  options: SavitzkyGolayOptions<Matrix<Data>>,
+): Matrix<Data>;
 export function savitzkyGolay<X extends AnyVector>(
   x: X,
   options: SavitzkyGolayOptions<FloatResult<X>>,
-): FloatResult<X> {
+): FloatResult<X>;
+export function savitzkyGolay(x: unknown, options: SavitzkyGolayOptions<unknown>): Signals {
   return run(savitzkyGolaySteps(x, options));
 }
 
@@ -129,9 +138,17 @@ export function savitzkyGolay<X extends AnyVector>(
  * @example
  * (await signal.savitzkyGolayAsync([1, 8, 3], { window: 3, degree: 1 }))[1].toFixed(6); // '4.000000'
  */
+export function savitzkyGolayAsync<Data extends FloatArray = Float64Array>(
+  x: SignalMatrix<Data>,
+  options: SavitzkyGolayOptions<Matrix<Data>> & AsyncOptions,
+): Promise<Matrix<Data>>;
 export function savitzkyGolayAsync<X extends AnyVector>(
   x: X,
   options: SavitzkyGolayOptions<FloatResult<X>> & AsyncOptions,
-): Promise<FloatResult<X>> {
+): Promise<FloatResult<X>>;
+export function savitzkyGolayAsync(
+  x: unknown,
+  options: SavitzkyGolayOptions<unknown> & AsyncOptions,
+): Promise<Signals> {
   return runAsync(savitzkyGolaySteps(x, options), options);
 }

@@ -1,7 +1,7 @@
 // Second-order sections, as rows of b0, b1, b2, 1, a1 and a2.
 import { asDense64 } from '../../matrix/operands.js';
 import { fail } from '../../runtime/errors.js';
-import { checkAllFinite } from '../../vector/finite.js';
+import { checkFiniteEntries } from '../../vector/finite.js';
 import { asSignal } from '../operands.js';
 
 export const SECTION = 6;
@@ -15,7 +15,7 @@ export function checkSections(given: unknown): Float64Array {
       'ERR_DIMENSION',
       `sections must have the columns b0, b1, b2, a0, a1 and a2, but has ${cols}`,
     );
-  checkAllFinite(data, 'sections', (k) => `(${Math.floor(k / SECTION)}, ${k % SECTION})`);
+  checkFiniteEntries({ cols, data }, 'sections');
   const scaled = data.map((value, k) => value / data[k - (k % SECTION) + 3]);
   if (scaled.every(Number.isFinite)) return scaled;
   fail('ERR_INVALID_VALUE', 'a0, the fourth number of a section, must not be 0');
@@ -29,12 +29,9 @@ export function isStable(sections: Float64Array): boolean {
   return [...rowsOf(sections)].every(([, , , , a1, a2]) => a2 < 1 && Math.abs(a1) < 1 + a2);
 }
 
-/** The delays after an input of `level` for ever. */
+/** The delays of a stable filter after an input of `level` for ever. */
 export function settledState(sections: Float64Array, level: number): Float64Array {
   const state = new Float64Array(sections.length / 3);
-  if (level === 0) return state;
-  if (!isStable(sections))
-    fail('ERR_INVALID_VALUE', 'the filter is not stable, so it never settles');
   let [input, k] = [level, 0];
   for (const [b0, b1, b2, , a1, a2] of rowsOf(sections)) {
     const output = (input * (b0 + b1 + b2)) / (1 + a1 + a2);

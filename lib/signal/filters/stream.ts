@@ -1,44 +1,59 @@
-import type { AnyVector, FloatResult } from '../../runtime/arrays.js';
-import { checkFinite, checkOptions } from '../../runtime/check.js';
+import type { Matrix } from '../../matrix/matrix.js';
+import { type AnyVector, type FloatArray, type FloatResult, zeros } from '../../runtime/arrays.js';
+import { checkFinite, checkOptions, checkSize } from '../../runtime/check.js';
 import { uniqueMark } from '../../runtime/contents.js';
 import { fail } from '../../runtime/errors.js';
 import { type AsyncOptions, run, runAsync, type Steps } from '../../runtime/steps.js';
 import { strict } from '../../runtime/surplus.js';
-import { asNumbers, copyOf } from '../../runtime/vectors.js';
-import { applySteps, type Design, stateAt } from './apply.js';
+import { asFloat64, copyOf } from '../../runtime/vectors.js';
+import { type ChannelOptions, Channels, type SignalMatrix, type Signals } from '../channels.js';
+import { asSignal } from '../operands.js';
+import { applySteps, type Design, stateAt, stateSize } from './apply.js';
 
 /** Options of a filter's `apply`. */
-export interface ApplyOptions<Out> {
+export interface ApplyOptions<Out> extends ChannelOptions {
   /** Receives the result, and may be the input. */
   out?: Out;
 }
 
 /** Where a stream starts. By default all earlier input was 0. */
 export interface StreamOptions {
-  /** All earlier input had this value. Pass the first sample to avoid a jolt at the start. */
-  level?: number;
+  /** All earlier input had this value, or one for each channel. Pass the first sample to avoid a jolt. */
+  level?: number | AnyVector;
   /** The `state` of another stream of the same filter. */
   state?: AnyVector;
+  /** How many signals each chunk has. A `state` of several needs it; otherwise the first chunk tells. */
+  channels?: number;
+}
+
+/** The states of so many channels, one after another. */
+function joined(count: number, stateOf: (channel: number) => Float64Array): Float64Array {
+  const { length } = stateOf(0);
+  const all = zeros('float64', count * length, 'the state');
+  for (let c = 0; c < count && length > 0; c++) all.set(stateOf(c), c * length);
+  return all;
 }
 
 /**
  * A filter that remembers where it stopped, so that a signal can come in chunks. It comes from
- * `Filter.stream`, and serves one channel.
+ * `Filter.stream`, and its chunks are vectors, or matrices with a row or column for each channel.
  */
 export class FilterStream {
   /** @internal */
   readonly uncloneable = uniqueMark();
   readonly #design: Design;
-  #state: Float64Array;
+  #state: Float64Array = new Float64Array(0);
+  /** Until this is known, the state is that of one channel. */
+  #channels: number | undefined;
   #isBusy = false;
 
   /** @internal */
   constructor(design: Design, options: StreamOptions | undefined) {
     this.#design = design;
-    this.#state = this.#start(options);
+    this.#start(options);
   }
 
-  /** A copy of the two delays of each section, as SciPy's `zi` has them, or of the latest inputs. */
+  /** A copy of the delays, as SciPy's `zi` has them, or of the latest inputs: one channel after another. */
   get state(): Float64Array {
     return this.#state.slice();
   }
@@ -51,7 +66,12 @@ export class FilterStream {
    * stream.apply([1, 2]); // Float64Array [1, 3]
    * stream.apply([3]); // Float64Array [5]
    */
-  apply<X extends AnyVector>(chunk: X, options?: ApplyOptions<FloatResult<X>>): FloatResult<X> {
+  apply<X extends AnyVector>(chunk: X, options?: ApplyOptions<FloatResult<X>>): FloatResult<X>;
+  apply<Data extends FloatArray = Float64Array>(
+    chunk: SignalMatrix<Data>,
+    options?: ApplyOptions<Matrix<Data>>,
+  ): Matrix<Data>;
+  apply(chunk: unknown, options?: ApplyOptions<unknown>): Signals {
     return run(this.#steps(chunk, options));
   }
 
@@ -64,7 +84,12 @@ export class FilterStream {
   applyAsync<X extends AnyVector>(
     chunk: X,
     options?: ApplyOptions<FloatResult<X>> & AsyncOptions,
-  ): Promise<FloatResult<X>> {
+  ): Promise<FloatResult<X>>;
+  applyAsync<Data extends FloatArray = Float64Array>(
+    chunk: SignalMatrix<Data>,
+    options?: ApplyOptions<Matrix<Data>> & AsyncOptions,
+  ): Promise<Matrix<Data>>;
+  applyAsync(chunk: unknown, options?: ApplyOptions<unknown> & AsyncOptions): Promise<Signals> {
     return runAsync(this.#steps(chunk, options), options);
   }
 
@@ -78,29 +103,47 @@ export class FilterStream {
    */
   reset(options?: StreamOptions): void {
     this.#requireIdle();
-    this.#state = this.#start(options);
+    this.#start(options);
   }
 
-  #start(options: StreamOptions | undefined): Float64Array {
-    const { level, state } = checkOptions(options, ['level', 'state']);
-    const settled = stateAt(this.#design, checkFinite(level ?? 0, 'level'));
-    if (state === undefined) return settled;
-    if (level !== undefined)
-      fail('ERR_INVALID_VALUE', 'options must not have both level and state');
-    return copyOf(state, 'state', settled.length);
+  #start(options: StreamOptions | undefined): void {
+    const { level, state, channels } = checkOptions(options, ['level', 'state', 'channels']);
+    const count = channels === undefined ? undefined : checkSize(channels, 'channels', 1);
+    if (state !== undefined) {
+      if (level !== undefined)
+        fail('ERR_INVALID_VALUE', 'options must not have both level and state');
+      this.#state = copyOf(state, 'state', (count ?? 1) * stateSize(this.#design));
+      this.#channels = count ?? 1;
+    } else if (typeof level === 'object' && level !== null) {
+      const levels = asFloat64(asSignal(level, 'level'), 'level', count);
+      this.#state = joined(levels.length, (c) =>
+        stateAt(this.#design, checkFinite(levels[c], 'level')),
+      );
+      this.#channels = levels.length;
+    } else {
+      const settled = stateAt(this.#design, checkFinite(level ?? 0, 'level'));
+      this.#state = joined(count ?? 1, () => settled);
+      this.#channels = count;
+    }
   }
 
   #requireIdle(): void {
     if (this.#isBusy) fail('ERR_STATE', 'the stream is still filtering a chunk; await that first');
   }
 
-  *#steps<X>(chunk: X, options?: ApplyOptions<unknown> & AsyncOptions): Steps<FloatResult<X>> {
-    const { out } = checkOptions(options, ['out', 'signal']);
-    const x = asNumbers(chunk, 'chunk');
+  *#steps(chunk: unknown, options?: ApplyOptions<unknown> & AsyncOptions): Steps<Signals> {
+    const { by, out } = checkOptions(options, ['by', 'out', 'signal']);
+    const x = new Channels(chunk, by, 'chunk', true);
     this.#requireIdle();
+    if (x.data.length === 0) return x.output(out)[0];
+    if (x.count !== (this.#channels ?? x.count))
+      fail('ERR_DIMENSION', `the stream has ${this.#channels} channels, but chunk has ${x.count}`);
+    const state = this.#channels === undefined ? joined(x.count, () => this.#state) : this.#state;
     this.#isBusy = true;
     try {
-      return (yield* applySteps(this.#design, this.#state, x, out)) as FloatResult<X>;
+      const result = yield* applySteps(this.#design, state, x, out);
+      [this.#state, this.#channels] = [state, x.count];
+      return result;
     } finally {
       this.#isBusy = false;
     }
