@@ -32,4 +32,5 @@ export type { RightSide, Solution } from './sides.js';
 export type { SvecOptions } from './svec.js';
 export { type SymmetricFromOptions, type SymmetricLike, SymmetricMatrix } from './symmetric.js';
 export type { CholeskyOptions } from './triangular.js';
+export type { SVDOptions } from './truncated-svd.js';
 export type { RankUpdateOptions, UpdateOptions } from './updates.js';

@@ -46,7 +46,6 @@ import {
   type RankOptions,
   rankSteps,
   singularValueSteps,
-  svdSteps,
 } from './orthogonal.js';
 import {
   denseProductSteps,
@@ -60,6 +59,7 @@ import { block, concatenate, diagonal, identity, select, transpose } from './rea
 import { type RightSide, type Solution, type Solved, solution } from './sides.js';
 import { inverseSteps, plainInverse, plainSolve, solveSteps } from './solve.js';
 import { conditionSteps, determinantOf, luSteps } from './triangular.js';
+import { denseSVDSteps, type SVDOptions } from './truncated-svd.js';
 
 type Times<Data, B> =
   B extends Matrix<infer Other>
@@ -485,13 +485,14 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Entries<Data
   }
 
   /**
-   * The thin singular value decomposition U·diag(values)·Vᵀ.
+   * The thin singular value decomposition U·diag(values)·Vᵀ, or with `largest` its leading part.
    *
    * @example
    * Matrix.diagonal([2, -3]).svd().values; // Float64Array [3, 2]
+   * Matrix.diagonal([2, -3, 1]).svd({ largest: 1 }).v.toArray(); // [[0], [1], [0]]
    */
-  svd(): SVD {
-    return new SVD(run(svdSteps(this)), toMatrix);
+  svd(options?: SVDOptions): SVD {
+    return new SVD(run(denseSVDSteps(this, options)), toMatrix);
   }
 
   /**
@@ -500,9 +501,9 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Entries<Data
    * @example
    * (await Matrix.diagonal([2, 0]).svdAsync()).rank(); // 1
    */
-  svdAsync(options?: AsyncOptions): Promise<SVD> {
-    return runAsyncPlain(
-      andThen(svdSteps(this), (factors) => new SVD(factors, toMatrix)),
+  svdAsync(options?: SVDOptions & AsyncOptions): Promise<SVD> {
+    return runAsync(
+      andThen(denseSVDSteps(this, options), (factors) => new SVD(factors, toMatrix)),
       options,
     );
   }

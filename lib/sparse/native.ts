@@ -1,3 +1,4 @@
+import type { TripletRequest } from '../matrix/truncated-svd.js';
 import { bindings, type NativeObject, type Operation } from '../runtime/native.js';
 
 type F64 = Float64Array;
@@ -63,6 +64,7 @@ export const native = bindings<{
   sparseFactorize: Operation<[...View, method: number], Factored>;
   sparseSolve: Operation<[factor: NativeObject<'SparseFactor'>, width: number, b: F64, x: F64]>;
   sparseEigen: Operation<[...View, ...EigenRequest, descending: boolean], EigenAnswer>;
+  sparseLargestSvd: Operation<[...View, ...TripletRequest]>;
   startLanczos(...args: [size: number, ...EigenRequest]): Iteration;
   startConjugateGradient(
     b: F64,

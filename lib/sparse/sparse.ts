@@ -1,10 +1,12 @@
 import { display, INSPECT } from '../matrix/display.js';
+import { SVD } from '../matrix/factors/svd.js';
 import { DENSE_TIMES, type Dense, KIND, TIMES, TIMES_DENSE } from '../matrix/kinds.js';
 import type { LineOptions, NormKind, Reduced, ReduceLineOptions } from '../matrix/lines.js';
 import { type Matrix, toMatrix } from '../matrix/matrix.js';
 import { emptyDense, type MatrixOperand } from '../matrix/operands.js';
 import type { MatmulOptions, Product } from '../matrix/product.js';
 import { type RightSide, type Solution, type Solved, solution } from '../matrix/sides.js';
+import type { SVDOptions } from '../matrix/truncated-svd.js';
 import { type AnyVector, type FloatArray, zeros } from '../runtime/arrays.js';
 import {
   checkIndex,
@@ -63,6 +65,7 @@ import { PLAIN, type Sparse, type SparseLike, transposed, viewOf } from './plain
 import { denseTimesSteps, matmulSteps, sparseTimesSteps, timesDenseSteps } from './product.js';
 import { concatenate, deleteRows, insertLines, selectRows } from './rearrange.js';
 import { type FactoredMatrix, factorSteps, solveSteps } from './solve.js';
+import { sparseSVDSteps } from './svd.js';
 
 type Sum<B> = B extends SparseMatrix ? SparseMatrix : Matrix;
 type Times<B, Options> = Options extends { out: object }
@@ -803,6 +806,29 @@ export class SparseMatrix {
     options: Options,
   ): Promise<LanczosResult<Options>> {
     return lanczosAsync(this, options);
+  }
+
+  /**
+   * The largest singular values and their vectors, repeated ones included.
+   *
+   * @example
+   * SparseMatrix.diagonal([1, -5, 3]).svd({ largest: 2 }).values; // Float64Array [5, 3]
+   */
+  svd(options: SVDOptions & { largest: number }): SVD {
+    return new SVD(run(sparseSVDSteps(this.#plain, options)), toMatrix);
+  }
+
+  /**
+   * `svd` off the event loop.
+   *
+   * @example
+   * (await SparseMatrix.diagonal([1, -5]).svdAsync({ largest: 1 })).values; // Float64Array [5]
+   */
+  svdAsync(options: SVDOptions & { largest: number } & AsyncOptions): Promise<SVD> {
+    return runAsync(
+      andThen(sparseSVDSteps(this.#plain, options), (factors) => new SVD(factors, toMatrix)),
+      options,
+    );
   }
 
   /** @internal */

@@ -43,6 +43,15 @@ double orthonormalize(size_t n, double* basis, size_t k) {
   return 0;
 }
 
+void append_random(size_t n, double* basis, size_t k, uint64_t& seed) {
+  do {
+    for (double& value : std::span(basis + k * n, n)) {
+      seed = seed * 6364136223846793005U + 1442695040888963407U;
+      value = static_cast<double>(static_cast<int64_t>(seed)) * 0x1p-63;
+    }
+  } while (orthonormalize(n, basis, k) == 0);
+}
+
 Lanczos::Lanczos(size_t n, const EigenRequest& wanted)
     : wanted_(wanted), max_size_(std::min(n, std::max<size_t>(2 * wanted.count + 10, 30))) {
   order = n;
@@ -52,15 +61,6 @@ Lanczos::Lanczos(size_t n, const EigenRequest& wanted)
   basis_.resize(n * (max_size_ + wanted.count + 1));
   std::copy(wanted.start.begin(), wanted.start.end(), basis_.begin());
   begin_run(wanted.start.empty() || orthogonalize(0) == 0);
-}
-
-void Lanczos::randomize(size_t k) {
-  do {
-    for (double& value : std::span(column(k), order)) {
-      seed_ = seed_ * 6364136223846793005U + 1442695040888963407U;
-      value = static_cast<double>(static_cast<int64_t>(seed_)) * 0x1p-63;
-    }
-  } while (orthogonalize(k) == 0);
 }
 
 void Lanczos::begin_run(bool is_random) {

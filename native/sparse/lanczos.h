@@ -26,6 +26,9 @@ struct Eigenpairs {
 // had after the projection, or 0 if it lay in their span.
 double orthonormalize(size_t n, double* basis, size_t k);
 
+// Makes it a random such vector, for k below n.
+void append_random(size_t n, double* basis, size_t k, uint64_t& seed);
+
 [[noreturn]] void fail_to_converge(size_t steps);
 
 // Thick-restart Lanczos (Wu and Simon, 2000) with full reorthogonalisation. One Krylov space holds
@@ -50,7 +53,7 @@ class Lanczos final : public Iteration {
   double* column(size_t k) { return basis_.data() + k * order; }
   size_t locked() const { return locked_values_.size(); }
 
-  void randomize(size_t k);
+  void randomize(size_t k) { append_random(order, basis_.data(), k, seed_); }
   double orthogonalize(size_t k) { return orthonormalize(order, basis_.data(), k); }
   void begin_run(bool is_random);
   void ask();

@@ -12,7 +12,10 @@ import {
 } from '../orthogonal.js';
 import { type RightSide, type Solution, solution } from '../sides.js';
 
-/** A = U·diag(values)·Vᵀ, from `Matrix.svd`. */
+/**
+ * A = U·diag(values)·Vᵀ, from `svd`. After `{ largest: k }` that product is the nearest matrix of rank
+ * k, and the methods are about it.
+ */
 export class SVD {
   /** One left singular vector in each column. */
   readonly u: Matrix;
