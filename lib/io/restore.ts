@@ -13,7 +13,9 @@ import { openSnapshot, parsed, plainSnapshot, type Snapshot } from '../runtime/s
 import { SparseFactor } from '../sparse/factor.js';
 import type { SparseMatrix } from '../sparse/sparse.js';
 import { sparseFromFields, toSparse } from '../sparse/sparse.js';
+import { type KMeans, kMeansFromFields } from '../stats/kmeans.js';
 import { type MultivariateNormal, normalFromFields } from '../stats/normal.js';
+import { type PCA, pcaFromFields } from '../stats/pca.js';
 import { Random } from '../stats/random.js';
 
 /** What `io.restore` can give. */
@@ -21,7 +23,7 @@ export type Restorable =
   Matrix<FloatArray> | SymmetricMatrix | SparseMatrix | CubicSpline | MultivariateNormal | Random;
 
 /** The fitted models that `io.restore` can give. */
-export type SavedModel = LinearFit;
+export type SavedModel = LinearFit | PCA | KMeans;
 
 type Fields = SavedFields;
 
@@ -60,7 +62,10 @@ const MAKERS: Record<string, (fields: Fields) => Restorable | SharedFactor> = {
     new Random(/^\d{1,20}$/.test(seed) ? BigInt(seed) : NaN, { stream, position }),
 };
 
-const MODEL_MAKERS: Record<string, (fields: SavedFields) => SavedModel> = {};
+const MODEL_MAKERS: Record<string, (fields: SavedFields) => SavedModel> = {
+  PCA: pcaFromFields,
+  KMeans: kMeansFromFields,
+};
 
 function make(fields: Fields): Restorable | SharedFactor | SavedModel {
   if (Object.hasOwn(MAKERS, fields.corvec)) return MAKERS[fields.corvec](fields);

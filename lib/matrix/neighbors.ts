@@ -45,7 +45,7 @@ function asQueries(value: unknown, cols: number): Dense<FloatArray> {
   return queries;
 }
 
-function* nearestSteps<Result>(
+export function* nearestSteps<Result>(
   given: unknown,
   asked: unknown,
   options?: NearestOptions & AsyncOptions,

@@ -7,7 +7,7 @@ import {
   zeros,
 } from '../runtime/arrays.js';
 import { failType } from '../runtime/errors.js';
-import { asFloat64, asNumbers, output } from '../runtime/vectors.js';
+import { asFloat64, asFloats, asNumbers, output } from '../runtime/vectors.js';
 import {
   type AnyMatrix,
   checkShape,
@@ -50,6 +50,13 @@ export function asDense(value: unknown, name: string): Dense<FloatArray> {
   return isAnyMatrix(value)
     ? value.toDense()
     : failType(name, 'a matrix or an array of rows', value);
+}
+
+/** `asDense`, where a vector is one row. */
+export function asRows(value: unknown, name: string): Dense<FloatArray> {
+  if (isMatrixLike(value)) return asDense(value, name);
+  const data = asFloats(value, name);
+  return { rows: 1, cols: data.length, data };
 }
 
 export function inFloat64(matrix: Dense<FloatArray>, name = 'the matrix'): Dense {

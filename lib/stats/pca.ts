@@ -2,12 +2,15 @@ import { checkShape, type Dense } from '../matrix/kinds.js';
 import { reduceLines } from '../matrix/lines.js';
 import { type Matrix, toMatrix } from '../matrix/matrix.js';
 import { native } from '../matrix/native.js';
-import { asDense64, emptyDense, isMatrixLike, type MatrixLike } from '../matrix/operands.js';
+import { asDense64, asRows, emptyDense, inFloat64, type MatrixLike } from '../matrix/operands.js';
 import { svdSteps } from '../matrix/orthogonal.js';
+import { denseTripletSteps } from '../matrix/truncated-svd.js';
 import { type AnyVector, uninitialized } from '../runtime/arrays.js';
 import { checkBoolean, checkInteger, checkOptions } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
+import { modelJSON, type SavedFields, STATE } from '../runtime/models.js';
 import { bindings, type Operation } from '../runtime/native.js';
+import { plainSnapshot, type Snapshot } from '../runtime/snapshot.js';
 import {
   type AsyncOptions,
   lend,
@@ -17,8 +20,8 @@ import {
   type Steps,
 } from '../runtime/steps.js';
 import { strict } from '../runtime/surplus.js';
-import { asFloat64 } from '../runtime/vectors.js';
-import { checkAllFinite } from '../vector/finite.js';
+import { copyOf } from '../runtime/vectors.js';
+import { checkAllFinite, checkFiniteEntries } from '../vector/finite.js';
 import * as vec from '../vector/functions.js';
 
 type F64 = Float64Array;
@@ -34,12 +37,6 @@ export interface PCAOptions {
 const { tallTriangle } = bindings<{
   tallTriangle: Operation<[rows: number, cols: number, a: F64, r: F64]>;
 }>();
-
-function asRows(value: unknown, name: string): Dense {
-  if (isMatrixLike(value)) return asDense64(value, name);
-  const data = asFloat64(value, name);
-  return { rows: 1, cols: data.length, data };
-}
 
 function* centerSteps(a: Dense, mean: F64, scale: F64): Steps<Dense> {
   const out = emptyDense(a.rows, a.cols);
@@ -99,7 +96,7 @@ export class PCA {
   declare readonly scale: Float64Array;
 
   /** @internal */
-  constructor(fields: Omit<PCA, `${string}ransform${string}` | 'toJSON'>) {
+  constructor(fields: Omit<PCA, `${string}ransform${string}` | 'toJSON' | typeof STATE>) {
     Object.assign(this, fields);
   }
 
@@ -144,26 +141,29 @@ export class PCA {
   }
 
   /**
-   * The fields, with plain arrays.
+   * The fields, with plain arrays. `io.restore` makes the model again from its JSON.
    *
    * @example
    * JSON.parse(JSON.stringify(pca([[1], [3]]))).mean; // [2]
    */
   toJSON(): Record<string, number[] | number[][]> {
-    return Object.fromEntries(
-      Object.entries(this).map(([key, value]) => [key, value.toArray?.() ?? Array.from(value)]),
-    );
+    return modelJSON(this) as Record<string, number[] | number[][]>;
+  }
+
+  /** @internal */
+  [STATE](): Snapshot {
+    return plainSnapshot('PCA', {});
   }
 
   *#transformSteps(data: unknown): Steps<Matrix> {
-    const a = asRows(data, 'data');
+    const a = inFloat64(asRows(data, 'data'));
     checkShape(a, 'data', a.rows, this.mean.length);
     const components = this.components.copy();
     return yield* timesSteps(yield* centerSteps(a, this.mean, this.scale), components, true);
   }
 
   *#inverseSteps(scores: unknown): Steps<Matrix> {
-    const { rows, cols, data } = asRows(scores, 'scores');
+    const { rows, cols, data } = inFloat64(asRows(scores, 'scores'));
     checkShape({ rows, cols }, 'scores', rows, this.components.rows);
     const mean = this.mean.slice();
     const centered = yield* timesSteps(
@@ -177,6 +177,23 @@ export class PCA {
 
 strict(PCA);
 
+export function pcaFromFields(fields: SavedFields): PCA {
+  const components = checkFiniteEntries(asDense64(fields.components, 'components'), 'components');
+  const scores = asDense64(fields.scores, 'scores');
+  checkShape(scores, 'scores', scores.rows, components.rows);
+  const vector = (name: string, length: number) => copyOf(fields[name], name, length);
+  const scale = checkAllFinite(vector('scale', components.cols), 'scale');
+  if (scale.includes(0)) fail('ERR_INVALID_VALUE', 'scale must not hold a 0');
+  return new PCA({
+    components: toMatrix(components),
+    explainedVariance: vector('explainedVariance', components.rows),
+    explainedVarianceRatio: vector('explainedVarianceRatio', components.rows),
+    scores: toMatrix(scores),
+    mean: checkAllFinite(vector('mean', components.cols), 'mean'),
+    scale,
+  });
+}
+
 /** A matrix with the singular values and right vectors of `a`, which no user can reach. */
 function* condensedSteps(a: Dense): Steps<Dense> {
   if (a.rows <= a.cols) return a;
@@ -184,6 +201,9 @@ function* condensedSteps(a: Dense): Steps<Dense> {
   yield* lend([a.data], tallTriangle, a.rows, a.cols, a.data, r.data);
   return r;
 }
+
+/** The truncated SVD is the quicker from this order on, for up to this fraction of the components. */
+const TRUNCATED = { minOrder: 32, maxFraction: 1 / 4 };
 
 // The SVD keeps the small components, which the covariance's eigenvalues would lose.
 function* pcaSteps(data: unknown, options?: PCAOptions & AsyncOptions): Steps<PCA> {
@@ -198,20 +218,26 @@ function* pcaSteps(data: unknown, options?: PCAOptions & AsyncOptions): Steps<PC
     fail('ERR_EMPTY', `data must have 2 rows or more and a column, but is ${rows}×${cols}`);
   const most = Math.min(rows, cols);
   const count = checkInteger(components ?? most, 'components', 1, most);
-  checkAllFinite(a.data, 'data', (k) => `(${Math.floor(k / cols)}, ${k % cols})`);
+  checkFiniteEntries(a, 'data');
   const mean = reduceLines(a, 'mean', { byRow: false });
   const scale = checkBoolean(standardize, 'standardize')
     ? reduceLines(a, 'std', { byRow: false, ddof: 1 }).map((std) => std || 1)
     : uninitialized('float64', cols).fill(1);
   const centered = yield* centerSteps(a, mean, scale);
-  const { values, v } = yield* svdSteps(yield* condensedSteps(centered));
+  const isTruncated = most >= TRUNCATED.minOrder && count <= TRUNCATED.maxFraction * most;
+  const { values, v } = yield* isTruncated
+    ? denseTripletSteps(centered, { largest: count }, true)
+    : svdSteps(yield* condensedSteps(centered));
 
   const axes = toMatrix(emptyDense(count, cols));
   for (let k = 0; k < count; k++) {
     const axis = toMatrix(v).col(k);
     axes.data.set(vec.mul(axis, Math.sign(axis[vec.argmax(vec.abs(axis))])), k * cols);
   }
-  const [kept, total] = [values.slice(0, count), vec.norm(values) || 1];
+  const [kept, total] = [
+    values.slice(0, count),
+    vec.norm(isTruncated ? centered.data : values) || 1,
+  ];
   return new PCA({
     components: axes,
     explainedVariance: kept.map((value) => (value / (rows - 1)) * value),

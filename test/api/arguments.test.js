@@ -128,6 +128,7 @@ describe('options where none are taken', () => {
     CurveFit: corvec.fit.curve('a * x', { x: [1, 2] }, [1, 3], { start: { a: 1 } }),
     Groups: corvec.groupBy([1]),
     PCA: corvec.pca(ROWS),
+    KMeans: corvec.kMeans(ROWS, 1),
     Random: new Random(1),
     CubicSpline: new CubicSpline([0, 1], [0, 1]),
     MultivariateNormal: new MultivariateNormal([0, 0], ROWS),

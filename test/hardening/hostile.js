@@ -99,6 +99,7 @@ if (layer === 'public') {
     corvec.fit.polynomial([0, 1, 2], [0, 1, 3], 1),
     corvec.fit.curve('a * x', { x: [1, 2] }, [1, 3], { start: { a: 1 } }),
     corvec.pca([[0], [1]]),
+    corvec.kMeans([[0], [1]], 1),
     corvec.distributions.normal(),
     new BundleSolver({ dimension: 1 }).addSum(),
   ];

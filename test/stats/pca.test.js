@@ -1,4 +1,4 @@
-import { correlation, covariance, Matrix, pca, pcaAsync, vec } from 'corvec';
+import { correlation, covariance, io, Matrix, pca, pcaAsync, vec } from 'corvec';
 import { expect, test } from 'vitest';
 import { uniform } from '../support/data.js';
 
@@ -49,4 +49,43 @@ test('a constant column, a few components, the twin and bad input', async () => 
   expect(JSON.parse(JSON.stringify(now)).scores).toEqual(now.scores.toArray());
   expect(() => pca(data)).toFailWith('ERR_NOT_FINITE', 'data(3, 1)');
   expect(() => pca([[1, 2]])).toFailWith('ERR_EMPTY', '2 rows');
+});
+
+test('a few components agree with scikit-learn', () => {
+  const data = new Matrix(150, 80, vec.sin(vec.ramp(12000).map((i) => i * i)));
+  const { explainedVariance, explainedVarianceRatio, scores } = pca(data, { components: 3 });
+  expect(explainedVariance).toBeNear([1.33142258478, 1.29855702257, 1.16626054815], 1e-11);
+  expect(explainedVarianceRatio).toBeNear(
+    [0.0331313525856, 0.0323135201845, 0.0290214315644],
+    1e-13,
+  );
+  expect(scores.row(0)).toBeNear([-1.40468617072, 1.1953221792, 1.23148860221], 1e-9);
+});
+
+test.each([
+  ['tall', table(400, 130)],
+  ['wide', table(60, 300)],
+  ['in mixed units', table(400, 100).scaleCols(vec.ramp(100).map((j) => (j < 2 ? 1e6 : 1)))],
+])('a few components of data that is %s are the first of all', (_, data) => {
+  const [few, all] = [pca(data, { components: 5 }), pca(data)];
+  for (const key of ['explainedVariance', 'explainedVarianceRatio'])
+    expect(vec.div(few[key], all[key].subarray(0, 5))).toBeNear([1, 1, 1, 1, 1], 1e-9);
+  expect(few.components).toBeNear(all.components.selectRows(vec.ramp(5)), 1e-7);
+});
+
+test('constant data has no variance in any component', () => {
+  const found = pca(new Matrix(50, 40).add(2), { components: 2 });
+  expect([...found.explainedVariance, ...found.explainedVarianceRatio]).toEqual([0, 0, 0, 0]);
+});
+
+test('a saved model transforms, and its JSON keeps its fields', () => {
+  const [data, others] = [table(30, 4), table(3, 4).scale(2)];
+  const model = pca(data, { components: 2, standardize: true });
+  const json = JSON.parse(JSON.stringify(model));
+  expect(json.components).toEqual(model.components.toArray());
+  for (const saved of [json, JSON.stringify(io.snapshot(model))]) {
+    expect(io.restore(saved)).toStrictEqual(model);
+    expect(io.restore(saved).transform(others)).toEqual(model.transform(others));
+  }
+  expect(() => io.restore({ ...json, mean: [1] })).toFailWith('ERR_DIMENSION', 'mean');
 });
