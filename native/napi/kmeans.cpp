@@ -9,7 +9,8 @@ namespace corvec::napi {
 namespace {
 
 auto k_means(Call& call) {
-  const size_t n = call.size("rows"), d = call.size("cols"), k = call.size("k", n);
+  const size_t n = call.size("rows"), d = call.size("cols"),
+               k = call.size("k", std::min(n, stats::kMaxClusters));
   const AnyArray data = call.floats("data", Access::in, n * d);
   const AnyArray start =
       call.skip_undefined() ? AnyArray{} : call.array("start", Access::in, data.type, k * d);
@@ -28,8 +29,7 @@ auto k_means(Call& call) {
       std::optional<stats::Clustering<T>> best;
       for (stats::Stream own = stream; own.position < stream.position + runs; ++own.position) {
         auto seeds = start.size == 0 ? stats::seed_centers(rows, k, own)
-                                     : stats::Clustering<T>{Buffer<T>(given.data, given.row(k)),
-                                                            Buffer<int32_t>(n, 0)};
+                                     : Buffer<T>(given.data, given.row(k));
         auto found = stats::improve_centers(rows, std::move(seeds), stopping);
         if (!best || found.inertia < best->inertia) best = std::move(found);
       }

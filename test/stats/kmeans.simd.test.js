@@ -48,6 +48,8 @@ test.each([
   ['Float32', noise(3000, 19, 2, Float32Array)],
   ['Float32 far from the origin', noise(3000, 4, 3, Float32Array).add(1e4)],
   ['Float64 far from the origin', noise(3000, 4, 4).add(1e12)],
+  ['Float32 whose squares overflow', noise(500, 4, 3, Float32Array).scale(1e25)],
+  ['Float32 whose squares underflow', noise(500, 4, 3, Float32Array).scale(1e-22)],
   ['tiny numbers', noise(3000, 4, 4).scale(1e-100)],
   ['a lattice, with ties', new Matrix(3000, 2, noise(3000, 2).data.map(Math.round))],
 ])('%s ends at a fixed point', (_, data) => {

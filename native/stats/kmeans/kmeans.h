@@ -2,14 +2,15 @@
 
 #include <cstdint>
 
-#include "matrix/nearest/scores.h"
 #include "runtime/memory.h"
+#include "stats/kmeans/kernels.h"
 #include "stats/random.h"
 
 // k-means of float or double rows. Sums are in double, and no result depends on the thread count.
 namespace corvec::stats {
 
-using matrix::Points;
+// Up to here a float holds every index.
+inline constexpr size_t kMaxClusters = 1 << 24;
 
 template <class T>
 struct Clustering {
@@ -29,14 +30,12 @@ struct Stopping {
 template <class T>
 void require_clusterable(Points<T> rows, const char* name);
 
-// Picks k rows as centres, and labels each row with its nearest. It uses one position of the
-// stream.
+// Picks k rows as centres. It uses one position of the stream.
 template <class T>
-Clustering<T> seed_centers(Points<T> rows, size_t k, Stream stream);
+Buffer<T> seed_centers(Points<T> rows, size_t k, Stream stream);
 
-// Lloyd's iteration. The labels of `start` are a guess, which only saves time.
 template <class T>
-Clustering<T> improve_centers(Points<T> rows, Clustering<T> start, const Stopping& stopping);
+Clustering<T> improve_centers(Points<T> rows, Buffer<T> centers, const Stopping& stopping);
 
 [[noreturn]] void fail_too_few_distinct(size_t k);
 

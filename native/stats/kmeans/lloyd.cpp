@@ -52,10 +52,7 @@ class Lloyd {
     }
   }
 
-  double inertia() const {
-    const Buffer<double> distances = assignment_.distances();
-    return vector::dot<double>(distances, distances);
-  }
+  double inertia() const { return vector::sum<double>(assignment_.squares()); }
 
  private:
   void forget_sums() {
@@ -101,15 +98,15 @@ class Lloyd {
   bool relocate_empty() {
     const auto empty = std::ranges::count(counts_, 0.0);
     if (empty == 0) return false;
-    const Buffer<double> distances = assignment_.distances();
+    const Buffer<double> squares = assignment_.squares();
     Buffer<size_t> farthest(rows_.count);
     std::iota(farthest.begin(), farthest.end(), 0);
     std::ranges::partial_sort(farthest, farthest.begin() + empty, {},
-                              [&](size_t i) { return std::pair(-distances[i], i); });
+                              [&](size_t i) { return std::pair(-squares[i], i); });
     for (size_t c = 0, next = 0; c < k_; ++c) {
       if (counts_[c] > 0) continue;
       const size_t row = farthest[next++];
-      if (distances[row] == 0) fail_too_few_distinct(k_);
+      if (squares[row] == 0) fail_too_few_distinct(k_);
       move(c, Buffer<double>(rows_.row(row), rows_.row(row + 1)));
       std::fill_n(&sums_[c * d_], d_, 0.0);
     }
@@ -133,8 +130,8 @@ class Lloyd {
 }  // namespace
 
 template <class T>
-Clustering<T> improve_centers(Points<T> rows, Clustering<T> start, const Stopping& stopping) {
-  Clustering<T> state = std::move(start);
+Clustering<T> improve_centers(Points<T> rows, Buffer<T> centers, const Stopping& stopping) {
+  Clustering<T> state{std::move(centers), Buffer<int32_t>(rows.count, 0)};
   Lloyd<T> lloyd(rows, state);
   lloyd.assign();
   // The last step always starts from fresh sums, and confirms that the labels have settled.
@@ -149,7 +146,7 @@ Clustering<T> improve_centers(Points<T> rows, Clustering<T> start, const Stoppin
   return state;
 }
 
-template Clustering<float> improve_centers(Points<float>, Clustering<float>, const Stopping&);
-template Clustering<double> improve_centers(Points<double>, Clustering<double>, const Stopping&);
+template Clustering<float> improve_centers(Points<float>, Buffer<float>, const Stopping&);
+template Clustering<double> improve_centers(Points<double>, Buffer<double>, const Stopping&);
 
 }  // namespace corvec::stats

@@ -19,16 +19,6 @@ constexpr double kMinMagnitude = 1e-130;
 constexpr double kMaxMagnitude = 1e140;
 
 constexpr size_t kTaskEntries = 1 << 15;
-// So many entries stay in the nearest cache while all candidates meet them.
-constexpr size_t kCachedEntries = 2048;
-
-// Each row's squared distance from its nearest centre, and the sum for each block of rows.
-struct Potential {
-  Buffer<double> squares;
-  Buffer<double> sums;
-
-  double total() const { return std::accumulate(sums.begin(), sums.end(), 0.0); }
-};
 
 // The index of the weight in which `target` falls, which is left as an offset into that weight.
 // Rounding can carry it past the end, and then the last positive weight takes it.
@@ -43,32 +33,61 @@ size_t locate(std::span<const double> weights, double& target) {
   return last;
 }
 
-size_t sample_row(const Potential& potential, const Blocks& blocks, double uniform) {
-  double target = uniform * potential.total();
-  const size_t block = locate(potential.sums, target), begin = blocks.begin(block);
-  return begin + locate({&potential.squares[begin], blocks.end(block) - begin}, target);
-}
-
-// The potential that each candidate would leave, in one pass over the rows.
+// A potential is each row's squared distance from its nearest centre, with a sum for each block.
 template <class T>
-void try_candidates(Points<T> rows, const Blocks& blocks, const Potential& current,
-                    Points<double> candidates, std::span<Potential> trials) {
-  const size_t chunk = 4 + kCachedEntries / (rows.dimension + 2);
-  parallel_for(blocks.count(), [&](size_t block) {
+class Seeding {
+ public:
+  Seeding(Points<T> rows, size_t trials)
+      : rows_(rows),
+        blocks_(rows.count,
+                kMaxPanelRows * (1 + kTaskEntries / (kMaxPanelRows * (rows.dimension + 8)))),
+        stride_(rows.count + kMaxPanelRows),
+        squares_(stride_, INFINITY),
+        trial_squares_(trials * stride_),
+        trial_sums_(trials * blocks_.count()) {}
+
+  double potential() const { return std::accumulate(sums_.begin(), sums_.end(), 0.0); }
+
+  size_t sample_row(double uniform) const {
+    if (sums_.empty()) return static_cast<size_t>(uniform * static_cast<double>(rows_.count));
+    double target = uniform * potential();
+    const size_t block = locate(sums_, target), begin = blocks_.begin(block);
+    return begin + locate({&squares_[begin], blocks_.end(block) - begin}, target);
+  }
+
+  // Adds the candidate that leaves the least potential, and returns its index.
+  size_t add_best(Points<double> candidates) {
+    const size_t parts = blocks_.count();
+    parallel_for(parts, [&](size_t block) { try_block(block, candidates); });
+    Buffer<double> totals(candidates.count, 0.0);
+    for (size_t p = 0; p < candidates.count * parts; ++p) totals[p / parts] += trial_sums_[p];
+    const size_t best = std::ranges::min_element(totals) - totals.begin();
+    sums_.assign(&trial_sums_[best * parts], &trial_sums_[best * parts] + parts);
+    parallel_copy(squares_.data(), &trial_squares_[best * stride_], rows_.count * sizeof(double));
+    return best;
+  }
+
+ private:
+  void try_block(size_t block, Points<double> candidates) {
     jobs::stop_if_cancelled();
-    for (size_t c = 0; c < candidates.count; ++c) trials[c].sums[block] = 0;
-    for (size_t first = blocks.begin(block); first < blocks.end(block); first += chunk) {
-      const size_t count = std::min(chunk, blocks.end(block) - first);
-      const double* before = &current.squares[first];
-      for (size_t c = 0; c < candidates.count; ++c) {
-        double* squares = &trials[c].squares[first];
-        matrix::score_kernels<T>().gaps(rows.part(first, count), candidates.row(c), squares);
-        for (size_t i = 0; i < count; ++i) squares[i] = std::min(squares[i], before[i]);
-        trials[c].sums[block] += vector::reduce_kernels<double>().sum(squares, count);
-      }
+    const size_t begin = blocks_.begin(block), count = blocks_.end(block) - begin;
+    Buffer<double> panel(kMaxPanelRows * rows_.dimension);
+    cluster_kernels<T>().lesser_squares(rows_.part(begin, count), candidates, panel.data(),
+                                        &squares_[begin], &trial_squares_[begin], stride_);
+    for (size_t c = 0; c < candidates.count; ++c) {
+      trial_sums_[c * blocks_.count() + block] =
+          vector::reduce_kernels<double>().sum(&trial_squares_[c * stride_ + begin], count);
     }
-  });
-}
+  }
+
+  Points<T> rows_;
+  Blocks blocks_;  // of whole panels, but for the last
+  size_t stride_;  // leaves room for the last panel
+  Buffer<double> squares_;
+  Buffer<double> sums_;
+  Buffer<double> trial_squares_;
+  Buffer<double> trial_sums_;
+};
 
 }  // namespace
 
@@ -87,39 +106,24 @@ void require_clusterable(Points<T> rows, const char* name) {
 }
 
 template <class T>
-Clustering<T> seed_centers(Points<T> rows, size_t k, Stream stream) {
-  const size_t n = rows.count, d = rows.dimension;
-  const Blocks blocks(n, 1 + kTaskEntries / (d + 8));
-  Potential current{Buffer<double>(n, INFINITY), Buffer<double>(blocks.count())};
-  std::vector<Potential> trials(2 + static_cast<size_t>(std::log(static_cast<double>(k))));
-  for (Potential& trial : trials) trial = {Buffer<double>(n), Buffer<double>(blocks.count())};
-  Buffer<double> candidates(trials.size() * d);
-  Clustering<T> seeds{Buffer<T>(k * d), Buffer<int32_t>(n, 0)};
-
+Buffer<T> seed_centers(Points<T> rows, size_t k, Stream stream) {
+  const size_t d = rows.dimension,
+               trials = 2 + static_cast<size_t>(std::log(static_cast<double>(k)));
+  Seeding<T> seeding(rows, trials);
+  Buffer<double> candidates(trials * d);
+  Buffer<T> centers(k * d);
   for (size_t center = 0; center < k; ++center) {
-    if (center > 0 && current.total() == 0) fail_too_few_distinct(k);
-    const size_t count = center == 0 ? 1 : trials.size();
+    if (center > 0 && seeding.potential() == 0) fail_too_few_distinct(k);
+    const size_t count = center == 0 ? 1 : trials;
     for (size_t c = 0; c < count; ++c, ++stream.round) {
       double uniform = 0;
       draw(stream, Distribution::uniform, 1, &uniform);
-      const size_t row = center == 0 ? static_cast<size_t>(uniform * static_cast<double>(n))
-                                     : sample_row(current, blocks, uniform);
-      std::copy_n(rows.row(row), d, &candidates[c * d]);
+      std::copy_n(rows.row(seeding.sample_row(uniform)), d, &candidates[c * d]);
     }
-    try_candidates(rows, blocks, current, {count, d, candidates.data()}, trials);
-    const size_t best =
-        std::ranges::min_element(trials.begin(), trials.begin() + count, {}, &Potential::total) -
-        trials.begin();
-    std::copy_n(&candidates[best * d], d, &seeds.centers[center * d]);
-    parallel_ranges(
-        n, kTaskEntries, [&, label = static_cast<int32_t>(center)](size_t i, size_t end) {
-          const double *after = trials[best].squares.data(), *before = current.squares.data();
-          int32_t* labels = seeds.labels.data();
-          for (; i < end; ++i) labels[i] = std::max(labels[i], label * (after[i] < before[i]));
-        });
-    std::swap(current, trials[best]);
+    const size_t best = seeding.add_best({count, d, candidates.data()});
+    std::copy_n(&candidates[best * d], d, &centers[center * d]);
   }
-  return seeds;
+  return centers;
 }
 
 void fail_too_few_distinct(size_t k) {
@@ -128,7 +132,7 @@ void fail_too_few_distinct(size_t k) {
 
 template void require_clusterable(Points<float>, const char*);
 template void require_clusterable(Points<double>, const char*);
-template Clustering<float> seed_centers(Points<float>, size_t, Stream);
-template Clustering<double> seed_centers(Points<double>, size_t, Stream);
+template Buffer<float> seed_centers(Points<float>, size_t, Stream);
+template Buffer<double> seed_centers(Points<double>, size_t, Stream);
 
 }  // namespace corvec::stats
