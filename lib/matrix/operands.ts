@@ -90,7 +90,9 @@ export function unpack({ order, data }: Packed): Dense {
 
 /** Tells a matrix or a list of rows from a vector. */
 export function isMatrixLike(value: unknown): boolean {
-  return Array.isArray(value) ? typeof value[0] === 'object' : isAnyMatrix(value);
+  return Array.isArray(value)
+    ? typeof value[0] === 'object' && value[0] !== null
+    : isAnyMatrix(value);
 }
 
 /** Every entry must be written before a user sees it. */

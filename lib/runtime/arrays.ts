@@ -31,8 +31,12 @@ export interface ArrowVector {
   toArray(): unknown;
 }
 
-/** What is accepted as a vector. Float arrays are used in place; the others count as Float64. */
-export type AnyVector = VectorLike | BigInt64Array | BigUint64Array | ArrowVector;
+/**
+ * What is accepted as a vector. Float arrays are used in place; the others count as Float64. In a
+ * list, null is missing, and counts as NaN.
+ */
+export type AnyVector =
+  VectorLike | readonly (number | null)[] | BigInt64Array | BigUint64Array | ArrowVector;
 
 /** The array for each name of an element type. */
 export interface ArrayOfType {

@@ -17,6 +17,17 @@ import { refuseText } from './text-columns.js';
 
 const VECTOR = 'a typed array of numbers or a number[]';
 
+/** Whether the value is of a kind that can be a vector. Its elements are not looked at. */
+export const isVector = (value: unknown): boolean =>
+  Array.isArray(value) || elementType(value) !== undefined || isArrowVector(value);
+
+/** Whether the value is `{ name: … }`, and not a vector or a matrix. */
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
 /** A detached or out-of-bounds view reports length 0, and only its methods tell the difference. */
 export function checkAttached(array: TypedArray, name: string): void {
   if (array.length !== 0) return;
@@ -38,6 +49,8 @@ function fromList(list: readonly unknown[], name: string): Float64Array {
   for (let i = 0; i < array.length; i++) {
     const value = list[i];
     if (typeof value === 'number') array[i] = value;
+    // JSON has no NaN, and writes it as null.
+    else if (value === null) array[i] = NaN;
     else if (typeof value === 'string' && typeof list[0] === 'string') refuseText(list, name);
     else failType(`${name}[${i}]`, 'a number', value);
   }

@@ -1,10 +1,10 @@
 // Numbers the groups of rows that have equal keys, in the ascending order of the keys.
-import { elementType, uninitialized } from '../runtime/arrays.js';
+import { uninitialized } from '../runtime/arrays.js';
 import { asColumn } from '../runtime/columns.js';
 import { fail, failType } from '../runtime/errors.js';
-import { isArrowVector } from '../runtime/foreign.js';
 import { bindings, type Operation } from '../runtime/native.js';
 import { lend, type Steps, together } from '../runtime/steps.js';
+import { isVector } from '../runtime/vectors.js';
 
 const native = bindings<{
   groupRows: Operation<
@@ -75,13 +75,10 @@ function* pairSteps(outer: Simple, inner: Simple) {
   return yield* numberSteps(pairs, true);
 }
 
-const isColumn = (value: unknown) =>
-  Array.isArray(value) || elementType(value) !== undefined || isArrowVector(value);
-
 export function* groupingSteps(keys: unknown): Steps<Grouping<unknown>> {
-  if (!isColumn(keys))
+  if (!isVector(keys))
     failType('keys', 'a column of numbers or strings, or an array of such columns', keys);
-  if (!Array.isArray(keys) || !isColumn(keys[0]))
+  if (!Array.isArray(keys) || !isVector(keys[0]))
     return yield* columnSteps(asColumn(keys, 'keys'), 'keys');
   const columns = Array.from(keys, (column, k) =>
     asColumn(column, `keys[${k}]`, k > 0 ? keys[0].length : undefined),

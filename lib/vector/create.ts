@@ -7,7 +7,9 @@ import {
   elementType,
   type FloatArray,
   floatType,
+  isFloat32,
   type TypedArray,
+  uninitialized,
   zeros,
 } from '../runtime/arrays.js';
 import {
@@ -17,8 +19,9 @@ import {
   checkOptions,
   checkSize,
 } from '../runtime/check.js';
+import { failType } from '../runtime/errors.js';
 import { shareArray } from '../runtime/shared.js';
-import { asFloats, asTypedArray, output } from '../runtime/vectors.js';
+import { asFloats, asNumbers, asTypedArray, checkAttached, output } from '../runtime/vectors.js';
 import { native } from './native.js';
 
 /** Options of `vec.convert`. */
@@ -95,6 +98,28 @@ export function resize<X extends TypedArray | AnyVector>(x: X, length: number): 
   const result = zeros(elementType(source), checkSize(length, 'length'));
   result.set(source.subarray(0, length) as never);
   return result as Resized<X>;
+}
+
+/**
+ * Joins a list of vectors, end to end. The result is Float32 if they all are, and else Float64.
+ *
+ * @example
+ * vec.concat([[1, 2], Float64Array.of(3)]); // Float64Array [1, 2, 3]
+ */
+export function concat<X extends AnyVector>(vectors: readonly X[]): FloatResult<X> {
+  if (!Array.isArray(vectors)) failType('vectors', 'a list of vectors, as in [x, y]', vectors);
+  const parts = Array.from(vectors, (x, k) => asNumbers(x, `vectors[${k}]`));
+  const result = uninitialized(
+    parts.length > 0 && parts.every(isFloat32) ? 'float32' : 'float64',
+    parts.reduce((sum, part) => sum + part.length, 0),
+  );
+  let offset = 0;
+  for (const [k, part] of parts.entries()) {
+    checkAttached(part, `vectors[${k}]`);
+    result.set(part, offset);
+    offset += part.length;
+  }
+  return result as FloatResult<X>;
 }
 
 /**

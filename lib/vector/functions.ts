@@ -1,8 +1,19 @@
-export { convert, linspace, ramp, resize, share } from './create.js';
+export { concat, convert, linspace, ramp, resize, share } from './create.js';
 export * from './elementwise.js';
 export { cross, normalizeInPlace } from './geometry.js';
 export { all, any, count, filter, nonzero, put, take } from './masks.js';
-export { argsort, argsortAsync, quantile, quantileAsync, sort, sortAsync } from './order.js';
+export {
+  argsort,
+  argsortAsync,
+  median,
+  medianAsync,
+  quantile,
+  quantileAsync,
+  rank,
+  rankAsync,
+  sort,
+  sortAsync,
+} from './order.js';
 export {
   argmax,
   argmin,

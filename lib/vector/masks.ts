@@ -12,12 +12,12 @@ import { asFloats, asMutable, asNumbers, output } from '../runtime/vectors.js';
 import { native } from './native.js';
 import type { Operand } from './operands.js';
 
-/** What a comparison gives, any other vector, or a list of booleans. */
+/** What a comparison gives, any other vector, or a list of booleans. A null is not set. */
 export type Mask = AnyVector | readonly boolean[];
 
 export function asMask(mask: unknown, length?: number): NumberArray {
   const listed = Array.isArray(mask)
-    ? mask.map((flag) => (typeof flag === 'boolean' ? +flag : flag))
+    ? mask.map((flag) => (typeof flag === 'boolean' || flag === null ? Number(flag) : flag))
     : mask;
   return asNumbers(listed, 'mask', length);
 }

@@ -57,6 +57,7 @@ export const native = bindings<{
   scatterValues: Operation<[x: FloatArray, indices: Int32Array, values: FloatArray]>;
   topK: Operation<[x: FloatArray, smallest: boolean, indices: Int32Array, values: FloatArray]>;
   unique: Operation<[x: FloatArray, out: FloatArray], number>;
+  ranks: Operation<[x: Float64Array, out: Float64Array]>;
   searchSorted: Operation<
     [sorted: FloatArray, x: Float64Array, right: boolean, trusted: boolean, out: Int32Array]
   >;

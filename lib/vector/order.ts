@@ -1,11 +1,13 @@
 import { type AnyVector, type FloatResult, floatType, uninitialized } from '../runtime/arrays.js';
-import { checkBoolean, checkOptions } from '../runtime/check.js';
+import { checkBoolean, checkOptions, type OrIndex, optionsOf } from '../runtime/check.js';
 import {
   type AsyncOptions,
   call,
+  lend,
   type OutAndOptions,
   run,
   runAsync,
+  runAsyncPlain,
   runAsyncWithOut,
   type Steps,
 } from '../runtime/steps.js';
@@ -26,6 +28,13 @@ function* argsortSteps(x: unknown, out: unknown): Steps<Int32Array> {
   const values = asFloats(x, 'x');
   const result = output(out, 'int32', values.length);
   yield* call(native.argsort, values, result);
+  return result;
+}
+
+export function* rankSteps(x: unknown): Steps<Float64Array> {
+  const values = asFloat64(x, 'x');
+  const result = uninitialized('float64', values.length);
+  yield* lend([result], native.ranks, values, result);
   return result;
 }
 
@@ -115,4 +124,46 @@ export function quantileAsync<Q extends number | AnyVector>(
   options?: SkipOptions & AsyncOptions,
 ): Promise<Quantiles<Q>> {
   return runAsync(quantileSteps(x, q, options), options);
+}
+
+/**
+ * The middle value, or the mean of the two middle ones. NaN if x has one.
+ *
+ * @example
+ * vec.median([4, 1, 3, 2]); // 2.5
+ * vec.median([5, NaN, 1, 2], { skipNaN: true }); // 2
+ */
+export function median(x: AnyVector, options?: OrIndex<SkipOptions>): number {
+  return run(quantileSteps(x, 0.5, optionsOf(options, ['skipNaN'])));
+}
+
+/**
+ * `vec.median` off the event loop.
+ *
+ * @example
+ * await vec.medianAsync([4, 1, 3]); // 3
+ */
+export function medianAsync(x: AnyVector, options?: SkipOptions & AsyncOptions): Promise<number> {
+  return runAsync(quantileSteps(x, 0.5, options), options);
+}
+
+/**
+ * The place of each element in ascending order, from 1. Ties share the mean of their places, and
+ * NaN stays NaN and is not counted. The result is Float64, because Float32 would round large ranks.
+ *
+ * @example
+ * vec.rank([30, 10, 30, 20]); // Float64Array [3.5, 1, 3.5, 2]
+ */
+export function rank(x: AnyVector): Float64Array {
+  return run(rankSteps(x));
+}
+
+/**
+ * `vec.rank` off the event loop.
+ *
+ * @example
+ * await vec.rankAsync([5, NaN, 1]); // Float64Array [2, NaN, 1]
+ */
+export function rankAsync(x: AnyVector, options?: AsyncOptions): Promise<Float64Array> {
+  return runAsyncPlain(rankSteps(x), options);
 }

@@ -65,6 +65,11 @@ auto unique(Call& call) {
       [=, out = call.array("out", Access::out, x.type, x.size)] { return vector::unique(x, out); };
 }
 
+auto ranks(Call& call) {
+  const AnyArray x = call.array("x", Access::in, Type::f64);
+  return [=, out = call.array("out", Access::out, x.type, x.size)] { vector::ranks(x, out); };
+}
+
 auto search_sorted(Call& call) {
   const AnyArray sorted = call.floats("sorted", Access::in);
   const auto x = call.in<double>("x");
@@ -92,6 +97,7 @@ const Export kExports[] = {operation<count_nonzero>("countNonzero"),
                            operation<scatter>("scatterValues"),
                            operation<top_k>("topK"),
                            operation<unique>("unique"),
+                           operation<ranks>("ranks"),
                            operation<search_sorted>("searchSorted"),
                            operation<interpolate>("interpolate")};
 

@@ -66,3 +66,22 @@ test('normalising leaves a zero vector, and clears one shorter than epsilon', ()
   expect(vec.normalizeInPlace(x)).toBe(0);
   expect(x).toEqual(new Float64Array(2));
 });
+
+test('concat joins vectors of any kind into a new array', () => {
+  const single = Float32Array.of(0.5);
+  expect(vec.concat([single, single])).toEqual(Float32Array.of(0.5, 0.5));
+  expect(vec.concat([single, [], [0.1], BigInt64Array.of(2n)])).toEqual(
+    Float64Array.of(0.5, 0.1, 2),
+  );
+  expect(vec.concat([single]).buffer).not.toBe(single.buffer);
+  expect(vec.concat([])).toEqual(new Float64Array(0));
+  expect(() => vec.concat(single, single)).toFailWith('ERR_INVALID_TYPE', '[x, y]');
+  expect(() => vec.concat([1, 2], [3])).toFailWith('ERR_INVALID_TYPE', 'vectors[0]');
+});
+
+test('null in a list is missing: NaN as a number, and not set in a mask', () => {
+  expect(vec.mean([null, 1, 3], { skipNaN: true })).toBe(2);
+  expect(vec.compile('x + 1')({ x: [null, 1] })).toEqual(Float64Array.of(NaN, 2));
+  expect(vec.filter([1, 2], [null, true])).toEqual(Float64Array.of(2));
+  expect(() => vec.take([1, 2], [null])).toFailWith('ERR_INDEX');
+});

@@ -73,3 +73,17 @@ test('quantile refuses an empty vector and a level outside [0, 1]', () => {
   for (const q of [-0.1, 1.1, NaN])
     expect(() => vec.quantile([1], q)).toFailWith('ERR_INVALID_VALUE', 'q');
 });
+
+test('median and rank agree with counting', async () => {
+  const x = Array.from({ length: 301 }, (_, i) => ((i * 37) % 101) - 50);
+  const ranks = x.map((a) => x.reduce((sum, b) => sum + (b < a) + (b === a) / 2, 0.5));
+  expect(vec.rank(Float32Array.from(x))).toEqual(Float64Array.from(ranks));
+  expect(await vec.rankAsync([NaN, 0, -0, -Infinity])).toEqual(Float64Array.of(NaN, 2.5, 2.5, 1));
+  expect([x, [1, 4], [1, NaN]].map(vec.median)).toEqual([
+    x.toSorted((a, b) => a - b)[150],
+    2.5,
+    NaN,
+  ]);
+  expect(() => vec.median([])).toFailWith('ERR_EMPTY');
+  expect(() => vec.rank(x, { ties: 'min' })).toFailWith('ERR_INVALID_TYPE', 'no options');
+});
