@@ -2,7 +2,7 @@ import { strict } from '../runtime/surplus.js';
 import * as functions from './functions.js';
 
 /**
- * Least-squares fits, with their standard errors.
+ * Regressions and curve fits, with their standard errors.
  *
  * @example
  * fit.linear([1, 2, 3], [3, 5, 7]).coefficients; // Float64Array [1, 2]
@@ -20,6 +20,10 @@ export type {
   CurveStatus,
   Loss,
 } from './curve/types.js';
-export type { LinearFit, Prediction, PredictionOptions } from './linear/result.js';
-export type { LinearOptions, Predictors } from './linear/steps.js';
+export type { LogisticOptions, PoissonOptions } from './linear/generalized.js';
+export type { GeneralizedFit } from './linear/generalized-result.js';
+export type { CoefficientSummary, Prediction } from './linear/model.js';
+export type { LinearFit, PredictionOptions } from './linear/result.js';
+export type { LinearOptions } from './linear/steps.js';
+export type { Predictors } from './linear/terms.js';
 export type { WeightOptions } from './observations.js';

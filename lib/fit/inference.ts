@@ -1,12 +1,15 @@
 // From a fit's residuals and factor to its standard errors, tests and intervals.
 import type { Dense, Packed } from '../matrix/kinds.js';
-import { native } from '../matrix/native.js';
-import { emptyPacked } from '../matrix/operands.js';
+import { native, PART } from '../matrix/native.js';
+import { emptyPacked, pack } from '../matrix/operands.js';
 import { uninitialized } from '../runtime/arrays.js';
-import { checkNumber } from '../runtime/check.js';
+import { checkNonNegative, checkNumber } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
+import type { SavedFields } from '../runtime/models.js';
 import { call, type Steps } from '../runtime/steps.js';
+import { copyOf } from '../runtime/vectors.js';
 import { studentT } from '../stats/distributions/functions.js';
+import { checkLevel } from '../stats/level.js';
 import * as vec from '../vector/functions.js';
 
 /** The error of a point of weight 1, and the degrees of freedom of that estimate. */
@@ -21,9 +24,11 @@ export interface Uncertainty {
   covariance: Packed;
 }
 
+export const KNOWN_NOISE: Noise = { std: 1, freedom: Infinity };
+
 /** With no point to spare, nothing is known of the noise. */
 export function noiseOf(residualNorm: number, freedom: number, isAbsolute = false): Noise {
-  if (isAbsolute) return { std: 1, freedom: Infinity };
+  if (isAbsolute) return KNOWN_NOISE;
   return { std: freedom > 0 ? residualNorm / Math.sqrt(freedom) : NaN, freedom };
 }
 
@@ -47,6 +52,24 @@ export function* uncertaintySteps({ rows, cols, data }: Dense, noise: Noise): St
   return { noise, covariance, standardErrors };
 }
 
+/** From the fields of a snapshot, for a fit of `count` parameters. */
+export function savedUncertainty(
+  { noise, standardErrors, covariance }: SavedFields,
+  count: number,
+): Uncertainty {
+  const packed = pack(covariance, 'covariance', PART.upper, 1);
+  if (packed.order !== count)
+    fail('ERR_DIMENSION', `covariance must have order ${count}, but has order ${packed.order}`);
+  return {
+    noise: {
+      std: checkNumber(noise?.std, 'noise.std'),
+      freedom: checkNonNegative(noise.freedom, 'noise.freedom'),
+    },
+    standardErrors: copyOf(standardErrors, 'standardErrors', count),
+    covariance: packed,
+  };
+}
+
 /** Two-sided. */
 export function pValuesOf(tValues: Float64Array, { freedom }: Noise): Float64Array {
   if (!(freedom > 0)) return tValues.map(() => NaN);
@@ -56,9 +79,7 @@ export function pValuesOf(tValues: Float64Array, { freedom }: Noise): Float64Arr
 
 /** How many standard errors an interval reaches to each side. */
 export function criticalValue(level: unknown, { freedom }: Noise): number {
-  const coverage = checkNumber(level, 'level');
-  if (!(coverage > 0 && coverage < 1))
-    fail('ERR_INVALID_VALUE', `level must be between 0 and 1, such as 0.95, but is ${coverage}`);
+  const coverage = checkLevel(level);
   return freedom > 0 ? studentT(freedom).inverseSurvival((1 - coverage) / 2) : NaN;
 }
 

@@ -49,10 +49,3 @@ export function checkObservations(
   }
   return { y, weights, isAbsolute, count };
 }
-
-/** Whether the value is `{ name: … }`, and not a vector or a matrix. */
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}

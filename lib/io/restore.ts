@@ -1,4 +1,6 @@
-import type { LinearFit } from '../fit/linear/result.js';
+import { type CurveFit, curveFromFields } from '../fit/curve/result.js';
+import { type GeneralizedFit, generalizedFromFields } from '../fit/linear/generalized-result.js';
+import { type LinearFit, linearFromFields } from '../fit/linear/result.js';
 import { CubicSpline } from '../interpolate/spline.js';
 import { Cholesky, PivotedCholesky } from '../matrix/factors/cholesky.js';
 import { IndefiniteFactor } from '../matrix/factors/indefinite.js';
@@ -23,7 +25,7 @@ export type Restorable =
   Matrix<FloatArray> | SymmetricMatrix | SparseMatrix | CubicSpline | MultivariateNormal | Random;
 
 /** The fitted models that `io.restore` can give. */
-export type SavedModel = LinearFit | PCA | KMeans;
+export type SavedModel = LinearFit | GeneralizedFit | CurveFit | PCA | KMeans;
 
 type Fields = SavedFields;
 
@@ -63,6 +65,9 @@ const MAKERS: Record<string, (fields: Fields) => Restorable | SharedFactor> = {
 };
 
 const MODEL_MAKERS: Record<string, (fields: SavedFields) => SavedModel> = {
+  LinearFit: linearFromFields,
+  GeneralizedFit: generalizedFromFields,
+  CurveFit: curveFromFields,
   PCA: pcaFromFields,
   KMeans: kMeansFromFields,
 };
@@ -104,6 +109,8 @@ function snapshotIn(source: unknown): unknown {
   const { corvec, snapshot: inner, rows, cols, order, data } = (source ?? {}) as Fields;
   if (typeof source !== 'object' || corvec !== undefined) return source;
   if (Object.hasOwn(MODEL_MAKERS, inner?.corvec)) return { ...source, ...inner };
+  if (inner === undefined && ('standardErrors' in (source ?? {}) || 'explainedVariance' in (source ?? {})))
+    fail('ERR_PARSE', "these are a model's fields without its snapshot, as in a clone or in the JSON of 0.2.0; save io.snapshot(model)");
   if (!ArrayBuffer.isView(data)) return inner ?? source;
   return order === undefined
     ? plainSnapshot('Matrix', { rows, cols, data })
@@ -118,6 +125,7 @@ function snapshotIn(source: unknown): unknown {
  * @example
  * io.restore(JSON.stringify(SparseMatrix.identity(3))) instanceof SparseMatrix; // true
  * io.restore(structuredClone(SparseMatrix.identity(3)), SparseMatrix).nonzeros; // 3
+ * io.restore(JSON.stringify(fit.linear([1, 2], [3, 5]))).predict(10); // 21
  */
 export function restore(
   source: Snapshot | string | object,

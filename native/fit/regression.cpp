@@ -2,12 +2,11 @@
 
 #include <algorithm>
 
+#include "fit/inverse.h"
 #include "fit/refine.h"
 #include "fit/triangle.h"
-#include "matrix/rank.h"
 #include "runtime/blas/routines.h"
 #include "runtime/error.h"
-#include "runtime/jobs.h"
 #include "runtime/parallel.h"
 #include "vector/reduce.h"
 
@@ -35,28 +34,8 @@ class Solver {
     if (!std::isfinite(norm(r_.data(), r_.size()))) fail("ERR_OVERFLOW", "the fit overflows");
   }
 
-  // Inverts R a column at a time, as far as the terms are independent. A term is dependent if what
-  // is new in it could come from rounding the data, or from the factorization's own errors.
-  size_t invert() {
-    Buffer<double> rounding(p_), dependence(p_);
-    std::fill_n(out_.inverse, p_ * p_, 0.0);
-    for (size_t j = 0; j < p_; ++j) {
-      jobs::stop_if_cancelled();
-      const Buffer<double> column = column_of_r(j);
-      const bool is_centered = design_.has_constant() && !design_.is_polynomial && j > 0;
-      const double offset = is_centered ? std::abs(out_.frame[j - 1] * r_[0]) : 0;
-      const double length = design_.is_polynomial ? std::abs(r_[0]) : norm(column.data(), j + 1);
-      double bound = rounding[j] =
-          matrix::kTsqrTolerance * length + matrix::kDataTolerance * offset;
-      for (size_t k = 0; k < j; ++k) {
-        dependence[k] = blas::dot(j - k, out_.inverse + k * p_ + k, &column[k]);
-        bound += std::abs(dependence[k]) * rounding[k];
-      }
-      if (!(std::abs(column[j]) > bound)) return mark_collinear(j, dependence, bound);
-      for (size_t k = 0; k < j; ++k) out_.inverse[k * p_ + j] = -dependence[k] / column[j];
-      out_.inverse[j * p_ + j] = 1 / column[j];
-    }
-    return p_;
+  size_t invert() const {
+    return invert_triangle(design_, out_.frame, r_.data(), p_ + 1, out_.inverse, out_.coefficients);
   }
 
   // Solves, and refines by the corrected seminormal equations. Returns the weighted residual norm.
@@ -86,14 +65,11 @@ class Solver {
 
   void report() const {
     const std::vector<Wide> restored = design_.restore(out_.frame, series_);
-    std::vector<Wide> column(p_);
     for (size_t j = 0; j < p_; ++j) {
       out_.series[j] = series_[j].value();
       out_.coefficients[j] = restored[j].value();
-      for (size_t k = 0; k < p_; ++k) column[k] = {out_.inverse[k * p_ + j]};
-      column = design_.restore(out_.frame, column);
-      for (size_t k = 0; k < p_; ++k) out_.root[k * p_ + j] = column[k].value();
     }
+    covariance_root(design_, out_.frame, out_.inverse, out_.root);
   }
 
  private:
@@ -112,23 +88,6 @@ class Solver {
     for (size_t j = 0; j <= p_; ++j) {
       for (size_t i = 0; i < count; ++i) panel[j * kPanelRows + i] *= roots[i];
     }
-  }
-
-  // `dependence` gives term j from the earlier ones. Marks those whose part stands out from the
-  // rounding errors.
-  size_t mark_collinear(size_t j, Buffer<double>& dependence, double bound) const {
-    // Undoing the centres moves the other coefficients' errors into the constant's.
-    double magnified = 1;
-    for (size_t k = 1; k <= j && design_.has_constant() && !design_.is_polynomial; ++k) {
-      dependence[0] += (k < j ? -dependence[k] : 1) * out_.frame[k - 1];
-      if (k < j) magnified += std::abs(out_.frame[k - 1] * r_[0] / r_[k * (p_ + 2)]);
-    }
-    for (size_t k = 0; k < p_; ++k) {
-      const bool stands_out = k < j && std::abs(dependence[k] * r_[k * (p_ + 2)]) >
-                                           4 * bound * (k == 0 ? magnified : 1);
-      out_.coefficients[k] = stands_out ? dependence[k] : 0;
-    }
-    return j;
   }
 
   void correct(const Buffer<double>& projected) {

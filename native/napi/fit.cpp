@@ -1,4 +1,5 @@
 #include "fit/formula.h"
+#include "fit/generalized.h"
 #include "fit/regression.h"
 #include "fit/triangle.h"
 #include "napi/operands.h"
@@ -18,22 +19,38 @@ fit::Design read_design(Call& call) {
   return {x.rows, x.cols, x.data.data(), terms, is_polynomial};
 }
 
-auto regress(Call& call) {
-  const fit::Design design = read_design(call);
+fit::Regression read_results(Call& call, const fit::Design& design) {
   const size_t n = design.rows, p = design.terms;
   if (n < p) fail("ERR_EMPTY", "there are fewer rows than terms");
-  const double* y = call.in<double>("y", n).data();
-  const double* weights = call.optional<double>("weights", n).data();
   const auto out = [&](const char* name, size_t length) {
     return call.out<double>(name, length).data();
   };
-  const fit::Regression results{out("frame", design.frame_size()),
-                                out("series", p),
-                                out("inverse", p * p),
-                                out("coefficients", p),
-                                out("root", p * p),
-                                out("residuals", n)};
+  return {out("frame", design.frame_size()),
+          out("series", p),
+          out("inverse", p * p),
+          out("coefficients", p),
+          out("root", p * p),
+          out("residuals", n)};
+}
+
+auto regress(Call& call) {
+  const fit::Design design = read_design(call);
+  const double* y = call.in<double>("y", design.rows).data();
+  const double* weights = call.optional<double>("weights", design.rows).data();
+  const fit::Regression results = read_results(call, design);
   return [=] { return fit::regress(design, y, weights, results); };
+}
+
+auto regress_generalized(Call& call) {
+  const fit::Design design = read_design(call);
+  if (design.is_polynomial) fail("ERR_UNSUPPORTED", "a generalized model takes columns");
+  const fit::Response response{call.choice("family", fit::Family::poisson),
+                               call.in<double>("y", design.rows).data(),
+                               call.optional<double>("weights", design.rows).data(),
+                               call.optional<double>("offsets", design.rows).data()};
+  const fit::Regression results = read_results(call, design);
+  call.expect(6 * (64.0 + design.terms) * design.terms * design.rows);
+  return [=] { return fit::regress_generalized(design, response, results); };
 }
 
 auto predict(Call& call) {
@@ -90,7 +107,9 @@ auto factor_formula(Call& call) {
   return [=] { return fit::factor_formula(formula, r); };
 }
 
-const Export kExports[] = {operation<regress>("regress"), operation<predict>("regressionPredict"),
+const Export kExports[] = {operation<regress>("regress"),
+                           operation<regress_generalized>("regressGeneralized"),
+                           operation<predict>("regressionPredict"),
                            operation<tall_triangle>("tallTriangle"),
                            operation<evaluate_formula>("evaluateFormula"),
                            operation<factor_formula>("factorFormula")};

@@ -97,6 +97,7 @@ if (layer === 'public') {
     corvec.signal.butterworth(1, 0.5),
     corvec.signal.butterworth(1, 0.5).stream(),
     corvec.fit.polynomial([0, 1, 2], [0, 1, 3], 1),
+    corvec.fit.logistic([0, 0, 1, 1], [0, 1, 0, 1]),
     corvec.fit.curve('a * x', { x: [1, 2] }, [1, 3], { start: { a: 1 } }),
     corvec.pca([[0], [1]]),
     corvec.kMeans([[0], [1]], 1),

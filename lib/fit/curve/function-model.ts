@@ -11,9 +11,9 @@ import {
 import { isFloat32, uninitialized } from '../../runtime/arrays.js';
 import { failType } from '../../runtime/errors.js';
 import type { Steps } from '../../runtime/steps.js';
-import { copyOf } from '../../runtime/vectors.js';
+import { copyOf, isRecord } from '../../runtime/vectors.js';
 import * as vec from '../../vector/functions.js';
-import { isRecord, type Observations } from '../observations.js';
+import type { Observations } from '../observations.js';
 import type { RobustLoss } from './losses.js';
 import type { Columns, Parameters } from './problem.js';
 import {

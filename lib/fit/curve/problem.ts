@@ -1,8 +1,7 @@
 // Checks the parameters and the data of a curve fit.
 import { checkFinite, checkNumber } from '../../runtime/check.js';
 import { describe, fail, failType } from '../../runtime/errors.js';
-import { copyOf } from '../../runtime/vectors.js';
-import { isRecord } from '../observations.js';
+import { copyOf, isRecord } from '../../runtime/vectors.js';
 import type { CurveOptions } from './types.js';
 
 /** The parameters. The method sees only the free ones, in this order. */

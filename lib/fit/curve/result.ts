@@ -1,13 +1,15 @@
 import { INSPECT } from '../../matrix/display.js';
 import { type SymmetricMatrix, toSymmetric } from '../../matrix/symmetric.js';
-import { checkOptions } from '../../runtime/check.js';
-import { plainFields } from '../../runtime/models.js';
+import { checkFunction, checkOptions } from '../../runtime/check.js';
+import { modelJSON, type SavedFields, STATE } from '../../runtime/models.js';
+import { plainSnapshot, type Snapshot } from '../../runtime/snapshot.js';
 import { type AsyncOptions, run, runAsyncPlain, type Steps } from '../../runtime/steps.js';
 import { strict } from '../../runtime/surplus.js';
+import { rounded, table } from '../../stats/report.js';
 import { criticalValue, type Noise, noiseOf } from '../inference.js';
-import { rounded, table } from '../report.js';
+import { savedCurve } from './saved.js';
 import type { Curve, Predictor } from './steps.js';
-import type { CurveData, CurveStatus } from './types.js';
+import type { CurveData, CurveFunction, CurveStatus } from './types.js';
 
 type Each<X> = X extends number ? number : Float64Array;
 
@@ -49,6 +51,7 @@ export class CurveFit<Name extends string = string> {
   readonly #fixed: string[];
   readonly #noise: Noise;
   readonly #predictor: Predictor;
+  readonly #saved: object;
 
   /** @internal */
   constructor(found: Curve) {
@@ -78,6 +81,7 @@ export class CurveFit<Name extends string = string> {
     this.#fixed = found.fixed;
     this.#noise = noise;
     this.#predictor = found.predictor;
+    this.#saved = { ...found.source, residualNorm: found.residualNorm, totalNorm: found.totalNorm };
   }
 
   /**
@@ -120,6 +124,21 @@ export class CurveFit<Name extends string = string> {
   }
 
   /**
+   * A copy that predicts with this function. A snapshot holds a formula but never code, so a restored
+   * fit of a function needs that function again.
+   *
+   * @example
+   * const line = (x, { a }) => vec.mul(x, a);
+   * const text = JSON.stringify(fit.curve(line, [1, 2], [3, 6], { start: { a: 1 } }));
+   * io.restore(text).withFunction(line).predict(10); // 30
+   */
+  withFunction<Data extends CurveData = Float64Array>(
+    model: CurveFunction<Data, Name>,
+  ): CurveFit<Name> {
+    return new CurveFit(savedCurve({ ...this, ...this[STATE]() }, checkFunction(model, 'model')));
+  }
+
+  /**
    * The table that `console.log` shows.
    *
    * @example
@@ -150,13 +169,18 @@ export class CurveFit<Name extends string = string> {
   }
 
   /**
-   * The fields, with plain arrays.
+   * The fields, with plain arrays, and a `snapshot` with what else `io.restore` needs.
    *
    * @example
    * JSON.parse(JSON.stringify(fit.curve('a * x', { x: [1, 2] }, [3, 6], { start: { a: 1 } }))).parameters.a; // 3
    */
   toJSON(): Record<string, unknown> {
-    return plainFields(this);
+    return modelJSON(this);
+  }
+
+  /** @internal */
+  [STATE](): Snapshot {
+    return plainSnapshot('CurveFit', { ...this.#saved, fixed: this.#fixed, noise: this.#noise });
   }
 
   /** @internal */
@@ -179,3 +203,5 @@ export class CurveFit<Name extends string = string> {
 }
 
 strict(CurveFit);
+
+export const curveFromFields = (fields: SavedFields): CurveFit => new CurveFit(savedCurve(fields));

@@ -1,4 +1,5 @@
 // The steps of a curve fit: checks, the search, and the standard errors.
+
 import { emptyDense } from '../../matrix/operands.js';
 import {
   CONTROL_KEYS,
@@ -15,11 +16,12 @@ import {
 } from '../../runtime/check.js';
 import { fail, failType } from '../../runtime/errors.js';
 import { type AsyncOptions, callback, type Steps } from '../../runtime/steps.js';
+import { isRecord } from '../../runtime/vectors.js';
+import { listed } from '../../stats/report.js';
 import { checkAllFinite } from '../../vector/finite.js';
 import * as vec from '../../vector/functions.js';
 import { noiseOf, type Uncertainty, uncertaintySteps } from '../inference.js';
-import { checkObservations, isRecord, type Observations, WEIGHT_KEYS } from '../observations.js';
-import { listed } from '../report.js';
+import { checkObservations, type Observations, WEIGHT_KEYS } from '../observations.js';
 import { type Candidate, wholeFactor } from './check.js';
 import { type Factor, zeros } from './factor.js';
 import { FormulaModel, formulaOf } from './formula-model.js';
@@ -52,6 +54,8 @@ export interface Curve {
   cost: number;
   lossScale: number | undefined;
   predictor: Predictor;
+  /** What a snapshot keeps of the model: its formula, or how its function takes the data. */
+  source: { formula?: string; hasNamedData: boolean };
 }
 
 type Fit = Task & { parameters: Parameters };
@@ -129,7 +133,7 @@ function modelOf(
   ];
 }
 
-function functionPredictor(source: UserFunction, isNamed: boolean): Predictor {
+export function functionPredictor(source: UserFunction, isNamed: boolean): Predictor {
   return function* (parameters, data) {
     const columns = checkColumns(data);
     return checkValues(
@@ -302,5 +306,11 @@ export function* curveSteps(
     ? rescaledSearchSteps(task, start, loss, observations)
     : searchSteps(task, start);
   const summary = yield* summarySteps(task, outcome, observations, loss !== undefined);
-  return Object.assign(summary, { effort: control.effort(), totalNorm, predictor });
+  const formula = typeof source === 'string' ? source : undefined;
+  return Object.assign(summary, {
+    effort: control.effort(),
+    totalNorm,
+    predictor,
+    source: { formula, hasNamedData: isRecord(data) },
+  });
 }

@@ -1,4 +1,4 @@
-// A fit as text.
+// Fits and tests as text.
 
 export function rounded(value: number, digits = 6): string {
   const number = Number(value.toPrecision(digits));
