@@ -2,7 +2,7 @@ import { transformSteps } from '../matrix/lines.js';
 import { toMatrix } from '../matrix/matrix.js';
 import { asDense64, type MatrixLike } from '../matrix/operands.js';
 import { SymmetricMatrix } from '../matrix/symmetric.js';
-import { uninitialized } from '../runtime/arrays.js';
+import { type AnyVector, uninitialized } from '../runtime/arrays.js';
 import {
   checkChoice,
   checkNonNegative,
@@ -13,7 +13,10 @@ import {
 import { fail } from '../runtime/errors.js';
 import { bindings, type Operation } from '../runtime/native.js';
 import { type AsyncOptions, call, run, runAsync, type Steps } from '../runtime/steps.js';
-import type { VarianceOptions } from '../vector/reduce.js';
+import { refuseOptions } from '../runtime/surplus.js';
+import { isVector } from '../runtime/vectors.js';
+import type { SkipOptions, VarianceOptions } from '../vector/reduce.js';
+import { pairCorrelationSteps } from './pair-correlation.js';
 
 const native = bindings<{
   scatter: Operation<
@@ -91,6 +94,23 @@ function* correlationSteps(
   return result;
 }
 
+function* eitherCorrelationSteps(
+  first: unknown,
+  second: unknown,
+  third: unknown,
+): Steps<SymmetricMatrix | number> {
+  if (!isVector(second)) {
+    refuseOptions('correlation', third);
+    return yield* correlationSteps(first, second as CorrelationOptions);
+  }
+  const options = checkOptions(third as CorrelationOptions & SkipOptions & AsyncOptions, [
+    'method',
+    'skipNaN',
+    'signal',
+  ]);
+  return (yield* pairCorrelationSteps(first, second, options, 2)).correlation;
+}
+
 /**
  * The covariance of the columns of a data matrix, accurate even when the mean dwarfs the spread.
  *
@@ -115,28 +135,55 @@ export function covarianceAsync(
 }
 
 /**
- * The correlation of the columns of a data matrix. A constant column gives NaN.
+ * The correlation of two vectors, or of the columns of a data matrix. In a matrix, a column that is
+ * constant or holds NaN gives NaN. For two vectors that is an error, but `skipNaN` leaves out the
+ * pairs with NaN.
  *
  * @example
+ * correlation([1, 2, 3], [1, 3, 2]); // 0.5
  * correlation([[1, 9], [2, 7], [3, 5]]).get(0, 1); // -1
  * correlation([[1, 1], [2, 8], [3, 900]], { method: 'spearman' }).get(0, 1); // 1
  */
 export function correlation(
+  x: AnyVector,
+  y: AnyVector,
+  options?: CorrelationOptions & SkipOptions,
+): number;
+export function correlation(
   data: MatrixLike,
   options?: OrIndex<CorrelationOptions>,
-): SymmetricMatrix {
-  return run(correlationSteps(data, options));
+): SymmetricMatrix;
+export function correlation(
+  first: unknown,
+  second?: unknown,
+  third?: unknown,
+): SymmetricMatrix | number {
+  return run(eitherCorrelationSteps(first, second, third));
 }
 
 /**
  * `correlation` off the event loop.
  *
  * @example
+ * await correlationAsync([1, 2, 3], [1, 8, 900], { method: 'spearman' }); // 1
  * (await correlationAsync([[1, 2], [2, 4]])).get(0, 1); // 1
  */
 export function correlationAsync(
+  x: AnyVector,
+  y: AnyVector,
+  options?: CorrelationOptions & SkipOptions & AsyncOptions,
+): Promise<number>;
+export function correlationAsync(
   data: MatrixLike,
   options?: CorrelationOptions & AsyncOptions,
-): Promise<SymmetricMatrix> {
-  return runAsync(correlationSteps(data, options), options);
+): Promise<SymmetricMatrix>;
+export function correlationAsync(
+  first: unknown,
+  second?: unknown,
+  third?: unknown,
+): Promise<SymmetricMatrix | number> {
+  return runAsync(
+    eitherCorrelationSteps(first, second, third),
+    (isVector(second) ? third : second) as AsyncOptions,
+  );
 }
