@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "matrix/product_kernels.h"
 #include "runtime/blas/routines.h"
 #include "runtime/simd.h"
 
@@ -22,97 +23,6 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr hn::ScalableTag<double> d;
 constexpr size_t kLanes = hn::MaxLanes(d);
-
-struct Product {
-  size_t k;
-  double alpha;
-  size_t a_row;
-  size_t a_col;
-  size_t b_stride;
-  double beta;
-  size_t c_stride;
-};
-
-// A tile of kRows rows and kWidth vectors, held in registers.
-template <size_t kRows, size_t kWidth, class D>
-HWY_INLINE void multiply_tile(D tag, const Product& p, const double* a, const double* b,
-                              double* c) {
-  constexpr size_t lanes = hn::MaxLanes(D());
-  hn::Vec<D> sums[kRows * kWidth];
-#pragma GCC unroll 16
-  for (auto& sum : sums) sum = hn::Zero(tag);
-  for (size_t step = 0; step < p.k; ++step, a += p.a_col, b += p.b_stride) {
-#pragma GCC unroll 16
-    for (size_t t = 0; t < kRows * kWidth; ++t) {
-      sums[t] = hn::MulAdd(hn::Set(tag, a[t / kWidth * p.a_row]),
-                           hn::LoadU(tag, b + t % kWidth * lanes), sums[t]);
-    }
-  }
-#pragma GCC unroll 16
-  for (size_t t = 0; t < kRows * kWidth; ++t) {
-    double* place = c + t / kWidth * p.c_stride + t % kWidth * lanes;
-    auto value = hn::Mul(hn::Set(tag, p.alpha), sums[t]);
-    if (p.beta != 0) value = hn::MulAdd(hn::Set(tag, p.beta), hn::LoadU(tag, place), value);
-    hn::StoreU(value, tag, place);
-  }
-}
-
-#if HWY_TARGET <= HWY_AVX3
-// The same for less than a vector.
-template <size_t kRows>
-HWY_INLINE void multiply_edge(size_t n, const Product& p, const double* a, const double* b,
-                              double* c) {
-  const auto mask = hn::FirstN(d, n);
-  hn::Vec<decltype(d)> sums[kRows];
-  for (auto& sum : sums) sum = hn::Zero(d);
-  for (size_t step = 0; step < p.k; ++step, a += p.a_col, b += p.b_stride) {
-    const auto row = hn::MaskedLoad(mask, d, b);
-#pragma GCC unroll 4
-    for (size_t t = 0; t < kRows; ++t)
-      sums[t] = hn::MulAdd(hn::Set(d, a[t * p.a_row]), row, sums[t]);
-  }
-  // A load must wait for a masked store that it overlaps, so all loads come first.
-#pragma GCC unroll 4
-  for (size_t t = 0; t < kRows; ++t) {
-    sums[t] = hn::Mul(hn::Set(d, p.alpha), sums[t]);
-    if (p.beta != 0)
-      sums[t] =
-          hn::MulAdd(hn::Set(d, p.beta), hn::MaskedLoad(mask, d, c + t * p.c_stride), sums[t]);
-  }
-#pragma GCC unroll 4
-  for (size_t t = 0; t < kRows; ++t) hn::BlendedStore(sums[t], mask, d, c + t * p.c_stride);
-}
-#endif
-
-template <size_t kRows>
-HWY_INLINE void multiply_rows(size_t n, const Product p, const double* a, const double* b,
-                              double* c) {
-  size_t j = 0;
-  for (; j + 3 * kLanes <= n && j + 4 * kLanes != n; j += 3 * kLanes) {
-    multiply_tile<kRows, 3>(d, p, a, b + j, c + j);
-  }
-  for (; j + 2 * kLanes <= n; j += 2 * kLanes) multiply_tile<kRows, 2>(d, p, a, b + j, c + j);
-  for (; j + kLanes <= n; j += kLanes) multiply_tile<kRows, 1>(d, p, a, b + j, c + j);
-#if HWY_TARGET <= HWY_AVX3
-  if (j < n) multiply_edge<kRows>(n - j, p, a, b + j, c + j);
-#else
-  constexpr hn::CappedTag<double, 2> pair;
-  for (; j + hn::MaxLanes(pair) <= n; j += hn::MaxLanes(pair)) {
-    multiply_tile<kRows, 1>(pair, p, a, b + j, c + j);
-  }
-  if (j < n) multiply_tile<kRows, 1>(hn::CappedTag<double, 1>(), p, a, b + j, c + j);
-#endif
-}
-
-void multiply(size_t m, size_t n, size_t k, double alpha, const double* a, size_t a_row,
-              size_t a_col, const double* b, size_t b_stride, double beta, double* c,
-              size_t c_stride) {
-  const Product p{k, alpha, a_row, a_col, b_stride, beta, c_stride};
-  size_t i = 0;
-  for (; i + 4 <= m; i += 4) multiply_rows<4>(n, p, a + i * a_row, b, c + i * c_stride);
-  for (; i + 2 <= m; i += 2) multiply_rows<2>(n, p, a + i * a_row, b, c + i * c_stride);
-  if (i < m) multiply_rows<1>(n, p, a + i * a_row, b, c + i * c_stride);
-}
 
 // Each entry is loaded once, and serves both its row and its column. The rows from j on fill whole
 // vectors, of which the first holds the columns' diagonal.
@@ -246,7 +156,7 @@ double largest(size_t n, const double* x) {
 }
 
 Kernels kernel_table() {
-  return {multiply,
+  return {product_kernels<double>().multiply,
           add_symmetric_product,
           reflect_and_combine,
           divide_below,

@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <type_traits>
 
 #include "matrix/kernels.h"
+#include "matrix/product_kernels.h"
+#include "matrix/thin_product.h"
 #include "runtime/blas/tiles.h"
 
 namespace corvec::matrix {
@@ -16,22 +17,21 @@ template <class T>
 void multiply(size_t m, size_t n, size_t k, T alpha, Factor<T> a, Factor<T> b, T beta, T* c,
               size_t c_stride) {
   if (m == 0 || n == 0) return;
-  if constexpr (std::is_same_v<T, double>) {
-    if (b.transposed && n * k <= kFewEntries && m > 1 && n > 1) {
-      double upright[kFewEntries];
-      kernels().transpose(n, k, b.data, b.stride, upright, n);
-      return multiply(m, n, k, alpha, a, {upright, n}, beta, c, c_stride);
-    }
-    // While B stays in the cache, BLAS's packing costs more than it saves.
-    if (!b.transposed && m > 1 && n > 1 && n <= 128 && k <= 128) {
-      const size_t a_row = a.transposed ? 1 : a.stride;
-      return parallel_ranges(m, 4 + 100000 / (n * k + 1) / 4 * 4, [&](size_t begin, size_t end) {
-        kernels().multiply(end - begin, n, k, alpha, a.data + begin * a_row, a_row,
-                           a.transposed ? a.stride : 1, b.data, b.stride, beta,
-                           c + begin * c_stride, c_stride);
-      });
-    }
+  if (b.transposed && n * k <= kFewEntries && m > 1 && n > 1) {
+    T upright[kFewEntries];
+    product_kernels<T>().transpose(n, k, b.data, b.stride, upright, n);
+    return multiply(m, n, k, alpha, a, {upright, n}, beta, c, c_stride);
   }
+  // While B stays in the cache, BLAS's packing costs more than it saves.
+  if (!b.transposed && m > 1 && n > 1 && n <= 128 && k <= 128) {
+    const size_t a_row = a.transposed ? 1 : a.stride;
+    return parallel_ranges(m, 8 + 100000 / (n * k + 1) / 8 * 8, [&](size_t begin, size_t end) {
+      product_kernels<T>().multiply(end - begin, n, k, alpha, a.data + begin * a_row, a_row,
+                                    a.transposed ? a.stride : 1, b.data, b.stride, beta,
+                                    c + begin * c_stride, c_stride);
+    });
+  }
+  if (is_thin(m, n, k)) return multiply_thin(m, n, k, alpha, a, b, beta, c, c_stride);
   // The row-major C is the column-major Cᵀ = Bᵀ·Aᵀ.
   blas::product<T>(n, m, k, alpha, b, a, beta, {c, c_stride});
 }

@@ -4,6 +4,7 @@
 #include "runtime/blas/gemv.h"
 #include "runtime/blas/packed_panel.h"
 #include "runtime/blas/routines.h"
+#include "runtime/blas/tiled_product.h"
 #include "runtime/blas/tiles.h"
 #include "runtime/jobs.h"
 
@@ -172,15 +173,16 @@ void for_triangle(size_t n, size_t threads, const Below& below, const OnDiagonal
 }  // namespace
 
 template <class T>
-void product(size_t m, size_t n, size_t k, T alpha, Input<T> a, Input<T> b, T beta, Output<T> c) {
+void tiled_product(TileKernel<T> kernel, size_t m, size_t n, size_t k, T alpha, Input<T> a,
+                   Input<T> b, T beta, Output<T> c) {
   const double flops = 2.0 * m * n * k;
   // A product with a vector waits for memory, and takes as long as a larger one.
   const size_t threads = threads_for(m == 1 || n == 1 ? kVectorCost * sizeof(T) * flops : flops);
-  if (threads == 1 && flops <= kFlopsPerCall) return multiply_tile(m, n, k, alpha, a, b, beta, c);
+  if (threads == 1 && flops <= kFlopsPerCall) return kernel(m, n, k, alpha, a, b, beta, c);
   if (threads > 1 && is_deep(m, n, k)) {
     return split_depth(m, n, {k, threads}, false, beta, c,
                        [&](size_t p, size_t depth, T keep, Output<T> to) {
-                         multiply_tile(m, n, depth, alpha, a.at(0, p), b.at(p, 0), keep, to);
+                         kernel(m, n, depth, alpha, a.at(0, p), b.at(p, 0), keep, to);
                        });
   }
   // A product with a vector packs nothing, so more tiles cost nothing, and they even out the
@@ -192,11 +194,19 @@ void product(size_t m, size_t n, size_t k, T alpha, Input<T> a, Input<T> b, T be
     if (flops > kFlopsPerCall) jobs::stop_if_cancelled();
     const size_t row = tile % rows.count, col = tile / rows.count;
     const size_t i = rows.begin(row), j = cols.begin(col);
-    multiply_tile(rows.size(row), cols.size(col), k, alpha, a.at(i, 0), b.at(0, j), beta,
-                  c.at(i, j));
+    kernel(rows.size(row), cols.size(col), k, alpha, a.at(i, 0), b.at(0, j), beta, c.at(i, j));
   });
 }
 
+template <class T>
+void product(size_t m, size_t n, size_t k, T alpha, Input<T> a, Input<T> b, T beta, Output<T> c) {
+  tiled_product<T>(multiply_tile<T>, m, n, k, alpha, a, b, beta, c);
+}
+
+template void tiled_product(TileKernel<float>, size_t, size_t, size_t, float, Input<float>,
+                            Input<float>, float, Output<float>);
+template void tiled_product(TileKernel<double>, size_t, size_t, size_t, double, In, In, double,
+                            Out);
 template void product(size_t, size_t, size_t, float, Input<float>, Input<float>, float,
                       Output<float>);
 template void product(size_t, size_t, size_t, double, In, In, double, Out);
