@@ -90,6 +90,66 @@ test('ties go by index and NaN comes last, on any number of threads', async () =
   ).toBeNear([4, 5], 1e-15);
 });
 
+describe.each(['euclidean', 'cosine'])('many queries by %s, which build a tree,', (metric) => {
+  const changed = (matrix, change) => new Matrix(matrix.rows, matrix.cols, matrix.data.map(change));
+  const KINDS = {
+    scattered: (x) => x,
+    'on a grid': (x) => Math.round(2 * x),
+    'mostly the same': (x, t) => (t % 97 === 0 ? x : 1),
+    'far from the origin': (x) => 1e5 + x / 100,
+    skewed: (x) => Math.exp(10 * x),
+    tiny: (x) => x * 1e-170,
+    huge: (x) => x * 1e154,
+  };
+
+  /** A single query scores every point. */
+  function expectAsAlone(points, queries, k) {
+    const { indices, values } = nearest(points, queries, { k, metric });
+    const alone = Array.from({ length: queries.rows }, (_, i) =>
+      nearest(points, queries.row(i), { k, metric }),
+    );
+    expect(indices).toBeNear(
+      alone.flatMap((found) => [...found.indices]),
+      0,
+    );
+    expect(values).toBeNear(
+      alone.flatMap((found) => [...found.values]),
+      0,
+    );
+  }
+
+  test.each(Object.entries(KINDS))(
+    'get the answers of single ones, for points %s',
+    (name, change) => {
+      for (const [Type, rows, cols, k] of [
+        [Float64Array, 3000, 2, 1],
+        [Float64Array, name === 'scattered' ? 12_000 : 1000, 3, 7],
+        [Float32Array, 1500, 8, 3],
+        [Float64Array, 500, 1, 130],
+        [Float32Array, 9, 5, 9],
+      ]) {
+        if (Type === Float32Array && ['huge', 'skewed'].includes(name)) continue;
+        const [points, queries] = [rows, 130].map((count) =>
+          changed(cloud(Type, count, cols, count), change),
+        );
+        expectAsAlone(points, queries, k);
+      }
+    },
+  );
+
+  test('match a loop', () => {
+    expectAsAlone(cloud(Float32Array, 21_000, 9, 1), cloud(Float64Array, 140, 9, 2), 1);
+    expectRight(cloud(Float64Array, 600, 3, 1), cloud(Float64Array, 130, 3, 2), 4, metric);
+  });
+
+  test.each([5, 190, 200])('put points without a score last, at k = %i', (k) => {
+    const spoilt = (x, t) => [NaN, Infinity, 0, 0][t % 50] ?? x;
+    const queries = changed(cloud(Float64Array, 130, 2, 2), (x, t) => (t < 2 ? 0 : x));
+    expectAsAlone(changed(cloud(Float64Array, 200, 2, 1), spoilt), queries, k);
+    expectAsAlone(new Matrix(200, 2).add(NaN), queries, k);
+  });
+});
+
 test.each(['euclidean', 'cosine'])('pairwise %s distances match a loop', (metric) => {
   const [a, b] = [
     cloud(Float64Array, 70, 19, 5, { mean: 100 }),

@@ -41,11 +41,14 @@ double normalize(size_t n, double* x) {
 Buffer<double> prepare_queries(Metric metric, const AnyArray& all, size_t dimension, size_t first,
                                size_t count) {
   Buffer<double> queries(count * dimension);
-  all.visit_float([&](auto values) {
-    std::copy_n(values.data() + first * dimension, queries.size(), queries.data());
+  parallel_ranges(count, 1 + 16384 / (dimension + 1), [&](size_t begin, size_t end) {
+    all.visit_float([&](auto values) {
+      std::copy_n(values.data() + (first + begin) * dimension, (end - begin) * dimension,
+                  queries.data() + begin * dimension);
+    });
+    for (size_t i = begin; i < end && metric == Metric::cosine; ++i)
+      normalize(dimension, queries.data() + i * dimension);
   });
-  for (size_t i = 0; i < count && metric == Metric::cosine; ++i)
-    normalize(dimension, queries.data() + i * dimension);
   return queries;
 }
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "matrix/nearest/kd_tree.h"
 #include "matrix/nearest/screen.h"
 #include "runtime/blas/tiles.h"
 #include "runtime/jobs.h"
@@ -89,7 +90,9 @@ struct Scan {
 };
 
 void publish(const Search& search, size_t query, std::span<Entry> found) {
-  std::partial_sort(found.begin(), found.begin() + search.k, found.end());
+  if (found.size() > search.k)
+    std::nth_element(found.begin(), found.begin() + search.k, found.end());
+  std::sort(found.begin(), found.begin() + search.k);
   search.values.visit_float([&]<class V>(std::span<V> values) {
     for (size_t j = 0; j < search.k; ++j) {
       const double cost = found[j].cost, top = search.metric == Metric::cosine ? 1 : 0;
@@ -118,11 +121,60 @@ void answer(Points<T> points, const Search& search, size_t first, size_t count, 
   for (size_t i = 0; i < count; ++i) publish(search, first + i, {&found[i * room], room});
 }
 
+// The exact costs of the listed points, which are gathered first so that their reads overlap.
+template <class T>
+void rank(Metric metric, Points<T> points, const double* query, std::span<const int32_t> indices,
+          Entry* found) {
+  constexpr size_t kBlock = 64;
+  T rows[kBlock * KdTree::kMaxDimension];
+  double costs[kBlock];
+  const size_t d = points.dimension;
+  for (size_t first = 0; first < indices.size(); first += kBlock) {
+    const size_t count = std::min(kBlock, indices.size() - first);
+    for (size_t j = 0; j < d; ++j) {
+      for (size_t i = 0; i < count; ++i) rows[i * d + j] = points.row(indices[first + i])[j];
+    }
+    find_costs(metric, Points<T>{count, d, rows}, query, costs);
+    for (size_t i = 0; i < count; ++i) found[first + i] = {costs[i], indices[first + i]};
+  }
+}
+
+template <class T>
+void answer_by_tree(Points<T> points, const Search& search) {
+  const size_t d = points.dimension, k = search.k;
+  const KdTree tree(search.metric, points, k);
+  // Queries are taken in batches, which bounds the memory for their copies.
+  constexpr size_t kBatch = size_t{1} << 18;
+  for (size_t first = 0; first < search.count; first += kBatch) {
+    const size_t count = std::min(kBatch, search.count - first);
+    const Buffer<double> queries = prepare_queries(search.metric, search.queries, d, first, count);
+    const Buffer<int32_t> order = tree.visiting_order({count, d, queries.data()});
+    parallel_ranges(count, 1 + 64 / k, [&](size_t begin, size_t end) {
+      KdTree::Walk walk(tree);
+      Buffer<Entry> found;
+      for (size_t turn = begin; turn < end; ++turn) {
+        if ((turn - begin) % 16 == 0) jobs::stop_if_cancelled();
+        const size_t i = order[turn];
+        const auto candidates = walk.candidates(&queries[i * d]);
+        if (candidates.empty()) {
+          answer(points, search, first + i, 1, 1);
+          continue;
+        }
+        found.resize(candidates.size());
+        rank(search.metric, points, &queries[i * d], candidates, found.data());
+        publish(search, first + i, found);
+      }
+    });
+  }
+}
+
 }  // namespace
 
 template <class T>
 void find_nearest(Points<T> points, const Search& search) {
   if (search.k == 0 || search.count == 0) return;
+  if (KdTree::suits(search.metric, points.count, points.dimension, search.count, search.k))
+    return answer_by_tree(points, search);
   const size_t most = std::clamp<size_t>((size_t{1} << 18) / search.k, 1, kMaxQueries);
   const size_t groups = (search.count - 1) / most + 1, size = (search.count - 1) / groups + 1;
   const double flops = 8.0 * points.count * points.dimension * search.count;

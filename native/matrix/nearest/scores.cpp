@@ -90,10 +90,34 @@ size_t next_candidate(const T* s, const double* w, const double* u, size_t j, si
   return j;
 }
 
+uint64_t column_gaps(const double* columns, size_t stride, size_t dimension, size_t count,
+                     const double* q, double limit, double* out) {
+  uint64_t near = 0;
+  for (size_t i = 0; i < count; i += 2 * kLanes) {
+    hn::Vec<decltype(d)> sums[2] = {hn::Zero(d), hn::Zero(d)};
+    for (size_t j = 0; j < dimension; ++j) {
+      for (size_t t = 0; t < 2; ++t) {
+        const auto gap = hn::LoadU(d, columns + j * stride + i + t * kLanes) - hn::Set(d, q[j]);
+        sums[t] = hn::MulAdd(gap, gap, sums[t]);
+      }
+    }
+    for (size_t t = 0; t < 2; ++t) {
+      uint8_t bits[8];
+      hn::StoreU(sums[t], d, out + i + t * kLanes);
+      hn::StoreMaskBits(d, hn::Le(sums[t], hn::Set(d, limit)), bits);
+      near |= uint64_t{bits[0]} << (i + t * kLanes);
+    }
+  }
+  return near & ~uint64_t{0} >> (kColumnBlock - count);
+}
+
 template <class T>
-constexpr ScoreKernels<T> kScoreKernels{score_rows<Term::dot, T>, score_rows<Term::gap, T>,
-                                        score_rows<Term::dot_and_square, T>, squares<T>,
-                                        next_candidate<T>};
+constexpr ScoreKernels<T> kScoreKernels{score_rows<Term::dot, T>,
+                                        score_rows<Term::gap, T>,
+                                        score_rows<Term::dot_and_square, T>,
+                                        squares<T>,
+                                        next_candidate<T>,
+                                        column_gaps};
 
 std::pair<const ScoreKernels<float>*, const ScoreKernels<double>*> score_tables() {
   return {&kScoreKernels<float>, &kScoreKernels<double>};

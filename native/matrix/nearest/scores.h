@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 // Single-threaded SIMD kernels that compare rows of float or double with a query.
 namespace corvec::matrix {
@@ -17,6 +18,8 @@ struct Points {
   Points part(size_t first, size_t n) const { return {n, dimension, row(first)}; }
 };
 
+inline constexpr size_t kColumnBlock = 64;
+
 template <class T>
 struct ScoreKernels {
   // For each row p, in double: p·q, and |p − q|².
@@ -32,6 +35,11 @@ struct ScoreKernels {
   // The first j from `begin` on at which s[j]·w[j] + u[j] is not below `bar`, or `end`.
   size_t (*next_candidate)(const T* s, const double* w, const double* u, size_t begin, size_t end,
                            double bar);
+
+  // |p − q|² for up to kColumnBlock points, whose coordinate j starts at columns[j·stride]. It
+  // reads and writes whole vectors. Bit i of the result says whether point i's is at most `limit`.
+  uint64_t (*column_gaps)(const double* columns, size_t stride, size_t dimension, size_t count,
+                          const double* q, double limit, double* out);
 };
 
 template <class T>
