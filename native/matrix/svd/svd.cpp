@@ -1,6 +1,8 @@
 // The steps of LAPACK's xGESDD. A tall matrix is first reduced to its triangle by QR (Chan, 1982).
 #include "matrix/svd/svd.h"
 
+#include <cmath>
+
 #include "matrix/layout.h"
 #include "matrix/orthogonal.h"
 #include "runtime/parallel.h"
@@ -58,7 +60,8 @@ void factor_svd(size_t m, size_t n, const double* a, double* values, double* u, 
   const size_t k = std::min(m, n);
   if (k == 0) return;
   const Svd svd(m, n, a, u != nullptr);
-  for (size_t i = 0; i < k; ++i) values[i] = svd.values[i] / svd.scale;
+  // LAPACK can leave a zero negative.
+  for (size_t i = 0; i < k; ++i) values[i] = std::abs(svd.values[i]) / svd.scale;
   if (u == nullptr) return;
   Buffer<double> columns(m * n);
   for (const auto& [vectors, out] : {std::pair(svd.left(), u), std::pair(svd.right(), v)}) {
