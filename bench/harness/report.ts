@@ -13,6 +13,7 @@ const ORDER = [
   'server',
   'install',
   'dense',
+  'batches',
   'checks',
   'everyday',
   'sparse',

@@ -6,6 +6,7 @@ import { Cholesky, PivotedCholesky } from '../matrix/factors/cholesky.js';
 import { IndefiniteFactor } from '../matrix/factors/indefinite.js';
 import { LU } from '../matrix/factors/lu.js';
 import { Matrix } from '../matrix/matrix.js';
+import { type MatrixStack, stackFromFields } from '../matrix/stack/stack.js';
 import { SymmetricMatrix, WRAP } from '../matrix/symmetric.js';
 import { elementType, type FloatArray, isFloat64 } from '../runtime/arrays.js';
 import { describe, fail, failType } from '../runtime/errors.js';
@@ -22,7 +23,13 @@ import { Random } from '../stats/random.js';
 
 /** What `io.restore` can give. */
 export type Restorable =
-  Matrix<FloatArray> | SymmetricMatrix | SparseMatrix | CubicSpline | MultivariateNormal | Random;
+  | Matrix<FloatArray>
+  | MatrixStack<FloatArray>
+  | SymmetricMatrix
+  | SparseMatrix
+  | CubicSpline
+  | MultivariateNormal
+  | Random;
 
 /** The fitted models that `io.restore` can give. */
 export type SavedModel = LinearFit | GeneralizedFit | CurveFit | PCA | KMeans;
@@ -55,6 +62,8 @@ const MAKERS: Record<string, (fields: Fields) => Restorable | SharedFactor> = {
   SharedSparseMatrix: ({ ticket, rows, cols, nonzeros, isTransposed }) =>
     toSparse({ stored: redeem(ticket), rows, cols, nonzeros, isTransposed }),
   Matrix: ({ rows, cols, data }) => new Matrix(rows, cols, present(data)),
+  MatrixStack: ({ count, rows, cols, data, failed }) =>
+    stackFromFields({ count, rows, cols, data: present(data), failed }),
   SymmetricMatrix: ({ order, data }) => new SymmetricMatrix(order, present(data)),
   SparseMatrix: sparseFromFields,
   CubicSpline: ({ x, y, options }) => new CubicSpline(x, y, options),
@@ -102,16 +111,26 @@ export function snapshot(value: Restorable | SavedModel): Snapshot {
 }
 
 /**
- * A structured clone of a dense or symmetric matrix is its fields, and of the others holds a
- * snapshot. A model's JSON holds one too, which its other fields complete.
+ * A structured clone of a stack or a dense or symmetric matrix is its fields, and of the others
+ * holds a snapshot. A model's JSON holds one too, which its other fields complete.
  */
 function snapshotIn(source: unknown): unknown {
-  const { corvec, snapshot: inner, rows, cols, order, data } = (source ?? {}) as Fields;
+  const {
+    corvec,
+    snapshot: inner,
+    count,
+    rows,
+    cols,
+    order,
+    data,
+    failed,
+  } = (source ?? {}) as Fields;
   if (typeof source !== 'object' || corvec !== undefined) return source;
   if (Object.hasOwn(MODEL_MAKERS, inner?.corvec)) return { ...source, ...inner };
   if (inner === undefined && ('standardErrors' in (source ?? {}) || 'explainedVariance' in (source ?? {})))
     fail('ERR_PARSE', "these are a model's fields without its snapshot, as in a clone or in the JSON of 0.2.0; save io.snapshot(model)");
   if (!ArrayBuffer.isView(data)) return inner ?? source;
+  if (count !== undefined) return plainSnapshot('MatrixStack', { count, rows, cols, data, failed });
   return order === undefined
     ? plainSnapshot('Matrix', { rows, cols, data })
     : plainSnapshot('SymmetricMatrix', { order, data });
@@ -131,6 +150,10 @@ export function restore(
   source: Snapshot | string | object,
   kind: typeof Matrix,
 ): Matrix<FloatArray>;
+export function restore(
+  source: Snapshot | string | object,
+  kind: typeof MatrixStack,
+): MatrixStack<FloatArray>;
 export function restore(source: object, kind: 'factor'): SharedFactor;
 export function restore<Result extends Restorable | SavedModel>(
   source: Snapshot | string | object,

@@ -29,6 +29,13 @@ export type { MatrixLike, MatrixOperand } from './operands.js';
 export type { QROptions, RankOptions } from './orthogonal.js';
 export type { MatmulOptions } from './product.js';
 export type { RightSide, Solution } from './sides.js';
+export {
+  MatrixStack,
+  type StackEigenpairs,
+  type StackOperand,
+  type StackSVD,
+} from './stack/stack.js';
+export type { StackMatmulOptions } from './stack/steps.js';
 export type { SvecOptions } from './svec.js';
 export { type SymmetricFromOptions, type SymmetricLike, SymmetricMatrix } from './symmetric.js';
 export type { CholeskyOptions } from './triangular.js';

@@ -6,11 +6,13 @@
 
 #include "runtime/handler.h"
 #include "runtime/jobs.h"
+#include "runtime/serial.h"
 
 namespace corvec {
 namespace {
 
 thread_local int task_depth = 0;
+thread_local int serial_depth = 0;
 
 // Keeps exceptions from crossing the handler's C interface.
 struct GuardedLoop {
@@ -80,7 +82,11 @@ class Stretches {
 
 void detail::run_tasks(size_t count, Task task, const void* body) {
   GuardedLoop loop{task, body};
-  handler::parallel_for(count, 0, GuardedLoop::run, &loop);
+  if (serial_depth == 0) {
+    handler::parallel_for(count, 0, GuardedLoop::run, &loop);
+  } else {
+    for (size_t i = 0; i < count; ++i) GuardedLoop::run(&loop, i);
+  }
   if (loop.error) std::rethrow_exception(loop.error);
 }
 
@@ -89,7 +95,10 @@ void detail::run_with_affinity(size_t count, Task task, const void* body) {
   parallel_for(count, [&](size_t /*turn*/) { task(body, stretches.take()); });
 }
 
-size_t available_threads() { return handler::available(); }
+size_t available_threads() { return serial_depth == 0 ? handler::available() : 1; }
+
+SerialScope::SerialScope() { ++serial_depth; }
+SerialScope::~SerialScope() { --serial_depth; }
 
 bool in_parallel_task() { return task_depth != 0; }
 

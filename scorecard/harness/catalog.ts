@@ -6,12 +6,13 @@ import integrals from '../families/integrals.js';
 import leastSquares from '../families/least-squares.js';
 import minima from '../families/minima.js';
 import programs from '../families/programs.js';
+import stacks from '../families/stacks.js';
 import systems from '../families/systems.js';
 import tables from '../families/tables.js';
 import type { Family } from './family.js';
 
 export const AREAS: Record<string, Family[]> = {
-  'linear-algebra': [...systems, ...leastSquares, ...eigenvalues],
+  'linear-algebra': [...systems, ...leastSquares, ...eigenvalues, ...stacks],
   optimisation: [...programs, ...cones, ...bundle],
   fitting: [...curves, ...minima, ...integrals],
   tables,

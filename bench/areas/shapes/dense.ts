@@ -1,4 +1,4 @@
-import { type Matrix, nearest, pairwiseDistances, SymmetricMatrix } from 'corvec';
+import { type Matrix, MatrixStack, nearest, pairwiseDistances, SymmetricMatrix } from 'corvec';
 import { type Draw, type Families, numpy, type Shape, scipy } from './draw.js';
 import { onMatrix } from './tables.js';
 
@@ -128,6 +128,23 @@ export const DENSE: Families = {
       const { s, inputs } = definite(a);
       return { inputs, run: () => s.eigen().values, peers: numpy('np.linalg.eigh(a)[0]') };
     }),
+  'stacks of small matrices'(draw) {
+    const [count, n] = [draw.size(200, 2e4), draw.between(2, 16)];
+    const [label, run, python] = draw.pick<[string, (a: MatrixStack) => unknown, string]>([
+      ['products', (a) => a.matmul(a), 'a @ a'],
+      ['inverses', (a) => a.inverse(), 'np.linalg.inv(a)'],
+      ['determinants', (a) => a.determinant(), 'np.linalg.det(a)'],
+      ['SVDs', (a) => a.svd().values, 'np.linalg.svd(a)[1]'],
+    ]);
+    return {
+      label: `${count} ${label}, ${n}×${n}`,
+      make() {
+        const a = new MatrixStack(count, n, n, draw.vector(count * n * n));
+        const setup = `a = a.reshape(-1, ${n}, ${n})`;
+        return { inputs: { a: a.data }, run: () => run(a), peers: numpy(python, { setup }) };
+      },
+    };
+  },
   distances(draw) {
     const [n, d] = [draw.size(10, 1200), draw.between(2, 200)];
     return onMatrix(draw, [n, d], '', 0, (a) => {
