@@ -43,10 +43,10 @@ export function layoutOf(
   names: readonly string[],
   result: Shape,
 ): Int32Array {
-  return Int32Array.of(
-    result.cols,
-    ...operands.map((operand, k) => spreadOf(operand, names[k], result)),
-  );
+  const layout = new Int32Array(operands.length + 1);
+  layout[0] = result.cols;
+  for (let k = 0; k < operands.length; k++) layout[k + 1] = spreadOf(operands[k], names[k], result);
+  return layout;
 }
 
 /** Fills `out` with one element-wise operation of the operands. */
@@ -56,7 +56,7 @@ export function mapInto(
   operands: readonly Spreadable[],
   names: readonly string[],
 ): void {
-  const program = Int32Array.of(op, operands.length, 0, 1, 2);
+  const program = new Int32Array([op, operands.length, 0, 1, 2]);
   native.evaluate(
     program,
     layoutOf(operands, names, out),

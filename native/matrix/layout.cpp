@@ -7,6 +7,7 @@
 #include "runtime/error.h"
 #include "runtime/memory.h"
 #include "runtime/parallel.h"
+#include "runtime/results.h"
 #include "vector/reduce.h"
 
 namespace corvec::matrix {
@@ -84,10 +85,12 @@ void copy_block(size_t rows, size_t cols, const T* from, size_t from_stride, T* 
                 size_t to_stride) {
   if (from_stride == cols && to_stride == cols)
     return parallel_copy(to, from, rows * cols * sizeof(T));
-  parallel_ranges(rows, 1 + (size_t{1} << 17) / (cols + 7), [=](size_t begin, size_t end) {
+  const bool streams = results::should_stream(to, rows * cols * sizeof(T));
+  parallel_ranges(rows, 1 + (size_t{1} << 15) / (cols + 7), [=](size_t begin, size_t end) {
+    const results::Writer writer(streams);
     for (size_t i = begin; i < end && cols == 1; ++i) to[i * to_stride] = from[i * from_stride];
     for (size_t i = begin; i < end && cols > 1; ++i)
-      std::copy_n(from + i * from_stride, cols, to + i * to_stride);
+      writer.copy(to + i * to_stride, from + i * from_stride, cols * sizeof(T));
   });
 }
 

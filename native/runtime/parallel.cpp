@@ -1,11 +1,11 @@
 #include "runtime/parallel.h"
 
 #include <atomic>
-#include <cstring>
 #include <exception>
 
 #include "runtime/handler.h"
 #include "runtime/jobs.h"
+#include "runtime/results.h"
 #include "runtime/serial.h"
 
 namespace corvec {
@@ -104,9 +104,10 @@ bool in_parallel_task() { return task_depth != 0; }
 
 void parallel_copy(void* to, const void* from, size_t bytes) {
   if (bytes == 0 || to == from) return;
-  parallel_ranges(bytes, size_t{2} << 20, [&](size_t begin, size_t end) {
-    std::memcpy(static_cast<char*>(to) + begin, static_cast<const char*>(from) + begin,
-                end - begin);
+  const bool streams = results::should_stream(to, bytes);
+  parallel_ranges(bytes, size_t{256} << 10, [&](size_t begin, size_t end) {
+    results::Writer(streams).copy(static_cast<char*>(to) + begin,
+                                  static_cast<const char*>(from) + begin, end - begin);
   });
 }
 

@@ -66,18 +66,24 @@ HWY_INLINE auto attempt(V... operands) {
   if constexpr (kOp == Op::pow) return math::quick_pow(operands...);
 }
 
+template <class V, class T>
+HWY_INLINE void store(V value, T* out, Stores stores) {
+  const math::Tag<T> d;
+  stores == Stores::streaming ? hn::Stream(value, d, out) : hn::Store(value, d, out);
+}
+
 // Goes on from i while the quick path is right, and returns where it stopped. With no call in the
 // loop, the constants stay in registers.
 template <Op kOp, class T, size_t... kArg>
 CORVEC_INTERLEAVED HWY_NOINLINE size_t map_quickly(const Operand<T>* operands, T* out, size_t i,
-                                                   size_t last) {
+                                                   size_t last, Stores stores) {
   const math::Tag<T> d;
   constexpr size_t lanes = hn::MaxLanes(d);
   constexpr size_t kWays = kOp == Op::pow && HWY_TARGET == HWY_AVX2 ? 2 : 4;  // as registers allow
   const Operand<T> in[] = {operands[kArg]...};
   for (; i + (kWays - 1) * lanes < last; i += kWays * lanes) {
     (prefetch_ahead<kWays * lanes>(in[kArg].at(i)), ...);
-    prefetch_ahead<kWays * lanes>(out + i);
+    if (stores == Stores::cached) prefetch_ahead<kWays * lanes>(out + i);
     math::Attempt<hn::Vec<math::Tag<T>>> results[kWays];
     CORVEC_UNROLL
     for (size_t k = 0; k < kWays; ++k)
@@ -85,7 +91,7 @@ CORVEC_INTERLEAVED HWY_NOINLINE size_t map_quickly(const Operand<T>* operands, T
     auto is_right = results[0].is_right;
     for (size_t k = 1; k < kWays; ++k) is_right = hn::And(is_right, results[k].is_right);
     if (HWY_UNLIKELY(!hn::AllTrue(d, is_right))) break;
-    for (size_t k = 0; k < kWays; ++k) hn::Store(results[k].value, d, out + i + k * lanes);
+    for (size_t k = 0; k < kWays; ++k) store(results[k].value, out + i + k * lanes, stores);
   }
   return i;
 }
@@ -93,14 +99,14 @@ CORVEC_INTERLEAVED HWY_NOINLINE size_t map_quickly(const Operand<T>* operands, T
 // Data that fail the quick path once tend to again, so it rests for longer each time that it fails
 // at once.
 template <Op kOp, class T, size_t... kArg>
-HWY_INLINE void map_by_turns(const Operand<T>* in, T* out, size_t i, size_t last) {
+HWY_INLINE void map_by_turns(const Operand<T>* in, T* out, size_t i, size_t last, Stores stores) {
   const math::Tag<T> d;
   constexpr size_t lanes = hn::MaxLanes(d);
   for (size_t rest = 2 * lanes; i < last;) {
-    const size_t start = std::exchange(i, map_quickly<kOp, T, kArg...>(in, out, i, last));
+    const size_t start = std::exchange(i, map_quickly<kOp, T, kArg...>(in, out, i, last, stores));
     rest = i == start ? std::min(2 * rest, 64 * lanes) : 4 * lanes;
     for (const size_t end = std::min(i + rest, last); i < end; i += lanes)
-      hn::Store(apply<kOp>(hn::LoadU(d, in[kArg].at(i))...), d, out + i);
+      store(apply<kOp>(hn::LoadU(d, in[kArg].at(i))...), out + i, stores);
   }
 }
 
@@ -159,9 +165,10 @@ HWY_INLINE void map_all(const Operand<T>* operands, T* out, size_t n, Stores sto
     }
   }
   if constexpr (kHasQuickPath<kOp, T>) {
-    map_by_turns<kOp, T, kArg...>(in, out, i, last);
+    map_by_turns<kOp, T, kArg...>(in, out, i, last, stores);
   } else {
-    for (; i < last; i += lanes) hn::Store(apply<kOp>(hn::LoadU(d, in[kArg].at(i))...), d, out + i);
+    for (; i < last; i += lanes)
+      store(apply<kOp>(hn::LoadU(d, in[kArg].at(i))...), out + i, stores);
   }
   hn::StoreU(head, d, out);
   hn::StoreU(tail, d, out + last);

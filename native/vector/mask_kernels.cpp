@@ -1,8 +1,7 @@
 #include "vector/mask_kernels.h"
 
-#include <algorithm>
+#include <array>
 #include <bit>
-#include <cstring>
 #include <tuple>
 
 #include "runtime/simd.h"
@@ -95,50 +94,43 @@ size_t count_set(const uint8_t* flags, size_t n) {
   return count;
 }
 
-// `load(d, i)` gives the elements from i on. A word with few set flags
-// goes element by element, which also reads less. So do the last ones, since whole registers
-// would pass the limit.
+// `load(d, i)` gives the elements from i on.
 template <class T, class Load>
-HWY_INLINE T* compress(const uint8_t* flags, size_t n, const Load& load, T* out, T* limit) {
+HWY_INLINE size_t compress(const uint8_t* flags, size_t n, const Load& load, T* out) {
   const Tag<T> d;
   constexpr size_t lanes = hn::MaxLanes(d);
-  const auto append = [&](size_t i) HWY_ATTR {
-    if (out < limit) *out++ = hn::GetLane(load(hn::CappedTag<T, 1>(), i));
-  };
-  size_t i = 0;
+  size_t count = 0, i = 0;
   for (; i + kWord <= n; i += kWord) {
     uint64_t bits = load_word(flags + i);
-    if (hwy::PopCount(bits) <= kWord / lanes / 2 || static_cast<size_t>(limit - out) < kWord) {
-      for (; bits != 0; bits &= bits - 1) append(i + std::countr_zero(bits));
-      continue;
-    }
+    if (bits == 0) continue;
     for (size_t k = 0; k < kWord; k += lanes, bits >>= lanes) {
       const uint64_t chosen = bits & ((uint64_t{1} << lanes) - 1);
       if constexpr (lanes == 16) {
-        hn::StoreU(hn::Compress(load(d, i + k), mask_of(d, chosen)), d, out);
+        hn::StoreU(hn::Compress(load(d, i + k), mask_of(d, chosen)), d, out + count);
       } else {
-        hn::StoreU(chosen_first_by_bits(load(d, i + k), chosen), d, out);
+        hn::StoreU(chosen_first_by_bits(load(d, i + k), chosen), d, out + count);
       }
-      out += hwy::PopCount(chosen);
+      count += hwy::PopCount(chosen);
     }
   }
   for (; i < n; ++i) {
-    if (flags[i] != 0) append(i);
+    out[count] = hn::GetLane(load(hn::CappedTag<T, 1>(), i));
+    count += flags[i] != 0 ? 1 : 0;
   }
-  return out;
+  return count;
 }
 
 template <class T>
-T* keep_values(const uint8_t* flags, size_t n, const T* x, T* out, T* limit) {
+size_t keep_values(const uint8_t* flags, size_t n, const T* x, T* out) {
   const auto load = [x](auto d, size_t i) HWY_ATTR { return hn::LoadU(d, x + i); };
-  return compress(flags, n, load, out, limit);
+  return compress(flags, n, load, out);
 }
 
-int32_t* keep_indices(const uint8_t* flags, size_t n, int32_t first, int32_t* out, int32_t* limit) {
+size_t keep_indices(const uint8_t* flags, size_t n, int32_t first, int32_t* out) {
   const auto load = [first](auto d, size_t i) HWY_ATTR {
     return hn::Add(hn::Iota(d, 0), hn::Set(d, first + static_cast<int32_t>(i)));
   };
-  return compress(flags, n, load, out, limit);
+  return compress(flags, n, load, out);
 }
 
 auto mask_kernels() {
@@ -169,20 +161,19 @@ void test_block(Test test, bool negates, Operand<T> x, Operand<T> y, size_t n, u
 size_t count_flags(const uint8_t* flags, size_t n) { return kernel_like(&count_flags)(flags, n); }
 
 template <class T>
-T* compress_values(const uint8_t* flags, size_t n, const T* x, T* out, T* limit) {
-  return kernel_like(&compress_values<T>)(flags, n, x, out, limit);
+size_t compress_values(const uint8_t* flags, size_t n, const T* x, T* out) {
+  return kernel_like(&compress_values<T>)(flags, n, x, out);
 }
 
-int32_t* compress_indices(const uint8_t* flags, size_t n, int32_t first, int32_t* out,
-                          int32_t* limit) {
-  return kernel_like(&compress_indices)(flags, n, first, out, limit);
+size_t compress_indices(const uint8_t* flags, size_t n, int32_t first, int32_t* out) {
+  return kernel_like(&compress_indices)(flags, n, first, out);
 }
 
 template void test_block(Test, bool, Operand<float>, Operand<float>, size_t, uint8_t*);
 template void test_block(Test, bool, Operand<double>, Operand<double>, size_t, uint8_t*);
 template void test_block(Test, bool, Operand<uint8_t>, Operand<uint8_t>, size_t, uint8_t*);
-template float* compress_values(const uint8_t*, size_t, const float*, float*, float*);
-template double* compress_values(const uint8_t*, size_t, const double*, double*, double*);
+template size_t compress_values(const uint8_t*, size_t, const float*, float*);
+template size_t compress_values(const uint8_t*, size_t, const double*, double*);
 
 }  // namespace corvec::vector
 #endif

@@ -17,13 +17,11 @@ void test_block(Test test, bool negates, Operand<T> x, Operand<T> y, size_t n, u
 
 size_t count_flags(const uint8_t* flags, size_t n);
 
-// Appends the elements of x whose flag is set, and returns the new end. It writes nothing from
-// `limit` on, but may write anything before it.
+// Copies the elements of x whose flag is set, and returns how many. It may write all n of `out`.
 template <class T>
-T* compress_values(const uint8_t* flags, size_t n, const T* x, T* out, T* limit);
+size_t compress_values(const uint8_t* flags, size_t n, const T* x, T* out);
 
 // The same for the numbers from `first` up.
-int32_t* compress_indices(const uint8_t* flags, size_t n, int32_t first, int32_t* out,
-                          int32_t* limit);
+size_t compress_indices(const uint8_t* flags, size_t n, int32_t first, int32_t* out);
 
 }  // namespace corvec::vector

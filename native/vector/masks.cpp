@@ -7,6 +7,7 @@
 
 #include "runtime/error.h"
 #include "runtime/parallel.h"
+#include "runtime/results.h"
 #include "vector/convert.h"
 #include "vector/mask_kernels.h"
 
@@ -73,8 +74,8 @@ size_t count_in(const AnyArray& mask, size_t begin, size_t end) {
 }
 
 // The counts of the blocks say where each one's results start, so all can be written at once.
-template <class T, class Append>
-void compact(const AnyArray& mask, std::span<T> out, const Append& append) {
+template <class T, class Compress>
+void compact(const AnyArray& mask, std::span<T> out, const Compress& compress) {
   const Blocks blocks(mask.size, sweep_grain(mask.size, size_of(mask.type) + 2 * sizeof(T)));
   std::array<size_t, Blocks::kMaxCount + 1> starts;
   starts[0] = 0;
@@ -82,11 +83,17 @@ void compact(const AnyArray& mask, std::span<T> out, const Append& append) {
                  [&](size_t b) { starts[b + 1] = count_in(mask, blocks.begin(b), blocks.end(b)); });
   std::partial_sum(starts.data(), &starts[blocks.count()] + 1, starts.data());
   if (starts[blocks.count()] != out.size()) fail("ERR_STATE", "the mask changed while it was read");
+  const bool streams = results::should_stream(out.data(), out.size_bytes());
   parallel_parts(blocks.count(), [&](size_t b) {
+    const results::Writer writer(streams);
+    alignas(64) std::array<T, kPiece> kept;
     T *next = out.data() + starts[b], *limit = out.data() + starts[b + 1];
     for_each_piece(mask, blocks.begin(b), blocks.end(b),
                    [&](const uint8_t* flags, size_t begin, size_t n) {
-                     next = append(flags, begin, n, next, limit);
+                     const size_t count =
+                         std::min<size_t>(compress(flags, begin, n, kept.data()), limit - next);
+                     writer.copy(next, kept.data(), count * sizeof(T));
+                     next += count;
                    });
     std::fill(next, limit, T{0});  // only if another thread has cleared some flags meanwhile
   });
@@ -156,18 +163,16 @@ size_t count_nonzero(const AnyArray& mask) {
 }
 
 void find_nonzero(const AnyArray& mask, std::span<int32_t> places) {
-  compact(mask, places,
-          [](const uint8_t* flags, size_t begin, size_t n, int32_t* next, int32_t* limit) {
-            return compress_indices(flags, n, static_cast<int32_t>(begin), next, limit);
-          });
+  compact(mask, places, [](const uint8_t* flags, size_t begin, size_t n, int32_t* kept) {
+    return compress_indices(flags, n, static_cast<int32_t>(begin), kept);
+  });
 }
 
 void filter(const AnyArray& x, const AnyArray& mask, const AnyArray& out) {
   x.visit_float([&]<class T>(std::span<T> values) {
-    compact(mask, out.as<T>(),
-            [&](const uint8_t* flags, size_t begin, size_t n, T* next, T* limit) {
-              return compress_values(flags, n, &values[begin], next, limit);
-            });
+    compact(mask, out.as<T>(), [&](const uint8_t* flags, size_t begin, size_t n, T* kept) {
+      return compress_values(flags, n, &values[begin], kept);
+    });
   });
 }
 

@@ -29,19 +29,17 @@ constexpr size_t kGrainBytes = 256 << 10;
 constexpr size_t kGrain = 32768;
 constexpr size_t kCostlyGrain = 4096;
 
-// Measured: the result that outgrows a shared cache, and the one that outgrows the cores' own.
+// Measured: the result that outgrows a shared cache.
 constexpr size_t kStreamingBytes = size_t{16} << 20;
-constexpr size_t kFreshStreamingBytes = size_t{4} << 20;
 
 size_t grain_for(std::span<const Input> inputs, const AnyArray& out, bool has_costly_work) {
   if (has_costly_work) return kCostlyGrain;
   return sweep_grain(out.size, bytes_per_element(inputs) + size_of(out.type));
 }
 
-// An ordinary store first reads its cache line, which for a fresh result comes from main memory.
 Stores stores_for(std::span<const Input> inputs, const AnyArray& out) {
-  if (out.bytes() < kFreshStreamingBytes) return Stores::cached;
-  if (!results::is_fresh(out.data) && out.bytes() < kStreamingBytes) return Stores::cached;
+  if (!results::should_stream(out.data, out.bytes()) && out.bytes() < kStreamingBytes)
+    return Stores::cached;
   const auto is_out = [&](const Input& input) { return input.array.data == out.data; };
   return std::any_of(inputs.begin(), inputs.end(), is_out) ? Stores::cached : Stores::streaming;
 }
@@ -153,7 +151,9 @@ class Machine {
       first += chain.size();
       const bool is_output = out != nullptr && first == program_.steps.size();
       result = is_output ? out : block(chain.back().result);
-      compute(chain, result, n, is_output ? stores : Stores::cached);
+      // A costly kernel stores its two ends as usual, which in a block would undo the gain.
+      const bool may_stream = is_output && (n > kBlock || !is_costly(chain.back().op));
+      compute(chain, result, n, may_stream ? stores : Stores::cached);
     }
     return result;
   }

@@ -56,10 +56,9 @@ Least find_least(std::span<const T> x, T sign) {
 template <class T>
 size_t find_extreme(std::span<const T> x, T sign) {
   const Least least = find_least(x, sign);
-  const auto is_it = [wanted = static_cast<T>(sign * least.value)](T v) {
-    return v == wanted || std::isnan(v);
-  };
-  return std::find_if(x.begin() + least.block_begin, x.end(), is_it) - x.begin();
+  const std::span<const T> rest = x.subspan(least.block_begin);
+  return least.block_begin +
+         reduce_kernels<T>().find(rest.data(), rest.size(), static_cast<T>(sign * least.value));
 }
 
 template <class T>

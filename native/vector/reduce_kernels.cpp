@@ -125,6 +125,11 @@ double least(const T* x, size_t n, T sign) {
           math::minimum(best[k], hn::Mul(hn::LoadU(full, x + i + k * lanes), hn::Set(full, sign)));
     }
   }
+  // The last register may overlap the one before it.
+  for (; i < n && n >= lanes; i += lanes) {
+    const auto values = hn::LoadU(full, x + std::min(i, n - lanes));
+    best[0] = math::minimum(best[0], hn::Mul(values, hn::Set(full, sign)));
+  }
   T parts[lanes];
   hn::StoreU(math::minimum(math::minimum(best[0], best[1]), math::minimum(best[2], best[3])), full,
              parts);
@@ -135,8 +140,20 @@ double least(const T* x, size_t n, T sign) {
 }
 
 template <class T>
-constexpr ReduceKernels<T> kReduceKernels{sum<T>, accumulate<true, T>, scaled_sum<T>, moments<T>,
-                                          least<T>};
+size_t find(const T* x, size_t n, T wanted) {
+  const math::Tag<T> full;
+  size_t i = 0;
+  for (; i + hn::MaxLanes(full) <= n; i += hn::MaxLanes(full)) {
+    const auto values = hn::LoadU(full, x + i), target = hn::Set(full, wanted);
+    if (!hn::AllTrue(full, hn::AndNot(hn::Eq(values, target), hn::Eq(values, values)))) break;
+  }
+  while (i < n && x[i] != wanted && !std::isnan(x[i])) ++i;
+  return i;
+}
+
+template <class T>
+constexpr ReduceKernels<T> kReduceKernels{
+    sum<T>, accumulate<true, T>, scaled_sum<T>, moments<T>, least<T>, find<T>};
 
 std::pair<const ReduceKernels<float>*, const ReduceKernels<double>*> reduce_tables() {
   return {&kReduceKernels<float>, &kReduceKernels<double>};

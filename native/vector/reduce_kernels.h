@@ -25,6 +25,9 @@ struct ReduceKernels {
 
   // The least of sign·x, or NaN if there is one; sign is 1 or -1.
   double (*least)(const T* x, size_t n, T sign);
+
+  // The first place that holds `wanted` or NaN, or n if none does.
+  size_t (*find)(const T* x, size_t n, T wanted);
 };
 
 template <class T>

@@ -56,16 +56,20 @@ size_t partition_on_threads(std::span<Key> keys, Key pivot, size_t threads) {
   return lows[0] + lows[1];
 }
 
+// A golden-ratio stride does not fall in step with periodic data.
+template <class Key>
+void draw_sorted_sample(std::span<Key> keys, std::span<Key> sample) {
+  for (size_t i = 0; i < sample.size(); ++i)
+    sample[i] = keys[uint64_t{static_cast<uint32_t>(i * 0x9e3779b9U)} * keys.size() >> 32];
+  sort_serially(sample);
+}
+
 // Splits around a sampled pivot until each thread has a part.
 template <class Key>
 void sort_on_threads(std::span<Key> keys, size_t threads) {
   if (threads < 2 || keys.size() < kParallelSize) return sort_serially(keys);
   alignas(16) std::array<Key, 2048> sample;
-  // A golden-ratio stride does not fall in step with periodic data.
-  for (size_t i = 0; i < sample.size(); ++i) {
-    sample[i] = keys[uint64_t{static_cast<uint32_t>(i * 0x9e3779b9U)} * keys.size() >> 32];
-  }
-  sort_serially<Key>(sample);
+  draw_sorted_sample<Key>(keys, sample);
   const size_t shares[] = {threads / 2, threads - threads / 2};
   const Key pivot = sample[sample.size() * shares[0] / threads];
   const size_t split = partition_on_threads(keys, pivot, threads);
@@ -79,9 +83,28 @@ void sort_keys(std::span<Key> keys) {
   sort_on_threads(keys, keys.size() < kParallelSize ? 1 : available_threads());
 }
 
-// NaN is set aside at the end, without its sign. -0 is sorted as +0, and put back afterwards.
+// Puts the keys of the given ranks, which ascend and count from `offset`, where a sort would. This
+// is Hoare's quickselect for several ranks. Where it would gain little it sorts, which also bounds
+// the cost of bad pivots and of equal keys.
 template <class T>
-void sort_floats(std::span<const T> x, std::span<T> out) {
+void select_ranks(std::span<T> keys, std::span<const size_t> ranks, size_t offset) {
+  constexpr size_t kKeysPerRank = 128;
+  if (ranks.empty()) return;
+  if (keys.size() <= kKeysPerRank * ranks.size()) return sort_keys(keys);
+  std::array<T, 32> sample;
+  draw_sorted_sample<T>(keys, sample);
+  const size_t split = partition_on_threads(keys, sample[sample.size() / 2],
+                                            keys.size() < kCopyGrain ? 1 : available_threads());
+  if (std::min(split, keys.size() - split) < keys.size() / 32) return sort_keys(keys);
+  const size_t lows = std::ranges::lower_bound(ranks, offset + split) - ranks.begin();
+  select_ranks(keys.first(split), ranks.first(lows), offset);
+  select_ranks(keys.subspan(split), ranks.subspan(lows), offset + split);
+}
+
+// NaN is set aside at the end, without its sign. -0 is sorted as +0, and put back afterwards.
+// If ranks are given, only their places need be right.
+template <class T>
+void sort_floats(std::span<const T> x, std::span<T> out, std::span<const size_t> ranks = {}) {
   const auto copy = [&](size_t begin, size_t end) {
     return sort_kernels<T>().copy(x.data() + begin, out.data() + begin, end - begin);
   };
@@ -93,6 +116,7 @@ void sort_floats(std::span<const T> x, std::span<T> out) {
     numbers = out.first(partition_by(out, [](T value) { return !std::isnan(value); }));
     for (T& nan : out.subspan(numbers.size())) nan = std::abs(nan);
   }
+  if (!ranks.empty() && found.nans + found.negative_zeros == 0) return select_ranks(out, ranks, 0);
   sort_keys(numbers);
   if (found.negative_zeros == 0) return;
   const auto [first, end] = std::equal_range(numbers.begin(), numbers.end(), T{0});
@@ -149,18 +173,25 @@ void argsort(const AnyArray& x, std::span<int32_t> indices) {
 
 void quantiles(const AnyArray& x, std::span<const double> q, std::span<double> out) {
   if (x.size == 0) fail("ERR_EMPTY", "x must not be empty");
+  const size_t last = x.size - 1;
+  Scratch<size_t, 16> storage(2 * q.size());
+  const std::span<size_t> ranks(storage.data(), 2 * q.size());
+  Scratch<double, 8> places(q.size());
+  for (size_t i = 0; i < q.size(); ++i) {
+    const double level = q[i];
+    if (!(level >= 0 && level <= 1))
+      fail("ERR_INVALID_VALUE", "q must lie in [0, 1], but holds ", level);
+    places[i] = level * static_cast<double>(last);
+    ranks[2 * i] = static_cast<size_t>(places[i]);
+    ranks[2 * i + 1] = std::min(ranks[2 * i] + 1, last);
+  }
+  std::ranges::sort(ranks);
   x.visit_float([&]<class T>(std::span<T> values) {
-    // The vectorised sort is faster than std::nth_element, even for one quantile.
     Scratch<T, 256> sorted(values.size());
-    sort_floats<T>(values, {sorted.data(), values.size()});
-    const size_t last = values.size() - 1;
+    sort_floats<T>(values, {sorted.data(), values.size()}, ranks);
     for (size_t i = 0; i < q.size(); ++i) {
-      const double level = q[i];
-      if (!(level >= 0 && level <= 1))
-        fail("ERR_INVALID_VALUE", "q must lie in [0, 1], but holds ", level);
-      const double place = level * static_cast<double>(last);
-      const auto below = static_cast<size_t>(place);
-      const double t = place - static_cast<double>(below);
+      const auto below = static_cast<size_t>(places[i]);
+      const double t = places[i] - static_cast<double>(below);
       out[i] = std::isnan(sorted[last])
                    ? NAN
                    : interpolate(sorted[below], sorted[std::min(below + 1, last)], t);

@@ -1,11 +1,14 @@
 #include "vector/sorted.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <optional>
 
 #include "runtime/error.h"
 #include "runtime/memory.h"
 #include "runtime/parallel.h"
+#include "vector/locator.h"
 #include "vector/reduce.h"
 #include "vector/sort.h"
 
@@ -13,6 +16,7 @@ namespace corvec::vector {
 namespace {
 
 constexpr size_t kGrain = 4096;
+constexpr size_t kChunk = 512;
 
 bool comes_before(double a, double b) { return a < b || (std::isnan(b) && !std::isnan(a)); }
 
@@ -21,7 +25,8 @@ template <class T, class Test>
 size_t count_leading(std::span<T> all, const Test& passes) {
   if (all.empty()) return 0;
   size_t first = 0;
-  for (size_t n = all.size(); n > 1; n -= n / 2) first += passes(all[first + n / 2]) ? n / 2 : 0;
+  for (size_t n = all.size(); n > 1; n -= n / 2)
+    first += n / 2 * static_cast<size_t>(passes(all[first + n / 2]));
   return first + (passes(all[first]) ? 1 : 0);
 }
 
@@ -77,20 +82,31 @@ void interpolate_linearly(const AnyArray& x, std::span<const double> knots, cons
     fail("ERR_NOT_FINITE", "knots[", k, "] must be finite, but is ", knots[k]);
   require_sorted({const_cast<double*>(knots.data()), knots.size()}, "knots");
   const size_t last = knots.size() - 1;
-  const auto at = [&](double point, size_t& piece) -> double {
+  const auto at = [&](double point, size_t knots_reached) -> double {
     const bool is_inside = point >= knots[0] && point <= knots[last];
     if (std::isnan(point) || (!is_inside && outside == Outside::nan)) return NAN;
     if (last == 0 || (!is_inside && outside == Outside::clamp))
       return values[point < knots[0] ? 0 : last];
-    // Points that come in order mostly stay in one piece.
-    if (!(point >= knots[piece] && point < knots[piece + 1]))
-      piece = count_leading(knots.subspan(1, last - 1), [=](double knot) { return knot <= point; });
+    const size_t piece = std::clamp<size_t>(knots_reached, 1, last) - 1;
     return along(point, knots[piece], knots[piece + 1], values[piece], values[piece + 1]);
   };
-  x.visit_float([&]<class T>(std::span<T> points) {
-    parallel_ranges(points.size(), kGrain, [&](size_t begin, size_t end) {
-      for (size_t i = begin, piece = 0; i < end; ++i)
-        out.as<T>()[i] = static_cast<T>(at(points[i], piece));
+  // Its table takes about as long for each knot as a search takes for each point.
+  std::optional<Locator> locator;
+  if (last > 0 && x.size > knots.size() + 64) locator.emplace(knots, x.size);
+  x.visit_float([&]<class T>(std::span<T> all) {
+    parallel_ranges(all.size(), kGrain, [&](size_t begin, size_t end) {
+      std::array<double, kChunk> points;
+      std::array<int32_t, kChunk> reached;
+      for (; begin < end; begin += kChunk) {
+        const size_t n = std::min(kChunk, end - begin);
+        std::copy_n(&all[begin], n, points.data());
+        if (locator) locator->locate({points.data(), n}, reached.data());
+        for (size_t i = 0; i < n && !locator; ++i)
+          reached[i] = static_cast<int32_t>(
+              count_leading(knots, [&](double knot) { return knot <= points[i]; }));
+        T* results = out.as<T>().data() + begin;
+        for (size_t i = 0; i < n; ++i) results[i] = static_cast<T>(at(points[i], reached[i]));
+      }
     });
   });
 }

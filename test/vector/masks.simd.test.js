@@ -1,6 +1,7 @@
 import { vec } from 'corvec';
 import { describe, expect, test } from 'vitest';
 import { uniformSource } from '../support/data.js';
+import { expectSame } from '../support/same.js';
 
 const random = uniformSource(3);
 const pick = (values) => values[Math.floor(random() * values.length)];
@@ -10,12 +11,6 @@ const LENGTHS = [0, 1, 63, 64, 65, 200, 2047, 2049, 150_001];
 
 /** A view that starts off the cache lines. */
 const filled = (Type, n, value) => Type.from({ length: n + 1 }, value).subarray(1);
-
-/** Quicker than toEqual on long arrays. */
-function expectSame(got, wanted) {
-  expect([got.constructor, got.length]).toEqual([wanted.constructor, wanted.length]);
-  expect(got.findIndex((value, i) => !Object.is(value, wanted[i]))).toBe(-1);
-}
 
 const COMPARISONS = {
   less: (a, b) => a < b,
