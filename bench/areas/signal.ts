@@ -73,16 +73,24 @@ async function realTransforms(suite: Suite): Promise<void> {
       'rfft(a, axis=0, workers=2)',
     ],
     rfft2: [(a: Matrix) => signal.rfft2(a), 'rfft2(a, workers=2)'],
+    'fft by row': [(a: Matrix) => signal.fft(a), 'fft(a.view(complex), workers=2)'],
+    fft2: [(a: Matrix) => signal.fft2(a), 'fft2(a.view(complex), workers=2)'],
   } as const;
   for (const [name, [run, python]] of Object.entries(CASES)) {
-    await suite.compare(`${name}, 1024×1024`, () => {
-      const a = new Matrix(1024, 1024, noise(2 ** 20));
-      return {
-        inputs: { a },
-        run: () => run(a),
-        peers: { SciPy: scipy(`fft.${python}`, undefined, PAIRS) },
-      };
-    });
+    for (const [rows, cols] of [
+      [1024, 1024],
+      [6000, 100],
+    ]) {
+      await suite.compare(`${name}, ${rows}×${cols}`, () => {
+        const width = name.startsWith('rfft') ? cols : 2 * cols;
+        const a = new Matrix(rows, width, noise(rows * width));
+        return {
+          inputs: { a },
+          run: () => run(a),
+          peers: { SciPy: scipy(`fft.${python}`, 1.3, PAIRS) },
+        };
+      });
+    }
   }
 }
 

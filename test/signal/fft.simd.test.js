@@ -55,6 +55,9 @@ describe.each(TYPES)('in a %o', (Type, eps) => {
     [19, 70],
     [131, 18],
     [64, 150],
+    [17, 2],
+    [33, 600],
+    [12, 1100],
   ])('the lines of a %i×%i matrix transform as vectors do', (rows, cols) => {
     const lineOf = ({ data, cols }, by, k, parts) =>
       by === 'row'
@@ -71,7 +74,7 @@ describe.each(TYPES)('in a %o', (Type, eps) => {
     ]) {
       const a = new Matrix(rows, cols * from, new Type(noise(rows * cols * from)));
       for (const [by, count] of Object.entries({ row: rows, column: cols })) {
-        for (const length of name === 'irfft' ? [4, 21] : [undefined, 4, 21]) {
+        for (const length of [...(name === 'irfft' ? [] : [undefined]), 1, 2, 4, 21, 38, 1000]) {
           const result = signal[name](a, { by, length });
           for (const k of [0, count >> 1, count - 1]) {
             const wanted = signal[name](lineOf(a, by, k, from), { length });

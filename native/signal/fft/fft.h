@@ -42,6 +42,7 @@ class RealFft {
 
   size_t bytes() const { return complex_->bytes() + twiddles_.size() * sizeof(T); }
   size_t workspace() const;
+  const T* twiddles() const { return twiddles_.data(); }
   void forward(const T* in, T scale, T* work, T* out) const;
   void inverse(const T* in, T scale, T* work, T* out) const;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <functional>
 #include <numbers>
 #include <utility>
 
@@ -32,30 +33,25 @@ HWY_INLINE void prefetch(const T* z, size_t count) {
     __builtin_prefetch(z + i, kWrites);
 }
 
-// Fills the first `count` lanes from numbers that are `stride` apart.
+// Fills the first `count` lanes.
 template <class T>
-HWY_INLINE Z<T> load_some(const T* z, size_t stride, size_t count) {
+HWY_INLINE Z<T> load_some(const T* z, size_t count) {
   T pairs[kWidth<T>] = {};
   for (size_t l = 0; l < kLanes<T>; ++l) {
-    if (l < count) std::memcpy(pairs + 2 * l, z + 2 * l * stride, 2 * sizeof(T));
+    if (l < count) std::memcpy(pairs + 2 * l, z + 2 * l, 2 * sizeof(T));
   }
   return Z<T>::load_interleaved(pairs);
 }
 
+// Stores fewer numbers than there are lanes.
 template <class T>
-HWY_INLINE void store_some(Z<T> value, T* z, size_t stride, size_t count) {
+HWY_INLINE void store_some(Z<T> value, T* z, size_t count) {
   T pairs[kWidth<T>];
   value.store_interleaved(pairs);
-  if (stride == 1 && count < kLanes<T>) {
-    size_t done = 0;
-    CORVEC_UNROLLED for (size_t piece = kLanes<T> / 2; piece > 0; piece /= 2) {
-      if ((count & piece) != 0) std::memcpy(z + done, pairs + done, 2 * piece * sizeof(T));
-      done += 2 * (count & piece);
-    }
-    return;
-  }
-  for (size_t l = 0; l < kLanes<T>; ++l) {
-    if (l < count) std::memcpy(z + 2 * l * stride, pairs + 2 * l, 2 * sizeof(T));
+  size_t done = 0;
+  CORVEC_UNROLLED for (size_t piece = kLanes<T> / 2; piece > 0; piece /= 2) {
+    if ((count & piece) != 0) std::memcpy(z + done, pairs + done, 2 * piece * sizeof(T));
+    done += 2 * (count & piece);
   }
 }
 
@@ -105,11 +101,11 @@ struct LastStage {
 
 // Copies `count` lines of n numbers into one group. Up to `spare` numbers after a row may be read.
 template <class T>
-HWY_NOINLINE void gather(const T* in, Strides strides, size_t n, size_t count, size_t spare, T sign,
+HWY_NOINLINE void gather(const T* in, size_t pitch, size_t n, size_t count, size_t spare, T sign,
                          T* group) {
-  for (size_t k = 0; k < n; ++k, in += 2 * strides.element, group += kWidth<T>) {
-    const bool has_room = strides.line == 1 && count + (n - 1 - k) * spare >= kLanes<T>;
-    const Z<T> value = has_room ? Z<T>::load_interleaved(in) : load_some(in, strides.line, count);
+  for (size_t k = 0; k < n; ++k, in += 2 * pitch, group += kWidth<T>) {
+    const bool has_room = count + (n - 1 - k) * spare >= kLanes<T>;
+    const Z<T> value = has_room ? Z<T>::load_interleaved(in) : load_some(in, count);
     value.scaled(1, sign).store(group);
   }
 }
@@ -117,33 +113,31 @@ HWY_NOINLINE void gather(const T* in, Strides strides, size_t n, size_t count, s
 // Writes the `count` lines of a transformed group, in the order of the frequencies.
 template <class T>
 HWY_NOINLINE void scatter(const LanePlan<T>& plan, const T* group, size_t count, T sign, T scale,
-                          T* out, Strides strides) {
-  const bool is_whole = strides.line == 1 && count >= kLanes<T>;
+                          T* out, size_t pitch) {
+  const bool is_whole = count >= kLanes<T>;
   for (const uint32_t place : plan.places) {
     const Z<T> value = Z<T>::load(group + place * kWidth<T>).scaled(scale, scale * sign);
-    is_whole ? value.store_interleaved(out) : store_some(value, out, strides.line, count);
-    out += 2 * strides.element;
+    is_whole ? value.store_interleaved(out) : store_some(value, out, count);
+    out += 2 * pitch;
   }
 }
 
 // How many groups a stage can read or write itself, which saves a pass over them.
 template <class T>
-HWY_INLINE size_t direct_groups(const LanePlan<T>& plan, size_t stage, Strides strides,
-                                size_t count) {
+HWY_INLINE size_t direct_groups(const LanePlan<T>& plan, size_t stage, size_t count) {
   const bool is_unrolled = plan.stages.size() > 1 && plan.stages[stage].radix <= kMaxUnrolled;
-  return is_unrolled && strides.line == 1 ? count / kLanes<T> : 0;
+  return is_unrolled ? count / kLanes<T> : 0;
 }
 
 // Brings `count` lines into groups, through the first stage.
 template <class T>
-HWY_NOINLINE void start(const LanePlan<T>& plan, const T* in, Strides strides, size_t count,
+HWY_NOINLINE void start(const LanePlan<T>& plan, const T* in, size_t pitch, size_t count,
                         size_t spare, T sign, T* groups) {
-  const size_t n = plan.length, direct = direct_groups(plan, 0, strides, count);
-  if (direct > 0)
-    run_unrolled<FirstStage>(Pass<T>(plan, 0), in, 2 * strides.element, direct, sign, groups);
+  const size_t n = plan.length, direct = direct_groups(plan, 0, count);
+  if (direct > 0) run_unrolled<FirstStage>(Pass<T>(plan, 0), in, 2 * pitch, direct, sign, groups);
   for (size_t line = direct * kLanes<T>; line < count; line += kLanes<T>) {
     T* group = groups + 2 * line * n;
-    gather(in + 2 * line * strides.line, strides, n, count - line, spare, sign, group);
+    gather(in + 2 * line, pitch, n, count - line, spare, sign, group);
     run_stages(plan, 0, std::min<size_t>(1, plan.stages.size()), group, n);
   }
 }
@@ -151,19 +145,19 @@ HWY_NOINLINE void start(const LanePlan<T>& plan, const T* in, Strides strides, s
 // Takes the groups through the stages from `first` on, and writes their `count` lines.
 template <class T>
 HWY_NOINLINE void finish(const LanePlan<T>& plan, size_t first, T* groups, size_t count, T sign,
-                         T scale, T* out, Strides strides) {
+                         T scale, T* out, size_t pitch) {
   const size_t n = plan.length, stages = plan.stages.size();
-  const size_t direct = direct_groups(plan, stages - 1, strides, count);
+  const size_t direct = direct_groups(plan, stages - 1, count);
   for (size_t g = 0; g < direct; ++g)
     run_stages(plan, first, stages - 1, groups + g * n * kWidth<T>, n);
   if (direct > 0) {
     run_unrolled<LastStage>(Pass<T>(plan, stages - 1), &plan, groups, direct, sign, scale, out,
-                            2 * strides.element);
+                            2 * pitch);
   }
   for (size_t line = direct * kLanes<T>; line < count; line += kLanes<T>) {
     T* group = groups + 2 * line * n;
     run_stages(plan, first, stages, group, n);
-    scatter(plan, group, count - line, sign, scale, out + 2 * line * strides.line, strides);
+    scatter(plan, group, count - line, sign, scale, out + 2 * line, pitch);
   }
 }
 
@@ -203,7 +197,7 @@ void down(const GridPlan<T>& plan, const T* in, Direction direction, size_t begi
           T* scratch, T* middle) {
   const size_t rows = plan.down.length, cols = plan.across.length;
   const size_t count = std::min(cols, end * kLanes<T>) - begin * kLanes<T>;
-  start(plan.down, in + begin * kWidth<T>, {1, cols}, count, cols, sign_of<T>(direction), scratch);
+  start(plan.down, in + begin * kWidth<T>, cols, count, cols, sign_of<T>(direction), scratch);
   for (size_t group = begin; group < end; ++group, scratch += rows * kWidth<T>) {
     run_stages(plan.down, 1, plan.down.stages.size(), scratch, rows);
     turn(plan, group, scratch, middle);
@@ -215,14 +209,27 @@ void across(const GridPlan<T>& plan, T* middle, Direction direction, T scale, si
             size_t end, T* out) {
   const size_t rows = plan.down.length, count = std::min(rows, end * kLanes<T>) - begin * kLanes<T>;
   finish(plan.across, 0, middle + begin * plan.across.length * kWidth<T>, count,
-         sign_of<T>(direction), scale, out + begin * kWidth<T>, {1, rows});
+         sign_of<T>(direction), scale, out + begin * kWidth<T>, rows);
 }
 
 template <class T>
-void side_by_side(const LanePlan<T>& plan, const T* in, Strides strides, size_t count,
+void side_by_side(const LanePlan<T>& plan, const T* in, size_t pitch, size_t count,
                   Direction direction, T scale, T* scratch, T* out) {
-  start(plan, in, strides, count, 0, sign_of<T>(direction), scratch);
-  finish(plan, 1, scratch, count, sign_of<T>(direction), scale, out, strides);
+  start(plan, in, pitch, count, 0, sign_of<T>(direction), scratch);
+  finish(plan, 1, scratch, count, sign_of<T>(direction), scale, out, pitch);
+}
+
+// From the frequencies k and half − k: the new k, and the conjugate of the new half − k.
+template <class C>
+struct Untangled {
+  C low;
+  C high;
+};
+
+template <class C>
+HWY_INLINE Untangled<C> untangled(C a, C b, C twiddle) {
+  const C even{a.re + b.re, a.im - b.im}, odd = C{a.re - b.re, a.im + b.im} * twiddle;
+  return {even + odd, even - odd};
 }
 
 template <class D, class T>
@@ -233,9 +240,9 @@ HWY_INLINE void untangle_at(D d, const T* in, const T* twiddles, size_t half, T 
   const C a = C::load_interleaved(in + 2 * k), b = C::load_interleaved(in + 2 * mirror).reversed();
   const C twiddle{hn::LoadU(d, twiddles + k),
                   hn::LoadU(d, twiddles + half / 2 + 1 + k) * hn::Set(d, sign)};
-  const C even{a.re + b.re, a.im - b.im}, odd = C{a.re - b.re, a.im + b.im} * twiddle;
-  (even + odd).scaled(scale, scale).store_interleaved(out + 2 * k);
-  (even - odd).scaled(scale, -scale).reversed().store_interleaved(out + 2 * mirror);
+  const auto [low, high] = untangled(a, b, twiddle);
+  low.scaled(scale, scale).store_interleaved(out + 2 * k);
+  high.scaled(scale, -scale).reversed().store_interleaved(out + 2 * mirror);
 }
 
 template <class T>
@@ -264,9 +271,11 @@ void multiply(const T* a, const T* b, Direction direction, T scale, size_t n, T*
   for (; i < 2 * n; i += 2) multiply_at(OneLane<T>(), a + i, b + i, sign, scale, out + i);
 }
 
+#include "signal/fft/groups-inl.h"
+
 template <class T>
-constexpr FftKernels<T> kFftKernels{kLanes<T>,       down<T>,     across<T>,
-                                    side_by_side<T>, untangle<T>, multiply<T>};
+constexpr FftKernels<T> kFftKernels{kLanes<T>,    down<T>,     across<T>,  side_by_side<T>,
+                                    in_groups<T>, untangle<T>, multiply<T>};
 
 std::pair<const FftKernels<float>*, const FftKernels<double>*> fft_tables() {
   return {&kFftKernels<float>, &kFftKernels<double>};

@@ -6,6 +6,7 @@
 
 #include "runtime/jobs.h"
 #include "runtime/parallel.h"
+#include "runtime/results.h"
 #include "signal/fft/fft.h"
 
 namespace corvec::signal {
@@ -15,8 +16,12 @@ namespace {
 constexpr size_t kGrain = 8192;
 // Columns are copied out this many at a time, which uses whole cache lines.
 constexpr size_t kColumnsAtOnce = 16;
-// A shorter row would leave most of a grid's lanes empty.
-constexpr size_t kShortRow = 64;
+// Measured: below this many complex numbers, a row is quicker in one lane than as a grid.
+constexpr size_t kShortRow = 512;
+// Rows shorter than this go several groups at a time, to spread the cost of the calls.
+constexpr size_t kTinyRow = 32;
+// A longer row of results would not wait in the second-level cache to be streamed out.
+constexpr size_t kStreamedRowBytes = 128 << 10;
 // A group of longer columns would not stay in the cache.
 constexpr size_t kLongColumn = 16384;
 // An aligned allocation would be a tenth of a short transform's time.
@@ -53,19 +58,54 @@ class LineFft {
   std::shared_ptr<const RealFft<T>> real_;
 };
 
+// Where one thread puts its lines. The rows of a fresh result wait in the cache, a batch at a
+// time, and are streamed out.
+template <class T>
+class Output {
+ public:
+  static bool should_stream(const LineTransform& t, const T* out) {
+    const size_t bytes = t.out_entries() * t.out_parts() * sizeof(T);
+    return !t.by_column && t.lines > 1 && bytes <= kStreamedRowBytes &&
+           results::should_stream(out, t.lines * bytes);
+  }
+
+  Output(const LineTransform& t, T* out, size_t batch, bool streams)
+      : out_(out),
+        step_(t.out_parts() * (t.by_column ? 1 : t.out_entries())),
+        waiting_(streams ? batch * step_ : 0),
+        writer_(streams) {}
+
+  // Calls fill(place) for `count` lines from `first` on.
+  template <class Fill>
+  void put(size_t first, size_t count, const Fill& fill) {
+    if (waiting_.empty()) return fill(out_ + first * step_);
+    fill(waiting_.data());
+    writer_.copy(out_ + first * step_, waiting_.data(), count * step_ * sizeof(T));
+  }
+
+ private:
+  T* out_;
+  size_t step_;
+  Buffer<T> waiting_;
+  results::Writer writer_;
+};
+
 template <class T>
 void by_rows(const LineTransform& t, const T* in, T* out) {
   const LineFft<T> fft(t);
   const size_t given = t.given * t.in_parts(), needed = t.in_entries() * t.in_parts();
+  const bool streams = Output<T>::should_stream(t, out);
   parallel_ranges(t.lines, groups_of(kGrain, t.length), [&](size_t begin, size_t end) {
     alignas(64) T few[kStackBytes / sizeof(T)];
     Buffer<T> many(fft.workspace() > std::size(few) ? fft.workspace() : 0);
     Buffer<T> padded(given < needed ? needed : 0, T{0});
+    Output<T> output(t, out, 1, streams);
     jobs::stop_if_cancelled();
     for (size_t i = begin; i < end; ++i) {
       if (given < needed) std::copy_n(in + i * given, given, padded.data());
-      fft(given < needed ? padded.data() : in + i * given, many.empty() ? few : many.data(),
-          out + i * t.out_entries() * t.out_parts());
+      output.put(i, 1, [&](T* row) {
+        fft(given < needed ? padded.data() : in + i * given, many.empty() ? few : many.data(), row);
+      });
     }
   });
 }
@@ -109,22 +149,60 @@ void by_columns(const LineTransform& t, const T* in, T* out) {
   });
 }
 
-// Each lane of a register takes a line of its own.
+// How many groups of columns go together, such that each thread gets some. The bits do not depend
+// on it.
+template <class T>
+size_t column_groups(const LineTransform& t, size_t length) {
+  const size_t lanes = fft_kernels<T>().lanes;
+  return std::min(groups_per_task(length, lanes * sizeof(T)),
+                  groups_of(t.lines, lanes * available_threads()));
+}
+
+// Each lane of a register takes a complex column of its own.
 template <class T>
 void side_by_side(const LineTransform& t, const T* in, T* out) {
   const FftKernels<T>& kernels = fft_kernels<T>();
   const auto plan = plan_for<LanePlan<T>>(t.length);
-  const Strides strides = t.by_column ? Strides{1, t.lines} : Strides{t.length, 1};
-  const size_t each = kernels.lanes * groups_per_task(t.length, kernels.lanes * sizeof(T));
+  const size_t each = kernels.lanes * column_groups<T>(t, t.length);
   parallel_ranges(t.lines, each * groups_of(kGrain, each * t.length),
                   [&](size_t begin, size_t end) {
                     Buffer<T> scratch(2 * each * t.length);
                     jobs::stop_if_cancelled();
                     for (size_t first = begin; first < end; first += each) {
-                      const size_t offset = 2 * first * strides.line;
-                      kernels.side_by_side(*plan, in + offset, strides, std::min(each, end - first),
+                      const size_t offset = 2 * first;
+                      kernels.side_by_side(*plan, in + offset, t.lines, std::min(each, end - first),
                                            direction_of(t.kind), static_cast<T>(t.scale),
                                            scratch.data(), out + offset);
+                    }
+                  });
+}
+
+// The length of the complex transform that a line needs.
+size_t complex_length(const LineTransform& t) {
+  return t.is_complex() || t.length % 2 != 0 ? t.length : t.length / 2;
+}
+
+// The same for lines of any kind, at the cost of a pass to load them and one to store them.
+template <class T>
+void in_groups(const LineTransform& t, const T* in, T* out) {
+  const FftKernels<T>& kernels = fft_kernels<T>();
+  const size_t m = complex_length(t), lanes = kernels.lanes;
+  const auto stages = plan_for<LanePlan<T>>(m);
+  const auto real = m < t.length ? plan_for<RealFft<T>>(t.length) : nullptr;
+  const GroupPlan<T> plan{t, *stages, real ? real->twiddles() : nullptr};
+  const size_t groups = t.by_column ? column_groups<T>(t, m) : groups_of(kTinyRow, m);
+  const size_t each = lanes * groups, step = t.in_parts() * (t.by_column ? 1 : t.given);
+  const bool streams = Output<T>::should_stream(t, out);
+  parallel_ranges(t.lines, each * groups_of(kGrain, each * t.length),
+                  [&](size_t begin, size_t end) {
+                    Buffer<T> scratch((groups + 1) * plan.group_size(lanes));
+                    Output<T> output(t, out, each, streams);
+                    jobs::stop_if_cancelled();
+                    for (size_t first = begin; first < end; first += each) {
+                      const size_t count = std::min(each, end - first);
+                      output.put(first, count, [&](T* lines) {
+                        kernels.in_groups(plan, in + first * step, count, scratch.data(), lines);
+                      });
                     }
                   });
 }
@@ -132,9 +210,10 @@ void side_by_side(const LineTransform& t, const T* in, T* out) {
 template <class T>
 void transform(const LineTransform& t, const T* in, T* out) {
   const bool fills_lanes = t.lines > 1 && 2 * t.lines >= fft_kernels<T>().lanes;
-  if (fills_lanes && t.is_complex() && t.given == t.length &&
-      t.length < (t.by_column ? kLongColumn : kShortRow) && lane_cost(t.length) < INFINITY) {
-    return side_by_side(t, in, out);
+  const size_t m = complex_length(t);
+  if (fills_lanes && m < (t.by_column ? kLongColumn : kShortRow) && lane_cost(m) < INFINITY) {
+    const bool is_plain = t.by_column && t.is_complex() && t.given == t.length;
+    return is_plain ? side_by_side(t, in, out) : in_groups(t, in, out);
   }
   t.by_column&& t.lines > 1 ? by_columns(t, in, out) : by_rows(t, in, out);
 }
