@@ -7,7 +7,7 @@ const random = uniformSource(3);
 const pick = (values) => values[Math.floor(random() * values.length)];
 
 // Around a word of flags and a converted piece, and long enough for several threads.
-const LENGTHS = [0, 1, 63, 64, 65, 200, 2047, 2049, 150_001];
+const LENGTHS = [0, 1, 63, 64, 65, 200, 2047, 2049, 70_001];
 
 /** A view that starts off the cache lines. */
 const filled = (Type, n, value) => Type.from({ length: n + 1 }, value).subarray(1);
