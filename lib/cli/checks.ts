@@ -122,6 +122,24 @@ export const CHECKS: Record<string, Check> = {
     expectNear('BundleSolver', [bundle.solve().value], [0], 1e-4);
   },
 
+  async 'integer programs'() {
+    const knapsack = {
+      c: [8, 11, 6, 4],
+      A: [[5, 7, 4, 3]],
+      rowUpper: 14,
+      lower: 0,
+      upper: 1,
+      maximize: true,
+    };
+    const whole = { ...knapsack, integer: true };
+    expectNear('integer', corvec.solveQP(whole).x, [0, 1, 1, 1]);
+    const watched = await corvec.solveQPAsync(whole, { onStep: () => true });
+    expectNear('onStep', [watched.objective, watched.bound], [21, 21], 1e-9);
+    const { x, ranges } = corvec.solveQP(knapsack, { vertex: true });
+    expectNear('vertex', x, [1, 1, 0.5, 0], 1e-12);
+    expectNear('ranges', ranges?.rowLimit.upper ?? [], [16], 1e-12);
+  },
+
   signals() {
     // A power of two, a product of small primes, and a prime.
     for (const n of [4096, 3000, 1009]) {

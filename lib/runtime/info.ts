@@ -20,15 +20,28 @@ export interface Info {
     /** Whether it came with corvec, from the system, or by the variable `CORVEC_BLAS`. */
     origin: 'shipped' | 'system' | 'CORVEC_BLAS';
   };
+  /** The solver of integer programs and vertices. Undefined if it is missing; those calls then say why. */
+  highs: { version: string; path: string; origin: 'shipped' | 'CORVEC_HIGHS' } | undefined;
 }
 
 const native = bindings<{
   describeBuild(): [Info['simd'], string, string, string, Info['blas']['origin']];
+  describeHighs(): [string, string, 'shipped' | 'CORVEC_HIGHS'];
 }>();
 
+function describeHighs(): Info['highs'] {
+  try {
+    const [version, path, origin] = native.describeHighs();
+    return { version, path, origin };
+  } catch (error) {
+    if ((error as { code?: string }).code !== 'ERR_LOAD') throw error;
+    return undefined;
+  }
+}
+
 /**
- * Names the version, SIMD level, threads and BLAS in use. It loads the BLAS, and throws `ERR_LOAD`
- * if that cannot be used.
+ * Names the version, SIMD level, threads, BLAS and HiGHS in use. It loads both libraries, and throws
+ * `ERR_LOAD` if the BLAS cannot be used.
  *
  * @example
  * info().simd; // such as 'avx2'
@@ -41,5 +54,6 @@ export function info(): Info {
     threads: threads.count,
     handler: threads.stats().handler,
     blas: { library, kernel, path, origin },
+    highs: describeHighs(),
   };
 }

@@ -132,6 +132,8 @@ await runSample(`const [x, f] = [vec.ramp(200), new Float32Array(200)];
   p.matmul(p); p.matmul(p, { out: new Matrix(2, 2) });
   io.recall(new Uint8Array(20), { type: 'float80' });
   vec.ramp(6e5);
+  solveQP({ c: [1, 1], A: [[2, 3]], rowLower: 4, lower: 0, upper: 9, integer: [0] }, { onStep() {} });
+  solveQP({ c: [1, 1], A: [[2, 3]], rowLower: 4, lower: 0 }, { vertex: true });
   try { io.parseSparse('x y z w'); } catch {}
   try { io.parseSymmetric('1 2 3 4'); } catch {}
   const controller = new AbortController();

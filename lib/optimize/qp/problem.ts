@@ -2,6 +2,7 @@ import { checkShape } from '../../matrix/kinds.js';
 import { type AnyVector, zeros } from '../../runtime/arrays.js';
 import { checkBoolean, checkFinite, checkOptions } from '../../runtime/check.js';
 import { fail } from '../../runtime/errors.js';
+import { allIndices, asIndices } from '../../runtime/indices.js';
 import { copyOf } from '../../runtime/vectors.js';
 import type { SparseLike } from '../../sparse/plain.js';
 import { SparseMatrix } from '../../sparse/sparse.js';
@@ -26,6 +27,11 @@ export interface QPConstraints {
   lower?: Limits;
   upper?: Limits;
   cones?: readonly (Cone | AffineCone)[];
+  /**
+   * The indices of the variables that must be whole numbers, or `true` for all. A binary variable is
+   * one with the bounds 0 and 1. Only without Q and cones.
+   */
+  integer?: boolean | AnyVector;
 }
 
 /** What `solveQP` takes. An omitted limit is infinite. */
@@ -43,10 +49,33 @@ export interface Checked {
   lower: Float64Array;
   upper: Float64Array;
   cones: (Cone | CheckedAffine)[];
+  /** Ascending, and never empty. */
+  integer?: Int32Array;
 }
 
 export const COST_KEYS = ['Q', 'c', 'offset', 'maximize'] as const;
-export const CONSTRAINT_KEYS = ['A', 'rowLower', 'rowUpper', 'lower', 'upper', 'cones'] as const;
+export const CONSTRAINT_KEYS = [
+  'A',
+  'rowLower',
+  'rowUpper',
+  'lower',
+  'upper',
+  'cones',
+  'integer',
+] as const;
+
+function checkIntegers(given: QPProblem['integer'], n: number): { integer?: Int32Array } {
+  if (given === undefined || given === false) return {};
+  const integer = given === true ? allIndices(n) : asIndices(given, 'integer', n).sort();
+  // A list of flags, as SciPy takes, would otherwise pass for the indices 0 and 1.
+  const repeated = integer.find((j, k) => j === integer[k - 1]);
+  if (repeated !== undefined)
+    fail(
+      'ERR_DUPLICATE',
+      `integer lists the indices of variables, but has ${repeated} twice; vec.nonzero turns flags into indices`,
+    );
+  return integer.length > 0 ? { integer } : {};
+}
 
 export function checkProblem(problem: QPProblem): Checked {
   const given = checkOptions(
@@ -76,5 +105,6 @@ export function checkProblem(problem: QPProblem): Checked {
     lower: checkLimits(given.lower, 'lower', n, -1),
     upper: checkLimits(given.upper, 'upper', n, 1),
     cones: checkCones(given.cones ?? [], n),
+    ...checkIntegers(given.integer, n),
   };
 }

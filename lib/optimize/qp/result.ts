@@ -1,3 +1,4 @@
+import { zeros } from '../../runtime/arrays.js';
 import * as vec from '../../vector/functions.js';
 import type { SolverStatus } from '../control.js';
 import type { Point } from './native.js';
@@ -27,6 +28,18 @@ export interface QPProgress {
   primalResidual: number;
   dualResidual: number;
   gap: number;
+  /** No feasible point has a better objective than this. It is infinite until that is proved. */
+  bound: number;
+  /** The nodes of the branch-and-bound search; 0 without integer variables. */
+  nodes: number;
+}
+
+/** The intervals in which each number can move, on its own, while the vertex's basis stays optimal. */
+export interface QPRanges {
+  /** For each entry of c. Within it, x stays the same. */
+  cost: { lower: Float64Array; upper: Float64Array };
+  /** For each row's active limit, or else its nearer one. Within it, `rowDuals` stays the same. */
+  rowLimit: { lower: Float64Array; upper: Float64Array };
 }
 
 /**
@@ -46,15 +59,21 @@ export type QPCertificate =
  */
 export interface QPResult extends QPProgress {
   status: QPStatus;
-  /** NaN if the problem is infeasible or unbounded. */
+  /** NaN if the problem is infeasible or unbounded, or if a search has found no whole point. */
   x: Float64Array;
+  /** A·x. */
+  rowValues: Float64Array;
+  /** NaN with integer variables, as are `boundDuals`. */
   rowDuals: Float64Array;
   boundDuals: Float64Array;
   /** As long as x, and zero outside the slices. */
   coneDuals: Float64Array;
   /** One for each cone on an affine expression, in their order. */
   affineDuals: Float64Array[];
+  /** Missing if it is only the integer variables that make the problem infeasible. */
   certificate?: QPCertificate;
+  /** For an optimum with `vertex: true`. */
+  ranges?: QPRanges;
   factorizations: number;
   /** How the KKT system was factored. */
   storage: 'dense' | 'sparse';
@@ -73,14 +92,16 @@ export function solutionOf(problem: Checked, status: QPStatus, point: Point) {
   });
   const [x, cones] = end === n ? [all, duals] : [all.slice(0, n), duals.slice(0, n)];
   const net = vec.sub(upper, lower);
+  const hasPoint = status !== 'infeasible' && status !== 'unbounded';
   const solution = {
     x,
+    rowValues: hasPoint ? problem.A.matmul(x) : zeros('float64', problem.A.rows).fill(NaN),
     rowDuals: ofRows(net),
     boundDuals: net.slice(0, n),
     coneDuals: cones,
     affineDuals: affine,
   };
-  if (status !== 'infeasible' && status !== 'unbounded') return solution;
+  if (hasPoint) return solution;
   const objective =
     (status === 'infeasible') !== (problem.maximize ?? false) ? Infinity : -Infinity;
   const certificate: QPCertificate =
@@ -94,5 +115,12 @@ export function solutionOf(problem: Checked, status: QPStatus, point: Point) {
           cones,
           affine,
         };
-  return { ...solution, x: x.map(() => NaN), objective, dualObjective: objective, certificate };
+  return {
+    ...solution,
+    x: x.map(() => NaN),
+    objective,
+    dualObjective: objective,
+    bound: objective,
+    certificate,
+  };
 }

@@ -1,7 +1,14 @@
 import { MAX_LENGTH } from '../../runtime/arrays.js';
-import { checkChoice, checkOptions } from '../../runtime/check.js';
+import {
+  checkBoolean,
+  checkChoice,
+  checkFinite,
+  checkNonNegative,
+  checkOptions,
+} from '../../runtime/check.js';
 import { type AsyncOptions, call, run, runAsync, type Steps } from '../../runtime/steps.js';
 import { Control, checkObjectiveBound } from '../control.js';
+import { highsSteps } from './highs.js';
 import { type Engine, native, type Point, type Settings } from './native.js';
 import { nativeForm } from './native-form.js';
 import { type Checked, checkProblem, type QPProblem } from './problem.js';
@@ -11,7 +18,7 @@ import { type QPProgress, type QPResult, STATUSES, solutionOf } from './result.j
 export interface QPOptions {
   /** For the relative residuals and gap; 1e-8 by default. */
   tolerance?: number;
-  /** 300 by default. */
+  /** 300 by default. With `integer` or `vertex` it counts simplex iterations, and has no default. */
   maxIterations?: number;
   /** In seconds. It is checked after each iteration. */
   timeLimit?: number;
@@ -21,7 +28,14 @@ export interface QPOptions {
   upperBound?: number;
   /** How to factor the KKT system; `'auto'` by default. */
   storage?: 'auto' | 'dense' | 'sparse';
-  /** Called after each iteration. Returning `false` stops the solver. */
+  /** Ends a search for whole numbers once `bound` is within this fraction of the objective; 0 by default. */
+  gap?: number;
+  /** Solves a linear program by the simplex method, which gives a basic solution and its `ranges`. */
+  vertex?: boolean;
+  /**
+   * Called after each iteration. With `integer` or `vertex` it is called for each better whole point,
+   * up to 50 times a second besides, and at the end. Returning `false` stops the solver.
+   */
   onStep?: (progress: QPProgress) => unknown;
 }
 
@@ -34,7 +48,10 @@ export interface Reuse {
 
 const STORAGES = ['auto', 'dense', 'sparse'] as const;
 
-export function checkSettings(options: (QPOptions & AsyncOptions) | undefined) {
+export function checkSettings(
+  options: (QPOptions & AsyncOptions) | undefined,
+  hasIntegers = false,
+) {
   const given = checkOptions(options, [
     'tolerance',
     'maxIterations',
@@ -42,15 +59,21 @@ export function checkSettings(options: (QPOptions & AsyncOptions) | undefined) {
     'lowerBound',
     'upperBound',
     'storage',
+    'gap',
+    'vertex',
     'onStep',
     'signal',
   ]);
   const { lowerBound = -Infinity, upperBound = Infinity, storage = 'auto' } = given;
+  const vertex = checkBoolean(given.vertex ?? false, 'vertex');
+  const maxIterations = vertex || hasIntegers ? Infinity : 300;
   return {
-    control: new Control<unknown, QPProgress>(given, { tolerance: 1e-8, maxIterations: 300 }),
+    control: new Control<unknown, QPProgress>(given, { tolerance: 1e-8, maxIterations }),
     lowerBound: checkObjectiveBound(lowerBound, 'lowerBound'),
     upperBound: checkObjectiveBound(upperBound, 'upperBound'),
     storage: STORAGES.indexOf(checkChoice(storage, 'storage', STORAGES)),
+    gap: checkNonNegative(checkFinite(given.gap ?? 0, 'gap'), 'gap'),
+    vertex,
   };
 }
 
@@ -59,15 +82,21 @@ export function* solveSteps(
   options: QPOptions | undefined,
   reuse: Reuse = {},
 ): Steps<[QPResult, Reuse]> {
-  const { control, lowerBound, upperBound, storage } = checkSettings(options);
+  const checked = checkSettings(options, problem.integer !== undefined);
+  const { control, storage } = checked;
+  const [lowerBound, upperBound] = problem.maximize
+    ? [-checked.upperBound, -checked.lowerBound]
+    : [checked.lowerBound, checked.upperBound];
+  if (problem.integer || checked.vertex)
+    return [yield* highsSteps(problem, { ...checked, lowerBound, upperBound }), {}];
   const { maxIterations, timeLimit } = control.remaining();
   const signed = (value: number) => (problem.maximize ? 0 - value : value);
   const settings: Settings = [
     control.tolerance,
     Math.min(maxIterations, MAX_LENGTH),
     timeLimit,
-    problem.maximize ? -upperBound : lowerBound,
-    problem.maximize ? -lowerBound : upperBound,
+    lowerBound,
+    upperBound,
     storage,
   ];
   const engine = yield* call(
@@ -97,6 +126,8 @@ export function* solveSteps(
       primalResidual,
       dualResidual,
       gap,
+      bound: signed(dualResidual <= control.tolerance ? dualObjective : -Infinity),
+      nodes: 0,
     };
     const goesOn = yield* control.report(() => ({ ...progress }));
     if (code === 0 && goesOn) continue;
@@ -119,11 +150,12 @@ function* onceSteps(problem: QPProblem, options?: QPOptions): Steps<QPResult> {
 
 /**
  * Solves a linear or convex quadratic program, with linear, second-order and semidefinite
- * constraints, by an interior-point method. Check `status`.
+ * constraints. A linear program may have `integer` variables. Check `status`.
  *
  * @example
  * solveQP({ Q: [[2, 0], [0, 2]], A: [[1, 1]], rowLower: [2] }).x; // Float64Array [1, 1]
  * solveQP({ c: [3, 2], maximize: true, A: [[1, 1]], rowUpper: 4, lower: 0, upper: 3 }).objective; // 11
+ * solveQP({ c: [1], A: [[2]], rowLower: 3, integer: true }).x; // Float64Array [2]
  */
 export function solveQP(problem: QPProblem, options?: QPOptions): QPResult {
   return run(onceSteps(problem, options));

@@ -39,8 +39,8 @@ Model::Model(const Problem& problem, Indices is_integer, Listener listener)
     if (kind != kImprovingSolution) reply->interrupt = model.is_stopping_ ? 1 : 0;
   };
   api_.set_callback(highs_.get(), callback, this);
-  for (const Int kind : {kSimplexInterrupt, kImprovingSolution, kSearchInterrupt})
-    api_.start_callback(highs_.get(), kind);
+  api_.start_callback(highs_.get(), is_search_ ? kSearchInterrupt : kSimplexInterrupt);
+  api_.start_callback(highs_.get(), kImprovingSolution);
 }
 
 void Model::pass_problem(Indices is_integer) {
@@ -54,6 +54,7 @@ void Model::pass_problem(Indices is_integer) {
   values.reserve(problem_.a.nonzeros());
   problem_.a.for_each([&](Index i, Index j, double value) {
     values.push_back(value * (sizes[j] / sizes[n + i]));
+    smallest_entry_ = std::min(smallest_entry_, std::abs(values.back()));
     ++starts[i + 1];
   });
   for (size_t i = 0; i < m; ++i) starts[i + 1] += starts[i];
@@ -84,14 +85,16 @@ void Model::hear(int kind, const void* report) try {
   if (error_) return;
   jobs::stop_if_cancelled();
   const auto item = [&](const char* name) { return api_.get_reported(report, name); };
-  if (kind != kSimplexInterrupt) {
+  if (kind == kSimplexInterrupt) {
+    state_.iterations = *static_cast<const Int*>(item("simplex_iteration_count"));
+  } else {
     state_ = {static_cast<size_t>(*static_cast<const int64_t*>(item("mip_node_count"))),
               static_cast<size_t>(*static_cast<const int64_t*>(item("mip_total_lp_iterations"))),
               *static_cast<const double*>(item("mip_dual_bound")) * scaling_.objective_size};
   }
   if (kind == kImprovingSolution && listener_.on_point)
     listener_.on_point(unscaled(static_cast<const double*>(item("mip_solution"))));
-  is_stopping_ = is_stopping_ || (listener_.should_stop && listener_.should_stop());
+  is_stopping_ = is_stopping_ || !listener_.goes_on(state_);
 } catch (const std::exception&) {
   error_ = std::current_exception();
   is_stopping_ = true;

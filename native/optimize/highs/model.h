@@ -1,6 +1,7 @@
 // One instance of HiGHS, which holds a scaled copy of a linear program. It prints nothing, and
-// works on the calling thread alone. What it returns is in the user's units, and has not been
-// checked.
+// works on the calling thread alone. What it returns is in the user's units, and is unchecked.
+//
+// A thread may have only one at a time: destroying one resets HiGHS's scheduler for that thread.
 #pragma once
 
 #include <exception>
@@ -14,7 +15,7 @@
 
 namespace corvec::optimize::highs {
 
-// The state of a branch-and-bound search.
+// How far a run has come. The simplex method alone has only iterations.
 struct SearchState {
   size_t nodes = 0;
   size_t iterations = 0;
@@ -36,7 +37,7 @@ class Model {
 
   // What HiGHS calls while it runs. An exception from either ends the run, and is thrown from it.
   struct Listener {
-    std::function<bool()> should_stop{};
+    std::function<bool(const SearchState&)> goes_on{};
     std::function<void(Vector x)> on_point{};  // for each better point of a search
   };
 
@@ -53,6 +54,8 @@ class Model {
 
   const Scaling& scaling() const { return scaling_; }
   size_t simplex_iterations() const;
+  // The smallest magnitude in the scaled A.
+  double smallest_entry() const { return smallest_entry_; }
   const SearchState& search_state() const { return state_; }
 
   // Zero where HiGHS has no values.
@@ -79,6 +82,7 @@ class Model {
   const bool is_search_;
   const std::unique_ptr<void, void (*)(void*)> highs_;
   SearchState state_;
+  double smallest_entry_ = INFINITY;
   bool is_stopping_ = false;
   std::exception_ptr error_;
 };

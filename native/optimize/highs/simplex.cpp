@@ -55,7 +55,10 @@ SimplexResult solve_without_matrix(const Problem& problem) {
 }
 
 SimplexResult run_simplex(const Problem& problem, const SimplexOptions& options) {
-  Model model(problem, {}, {options.should_stop});
+  const auto goes_on = [&](const SearchState& state) {
+    return !options.goes_on || options.goes_on(state.iterations);
+  };
+  Model model(problem, {}, {goes_on});
   model.set("solver", "simplex");
   model.set("presolve", options.presolves ? "on" : "off");
   model.set("simplex_iteration_limit",

@@ -11,12 +11,12 @@ struct SimplexOptions {
   double tolerance = 1e-9;  // absolute, for the scaled problem; HiGHS takes no less than 1e-10
   bool presolves = true;
   bool wants_ranges = false;
-  std::function<bool()> should_stop{};  // asked at each iteration
+  std::function<bool(size_t iterations)> goes_on{};  // asked at each iteration
 };
 
 // What HiGHS claims, in the user's units. The caller checks it.
 struct SimplexResult {
-  Status status;  // `running` if should_stop ended it
+  Status status;  // `running` if goes_on ended it
   // The last vertex with its multipliers. For an unbounded problem it is feasible.
   Solution point;
   // Farkas multipliers if the problem is infeasible, and a ray in x if it is unbounded.
