@@ -7,7 +7,8 @@ const readers = readersOf(format.parseMPS);
 const writers = writersOf(mpsPieces);
 
 /**
- * Parses a linear or quadratic program in the MPS or QPS format, fixed or free.
+ * Parses a linear, integer or quadratic program in the MPS or QPS format, fixed or free. An integer
+ * column without bounds runs from 0 to infinity.
  *
  * @example
  * const text = 'ROWS\n N cost\n G need\nCOLUMNS\n x cost 3 need 2\nRHS\n need 8\nENDATA';

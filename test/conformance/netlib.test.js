@@ -9,6 +9,13 @@ test.each(Object.entries(JSON.parse(readFileSync(dataPath('netlib/expected.json'
     const read = io.readMPS(dataPath(`netlib/${name}.mps.gz`));
     const { A, c, offset, rowLower, rowUpper } = read.problem;
     expect(io.parseMPS(io.formatMPS(read)).problem.A.toTriplets()).toEqual(A.toTriplets());
+    const vertex = solveQP(read.problem, { vertex: true });
+    if (expected === 'infeasible') expect(vertex.status).toBe(expected);
+    else
+      expect([vertex.status, vertex.objective / expected]).toEqual([
+        'optimal',
+        expect.closeTo(1, 8),
+      ]);
     const { status, x, certificate: y } = solveQP(read.problem);
     expect(status).toBe(expected === 'infeasible' ? expected : 'optimal');
     if (y) {

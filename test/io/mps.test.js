@@ -110,7 +110,7 @@ test('the fixed format has spaces in names', () => {
   expect([...third]).toEqual([-0.3333333333, 3.33333e-101]);
 });
 
-test('integer variables are refused by name, or relaxed', () => {
+test('semi-continuous variables are refused by name, or relaxed with the integer ones', () => {
   const text = FREE.replace(
     ' c profit -1',
     " M 'MARKER' 'INTORG'\n c profit -1\n M 'MARKER' 'INTEND'",
@@ -118,7 +118,7 @@ test('integer variables are refused by name, or relaxed', () => {
     .replace('FR B e', 'BV B e')
     .replace('PL B g', 'SC B g 9')
     .replace('UP B a', 'UI B a');
-  expect(() => io.parseMPS(text)).toFailWith('ERR_UNSUPPORTED', '"c", "a", "e" and 1 more');
+  expect(() => io.parseMPS(text)).toFailWith('ERR_UNSUPPORTED', 'variables: "g";');
   const { relaxed, problem } = io.parseMPS(text, { relaxIntegers: true });
   expect(relaxed).toEqual(['c', 'a', 'e', 'g']);
   expect([0, 4, 6].map((j) => [problem.lower[j], problem.upper[j]])).toEqual([
@@ -206,6 +206,33 @@ test('text after ENDATA is ignored, unless a part of a problem would be lost', (
     expect(io.formatMPS(io.parseMPS(SMALL + trailer))).toBe(io.formatMPS(plain));
   for (const trailer of [SMALL, 'NAME t\nQUADOBJ\n x x 2\nENDATA\n', 'QSECTION cost\n x x 2\n'])
     expect(() => io.parseMPS(SMALL + trailer)).toFailWith('ERR_PARSE', 'after ENDATA');
+});
+
+test('integer columns are read, have no upper bound by default, and are written again', () => {
+  const text = FREE.replace(
+    ' c profit -1',
+    " M 'MARKER' 'INTORG'\n c profit -1\n M 'MARKER' 'INTEND'",
+  )
+    .replace('FR B e', 'BV B e')
+    .replace('UP B a', 'UI B a');
+  const read = io.parseMPS(text);
+  expect([[...read.problem.integer], read.relaxed]).toEqual([[0, 2, 4], []]);
+  expect(io.parseMPS(text, { relaxIntegers: true }).problem).not.toHaveProperty('integer');
+  expect(io.parseMPS(FREE).problem).not.toHaveProperty('integer');
+  for (const format of ['free', 'fixed']) {
+    const { integer, lower, upper } = io.parseMPS(io.formatMPS(read, { format })).problem;
+    expect([integer, lower, upper]).toEqual([
+      read.problem.integer,
+      read.problem.lower,
+      read.problem.upper,
+    ]);
+  }
+
+  // Other solvers would take a column without bounds for a binary one.
+  const written = io.formatMPS({ c: [1, 2], lower: 0, integer: [1] });
+  expect(written).toMatch(/ PL BND +C2/);
+  const { upper, integer } = io.parseMPS(written.replace(/ PL .*\n/, '')).problem;
+  expect([[...upper], [...integer]]).toEqual([[Infinity, Infinity], [1]]);
 });
 
 test('a semi-integer variable is relaxed to the range from 0 to its bound', () => {

@@ -1,18 +1,10 @@
-import { type Checked, checkProblem, type QPProblem } from '../../optimize/qp/problem.js';
+import type { Checked, QPProblem } from '../../optimize/qp/problem.js';
 import { checkChoice, checkOptions } from '../../runtime/check.js';
-import { describe, fail, failType } from '../../runtime/errors.js';
+import { describe, fail } from '../../runtime/errors.js';
 import type { AsyncOptions } from '../../runtime/steps.js';
 import type { Piece } from '../transport/sinks.js';
 import { fixedLine } from './mps-lines.js';
-
-/** A problem with its names, as `io.readMPS` gives it. Missing names are R1, R2… and C1, C2… */
-export interface NamedProblem {
-  problem: QPProblem;
-  name?: string;
-  objectiveName?: string;
-  rowNames?: readonly string[];
-  columnNames?: readonly string[];
-}
+import { checkNamed, type NamedProblem } from './named-problem.js';
 
 /** Options of `io.writeMPS`. */
 export interface MPSFormat {
@@ -27,23 +19,7 @@ type Line = (code: string, name: string, other?: string, value?: number) => void
 
 const LINES_IN_PIECE = 4096;
 
-function checkName(name: unknown, what: string): string {
-  if (typeof name !== 'string') failType(what, 'a string', name);
-  if (/^\s|\s$|[^\S ]|'MARKER'/.test(name))
-    fail('ERR_INVALID_VALUE', `${what} is ${describe(name)}, which an MPS file cannot hold`);
-  return name;
-}
-
-function checkNames(given: unknown, what: string, count: number, prefix: string): string[] {
-  if (given === undefined) return Array.from({ length: count }, (_, k) => prefix + (k + 1));
-  if (!Array.isArray(given)) failType(what, 'an array of strings', given);
-  if (given.length !== count)
-    fail('ERR_DIMENSION', `${what} must have length ${count}, but has length ${given.length}`);
-  const names = Array.from(given, (name, k) => checkName(name, `${what}[${k}]`));
-  if (names.includes('') || new Set(names).size < count)
-    fail('ERR_DUPLICATE', `${what} must all differ, and none may be empty`);
-  return names;
-}
+const isName = (name: string) => !/^\s|\s$|[^\S ]|'MARKER'/.test(name);
 
 function shortNumber(value: number): string {
   let text = String(value);
@@ -55,13 +31,16 @@ function shortNumber(value: number): string {
   return text;
 }
 
-function writeBounds({ lower, upper }: Checked, columns: string[], line: Line): void {
+function writeBounds({ lower, upper, integer }: Checked, columns: string[], line: Line): void {
+  const whole = new Set(integer);
   for (const [j, name] of columns.entries()) {
     const [low, high] = [lower[j], upper[j]];
     if (low === high) line('FX', 'BND', name, low);
     else if (low === -Infinity) line(high === Infinity ? 'FR' : 'MI', 'BND', name);
     else if (low !== 0 || high < 0) line('LO', 'BND', name, low);
     if (low !== high && high !== Infinity) line('UP', 'BND', name, high);
+    // Some solvers take an integer column without an upper bound for a binary one.
+    else if (whole.has(j) && high === Infinity && low > -Infinity) line('PL', 'BND', name);
   }
 }
 
@@ -92,9 +71,13 @@ function writeSections(
   for (const [i, name] of rows.entries()) line(kinds[i], name);
   heading('COLUMNS');
   const { pointers, indices, values } = A.toCSC();
+  const whole = new Set(problem.integer);
+  const mark = (word: string) => heading(`    MARKER    'MARKER'                 '${word}'`);
   for (const [j, name] of columns.entries()) {
+    if (whole.has(j) && !whole.has(j - 1)) mark('INTORG');
     if (c[j] !== 0 || pointers[j] === pointers[j + 1]) line('', name, objective, c[j]);
     for (let k = pointers[j]; k < pointers[j + 1]; k++) line('', name, rows[indices[k]], values[k]);
+    if (whole.has(j) && !whole.has(j + 1)) mark('INTEND');
   }
   heading('RHS');
   if (offset !== 0) line('', 'RHS', objective, -offset);
@@ -108,8 +91,6 @@ function writeSections(
   heading('BOUNDS');
   writeBounds(problem, columns, line);
   const { i, j, values: squares } = Q.toTriplets();
-  if (Q.sub(Q.transpose()).norm() > 1e-12 * Q.norm())
-    fail('ERR_NOT_SYMMETRIC', 'Q must be symmetric, with both triangles');
   if (squares.length > 0) heading('QUADOBJ');
   for (const [k, value] of squares.entries())
     if (i[k] <= j[k]) line('', columns[i[k]], columns[j[k]], value);
@@ -121,16 +102,13 @@ export function mpsPieces(
   options?: MPSFormat & AsyncOptions,
 ): Piece[] {
   const { format } = checkOptions(options, ['format', 'signal']);
-  const named =
-    (given as NamedProblem)?.problem === undefined
-      ? { problem: given as QPProblem }
-      : (given as NamedProblem);
-  const problem = checkProblem(named.problem);
-  if (problem.cones.length > 0) fail('ERR_UNSUPPORTED', 'an MPS file cannot hold cones');
-  const rows = checkNames(named.rowNames, 'rowNames', problem.A.rows, 'R');
-  const columns = checkNames(named.columnNames, 'columnNames', problem.c.length, 'C');
-  let objective = checkName(named.objectiveName || 'COST', 'objectiveName');
-  for (let k = 1; rows.includes(objective); k++) objective = `COST${k}`;
+  const {
+    problem,
+    name: title,
+    objective,
+    rows,
+    columns,
+  } = checkNamed(given, 'an MPS file', isName);
   const spaced = [objective, ...rows, ...columns].find((name) => name.includes(' '));
   const isFixed =
     checkChoice(format ?? (spaced ? 'fixed' : 'free'), 'format', ['free', 'fixed']) === 'fixed';
@@ -141,7 +119,7 @@ export function mpsPieces(
     );
 
   const pieces: string[] = [];
-  let lines = [`NAME          ${checkName(named.name ?? '', 'name')}`.trimEnd()];
+  let lines = [`NAME          ${title}`.trimEnd()];
   const add = (text: string) => {
     lines.push(text);
     if (lines.length < LINES_IN_PIECE && text !== 'ENDATA') return;

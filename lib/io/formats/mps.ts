@@ -1,17 +1,18 @@
-// Reads linear and quadratic programs in the MPS format, which with a matrix Q is also called QPS.
+// Reads linear, integer and quadratic programs in the MPS format, which with a matrix Q is also called QPS.
 import { HUGE } from '../../optimize/limits.js';
 import { checkBoolean, checkChoice, checkOptions } from '../../runtime/check.js';
 import { describe, type ErrorCode, fail } from '../../runtime/errors.js';
 import { type AsyncOptions, NEXT_TURN, type Steps } from '../../runtime/steps.js';
-import { SparseMatrix } from '../../sparse/sparse.js';
+import type { SparseMatrix } from '../../sparse/sparse.js';
 import { type Reader, TEXT_KEYS, type TextOptions } from '../transport/cursor.js';
+import { Entries } from './entries.js';
 import { fixedFields, freeFields, VALUELESS_BOUNDS } from './mps-lines.js';
 
 /** Options of `io.readMPS`. */
 export interface MPSOptions extends TextOptions {
   /** By default free, or fixed if that fails. Only the fixed format allows spaces in names. */
   format?: 'free' | 'fixed';
-  /** Reads integer variables as continuous ones, where they would be refused. */
+  /** Reads integer variables as continuous ones, and semi-continuous ones, which are otherwise refused. */
   relaxIntegers?: boolean;
   /** For a file with several sets of right sides, ranges or bounds: those to read, from each section. */
   sets?: readonly string[];
@@ -19,12 +20,13 @@ export interface MPSOptions extends TextOptions {
 
 /** A program from an MPS file. */
 export interface MPS {
-  /** For `solveQP`. Q is there only if the file has one. */
+  /** For `solveQP`. Q and `integer` are there only if the file has them. */
   problem: Record<'c' | 'rowLower' | 'rowUpper' | 'lower' | 'upper', Float64Array> & {
     Q?: SparseMatrix;
     A: SparseMatrix;
     offset: number;
     maximize: boolean;
+    integer?: Int32Array;
   };
   name: string;
   objectiveName: string;
@@ -44,32 +46,6 @@ const OBJECTIVE = -1;
 
 /** Lines between two pauses of an async read. */
 const BATCH = 4096;
-
-class Entries {
-  readonly i: number[] = [];
-  readonly j: number[] = [];
-  readonly values: number[] = [];
-
-  add(i: number, j: number, value: number): void {
-    this.i.push(i);
-    this.j.push(j);
-    this.values.push(value);
-  }
-
-  /** The place of an entry that has been given twice. */
-  repeated(rows: number, cols: number): [number, number] | undefined {
-    const ones = new Float64Array(this.i.length).fill(1);
-    const { i, j, values } = SparseMatrix.fromTriplets(
-      rows,
-      cols,
-      this.i,
-      this.j,
-      ones,
-    ).toTriplets();
-    const k = values.findIndex((count) => count > 1);
-    return k < 0 ? undefined : [i[k], j[k]];
-  }
-}
 
 class Parser {
   /** Where the current line starts. */
@@ -320,31 +296,30 @@ class Parser {
         'ERR_PARSE',
         `the entry of ${describe(columnNames[twice[1]])} and ${describe(rowNames[twice[0]])} is given twice`,
       );
-    return SparseMatrix.fromTriplets(
-      rowNames.length,
-      columnNames.length,
-      entries.i,
-      entries.j,
-      entries.values,
-    );
+    return entries.matrix(rowNames.length, columnNames.length);
   }
 
   #result(): MPS {
-    const relaxed = [...this.#integers];
-    if (relaxed.length > 0 && !this.options.relaxIntegers) {
+    const { relaxIntegers } = this.options;
+    const columnNames = [...this.#columns.keys()];
+    const refused = relaxIntegers ? [] : this.#semicontinuous.map((j) => columnNames[j]);
+    if (refused.length > 0) {
       const names =
-        relaxed.slice(0, 3).map(describe).join(', ') +
-        (relaxed.length > 3 ? ` and ${relaxed.length - 3} more` : '');
+        refused.slice(0, 3).map(describe).join(', ') +
+        (refused.length > 3 ? ` and ${refused.length - 3} more` : '');
       fail(
         'ERR_UNSUPPORTED',
-        `there are integer or semi-continuous variables: ${names}; relaxIntegers: true reads them as continuous`,
+        `there are semi-continuous variables: ${names}; relaxIntegers: true reads them as continuous`,
       );
     }
     const objectiveName = this.#objectiveName ?? '';
     if (objectiveName !== '' && !this.#rows.has(objectiveName))
       fail('ERR_PARSE', `there is no row ${describe(objectiveName)}, which OBJNAME names`);
     const rowNames = [...this.#rows.keys()].filter((name) => this.#rows.get(name) !== OBJECTIVE);
-    const columnNames = [...this.#columns.keys()];
+    const relaxed = relaxIntegers ? [...this.#integers] : [];
+    const integer = Int32Array.from(relaxIntegers ? [] : this.#integers, (name) =>
+      this.#column(name),
+    ).sort();
     const limits = rowNames.map((_, row) => this.#rowLimits(row));
     const upper = Float64Array.from(columnNames, (_, j) => this.#upper[j] ?? Infinity);
     // By custom, a negative upper bound alone frees the lower one.
@@ -361,6 +336,7 @@ class Parser {
       rowUpper: Float64Array.from(limits, ([, high]) => high),
       lower,
       upper,
+      ...(integer.length > 0 && { integer }),
     };
     return { problem, name: this.#name, objectiveName, rowNames, columnNames, relaxed };
   }
