@@ -34,7 +34,8 @@ if (cppFiles.length > 0)
 if (!values.fix) {
   await lintWorkflows(files.filter((file) => file.startsWith('.github/workflows/')));
   if (!existsSync(`${root}build/compile_commands.json`)) run('node', ['scripts/build.js']);
-  await tidy(cppFiles.filter((file) => !file.endsWith('.h')));
+  // What is in cmake/ includes the sources of other libraries, which only a release build fetches.
+  await tidy(cppFiles.filter((file) => !file.endsWith('.h') && !file.startsWith('cmake/')));
 }
 
 /** @param {string[]} workflows */

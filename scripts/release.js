@@ -14,7 +14,7 @@ import { pathsOf } from './release/prebuilds.js';
 import { TARGETS } from './release/targets.js';
 import { output, root, run, stop } from './shell.js';
 
-const MOST_BYTES = 12e6;
+const MOST_BYTES = 14e6;
 
 run(process.execPath, ['scripts/prebuild.js', 'all']);
 const {

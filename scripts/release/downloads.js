@@ -1,6 +1,14 @@
 // Fetches pinned archives with the registries' own clients, checks their hashes, and caches them.
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { privateApt, unpackPackages } from '../debian.js';
@@ -15,10 +23,10 @@ export const CACHE =
  * @param {string} name
  * @param {(folder: string) => void} fill
  */
-export function cached(name, fill) {
+export function cached(name, fill, activity = 'fetching') {
   const folder = join(CACHE, name);
   if (existsSync(folder)) return folder;
-  say(`fetching ${name}`);
+  say(`${activity} ${name}`);
   const draft = `${folder}.${process.pid}`;
   mkdirSync(draft, { recursive: true });
   try {
@@ -72,6 +80,21 @@ export function fetchWheel({ name, version, tag, sha256 }, variant = '') {
     const options = ['--no-deps', '--only-binary', ':all:', '--platform', tag, '--dest', work];
     output('python3', [...pip(), 'download', ...options, `${name}==${version}`]);
   });
+}
+
+/**
+ * Returns the folder of an unpacked source distribution from PyPI. pip runs a distribution's build
+ * backend to read its metadata, so it checks the hash too, before that.
+ * @param {{ name: string, version: string, sha256: string }} source
+ */
+export function fetchSdist({ name, version, sha256 }) {
+  const folder = cachedArchive(`${name}-${version}-source`, sha256, /\.tar\.gz$/, (work) => {
+    const list = join(work, 'requirements.txt');
+    writeFileSync(list, `${name}==${version} --hash=sha256:${sha256}`);
+    const options = ['--no-deps', '--no-binary', name, '--dest', work, '--requirement', list];
+    output('python3', [...pip(), 'download', ...options]);
+  });
+  return join(folder, readdirSync(folder)[0]);
 }
 
 /**

@@ -1,8 +1,10 @@
 // Puts the licence of everything in a binary beside it.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { SYSROOT } from '../debian.js';
+import { fetchHighsBinary } from '../highs.js';
 import { output, root, say } from '../shell.js';
 import { fetchSource } from './downloads.js';
+import { highsLicenses } from './highs.js';
 import { fetchOpenBlas, LIBRARIES } from './libraries.js';
 import { filesOf } from './targets.js';
 import { fetchZig } from './zig.js';
@@ -40,6 +42,7 @@ export function writeReleaseNotices(target) {
   ]);
   write(target, {
     ...Object.fromEntries(sources),
+    HiGHS: highsLicenses(),
     // METIS's notice refers to this by name.
     'Apache-2.0': ['/usr/share/common-licenses/Apache-2.0'],
     'LLVM-runtime': [`${zig}/lib/libcxx/LICENSE.TXT`],
@@ -65,6 +68,7 @@ export function writeSystemNotices(target) {
       ...LIBRARIES.map(({ title, debian }) => [title, of(debian)]),
       ...common,
     ]),
+    ...(existsSync(filesOf(target).highs) ? { HiGHS: [fetchHighsBinary().license] } : {}),
     'GCC-runtime': of(`gcc-${output('g++', ['-dumpversion'])?.trim()}-base`),
   });
 }

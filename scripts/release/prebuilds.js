@@ -12,7 +12,9 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { addHighsBinary } from '../highs.js';
 import { root, runTool, say, stop } from '../shell.js';
+import { buildHighs } from './highs.js';
 import { addOpenBlas } from './libraries.js';
 import { writeReleaseNotices, writeSystemNotices } from './notices.js';
 import { filesOf, TARGETS } from './targets.js';
@@ -24,9 +26,14 @@ function fingerprint() {
   const hash = createHash('sha256');
   const below = (/** @type {string} */ folder) =>
     readdirSync(root + folder, { recursive: true }).map((file) => `${folder}/${file}`);
-  const scripts = ['gyp', 'release/libraries', 'release/targets', 'release/zig'].map(
-    (name) => `scripts/${name}.js`,
-  );
+  const scripts = [
+    'gyp',
+    'highs',
+    'release/highs',
+    'release/libraries',
+    'release/targets',
+    'release/zig',
+  ].map((name) => `scripts/${name}.js`);
   const files = ['CMakeLists.txt', ...scripts, ...below('cmake'), ...below('native')];
   for (const file of files.filter((name) => /\.\w+$/.test(name)).sort())
     hash.update(file).update(readFileSync(root + file));
@@ -100,10 +107,11 @@ export function prebuildRelease(targets) {
   removeStale();
   for (const target of targets.filter((t) => stampOf(t) !== `${SOURCES} zig\n`)) {
     say(`building for ${target.name}`);
-    const [built, files] = [crossCompile(target), filesOf(target)];
+    const [built, highs, files] = [crossCompile(target), buildHighs(target), filesOf(target)];
     remove(target);
     mkdirSync(root + files.folder, { recursive: true });
     copyFileSync(built, files.addon);
+    copyFileSync(highs, files.highs);
     addOpenBlas(target);
     writeReleaseNotices(target);
     writeFileSync(files.stamp, `${SOURCES} zig\n`);
@@ -154,6 +162,7 @@ export function prebuildHost() {
   if (stampOf(target) !== '') return;
   runPrebuildify();
   tryAddOpenBlas(target);
+  addHighsBinary(root + filesOf(target).folder);
   writeSystemNotices(target);
   writeFileSync(filesOf(target).stamp, `${SOURCES} system\n`);
 }

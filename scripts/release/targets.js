@@ -79,6 +79,7 @@ export function filesOf({ platform, arch, libc }) {
     folder,
     addon: `${root}${folder}/corvec${libc ? `.${libc}` : ''}.node`,
     blas: `${root}${folder}/libcorvec-blas${own}${suffix}`,
+    highs: `${root}${folder}/libcorvec-highs${own}${suffix}`,
     licenses: `${root}${folder}/licenses${own}`,
     stamp: `${root}${folder}/source${own}.sha256`,
   };

@@ -11,12 +11,14 @@ const SYSTEMS = /** @type {Record<string, string>} */ ({
   darwin: 'Darwin',
 });
 
+export const ZIG_VERSION = '0.17.0';
+
 export function fetchZig() {
   if (process.platform !== 'linux' || process.arch !== 'x64')
     stop('release builds need Linux on x64');
   const folder = `${fetchWheel({
     name: 'ziglang',
-    version: '0.17.0',
+    version: ZIG_VERSION,
     tag: 'manylinux2010_x86_64',
     sha256: '97079827064a7492cce5541ceb438ae8003ce1e54e399676da2d62fb7a5dc08b',
   })}/ziglang`;
@@ -55,11 +57,13 @@ exec "${fetchZig()}/zig" ${language} -target ${triple} ${flags} "$@"
 }
 
 /**
- * Builds the addon, and returns its path.
+ * Builds a CMake project for a target.
  * @param {import('./targets.js').Target} target
+ * @param {string} source its folder
+ * @param {string} folder where to build
+ * @param {string[]} more CMake's options
  */
-export function crossCompile(target) {
-  const folder = `build/${target.name}`;
+export function buildWithZig(target, source, folder, more) {
   const settings = {
     CMAKE_SYSTEM_NAME: SYSTEMS[target.platform],
     CMAKE_C_COMPILER: compilerFor(target, 'cc'),
@@ -72,9 +76,19 @@ export function crossCompile(target) {
   const toStderr = { stdio: ['ignore', 2, 2] };
   run(
     'cmake',
-    ['-G', 'Ninja', '-B', folder, '--no-warn-unused-cli', ...options, ...librarySettings()],
+    ['-G', 'Ninja', '-S', source, '-B', folder, '--no-warn-unused-cli', ...options, ...more],
     toStderr,
   );
-  run('cmake', ['--build', folder, '--parallel', String(availableParallelism())], toStderr);
+  const jobs = process.env.CMAKE_BUILD_PARALLEL_LEVEL ?? String(availableParallelism());
+  run('cmake', ['--build', folder, '--parallel', jobs], toStderr);
+}
+
+/**
+ * Builds the addon, and returns its path.
+ * @param {import('./targets.js').Target} target
+ */
+export function crossCompile(target) {
+  const folder = `build/${target.name}`;
+  buildWithZig(target, '.', folder, librarySettings());
   return `${root}${folder}/corvec.node`;
 }

@@ -78,10 +78,10 @@ describe('the tarball', () => {
 
   test('is small, carries its notices, and is clean for publint and attw', () => {
     expect(statSync(tarball).size).toBeLessThan(
-      15e6 * readdirSync(prebuilds()).filter((name) => name[0] !== '.').length,
+      17e6 * readdirSync(prebuilds()).filter((name) => name[0] !== '.').length,
     );
     expect(readdirSync(join(prebuilds(), target, 'licenses')).join()).toMatch(
-      /Boost.*Eigen.*Highway.*METIS.*OpenBLAS-LAPACK/,
+      /Boost.*Eigen.*HiGHS.*Highway.*METIS.*OpenBLAS-LAPACK/,
     );
     expect(run(base, tool('publint'), 'run', tarball, '--strict')).toContain('All good');
     expect(run(base, tool('attw'), tarball, '--entrypoints', '.')).toContain('No problems');
@@ -137,7 +137,7 @@ describe('the tarball', () => {
 
   test('has a command that checks it', () => {
     expect(run(app, 'npx', '--no-install', 'corvec', 'check')).toMatch(
-      /origin: 'shipped'.*Workers\n\d+ passed, 0 failed$/s,
+      /origin: 'shipped'.*libcorvec-highs.*ok +integer programs.*Workers\n\d+ passed, 0 failed$/s,
     );
   });
 
@@ -327,8 +327,8 @@ describe('a git URL', () => {
     expect(status, stderr).toBe(0);
     expect(run(folder, process.execPath, 'work.mjs')).toBe(ANSWER);
     const openmp =
-      "const c = require('corvec'); c.threads.setHandler(c.threads.openmp()); [c.info().handler, c.info().blas.origin].join()";
-    expect(run(folder, process.execPath, '--print', openmp)).toBe('openmp,shipped');
+      "const c = require('corvec'); c.threads.setHandler(c.threads.openmp()); [c.info().handler, c.info().blas.origin, c.solveQP({ c: [1], lower: 0.5, integer: true }).x].join()";
+    expect(run(folder, process.execPath, '--print', openmp)).toBe('openmp,shipped,1');
     expect(run(base, 'dpkg', '--list')).toBe(before);
   });
 

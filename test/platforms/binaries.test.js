@@ -16,6 +16,11 @@ const ROUTINES = found(
   /(?<=^ +X\()\w+/gm,
 );
 
+const HIGHS_FUNCTIONS = found(
+  readFileSync(`${root}native/optimize/highs/library.cpp`, 'utf8'),
+  /(?<=^ +find\(.*")\w+/gm,
+).map((name) => `Highs_${name}`);
+
 const READERS = {
   linux: {
     exports: (file) => found(tool('nm', '-D', '--defined-only', '-j', file), /^\w+/gm),
@@ -59,21 +64,25 @@ function isSigned(file) {
 describe.each(targetsNamed((process.env.CORVEC_TEST_TARGETS ?? 'all').split(',')))(
   '$name',
   (target) => {
-    const { addon, blas, licenses } = filesOf(target);
+    const { addon, blas, highs, licenses } = filesOf(target);
     const reader = READERS[target.platform];
 
-    test('exports only the entry points', () => {
-      // Mach-O's linker adds two names for the file's own header.
-      expect(
-        reader
-          .exports(addon)
-          .filter((name) => !/^(__dso_handle|_mh_dylib_header)$/.test(name))
-          .sort(),
-      ).toEqual(ENTRY_POINTS);
+    // Mach-O's linker adds two names for the file's own header.
+    const exportsOf = (file) =>
+      reader
+        .exports(file)
+        .filter((name) => !/^(__dso_handle|_mh_dylib_header)$/.test(name))
+        .sort();
+
+    test('exports only the entry points', () => expect(exportsOf(addon)).toEqual(ENTRY_POINTS));
+
+    test('has a HiGHS that exports just what the addon binds', () => {
+      expect(HIGHS_FUNCTIONS).toContain('Highs_run');
+      expect(exportsOf(highs)).toEqual(HIGHS_FUNCTIONS.toSorted());
     });
 
     test('needs only what the system has', () => {
-      const imports = [addon, blas].flatMap(reader.imports);
+      const imports = [addon, blas, highs].flatMap(reader.imports);
       expect(imports.length).toBeGreaterThan(1);
       expect(imports.filter((name) => !reader.allowed.test(name))).toEqual([]);
     });
@@ -95,7 +104,7 @@ describe.each(targetsNamed((process.env.CORVEC_TEST_TARGETS ?? 'all').split(',')
 
     test('carries its notices', () => {
       expect(readdirSync(licenses).join()).toMatch(
-        /Eigen.*Highway.*LLVM.*OpenBLAS.*node-addon-api/,
+        /Eigen.*HiGHS.*Highway.*LLVM.*OpenBLAS.*node-addon-api/,
       );
     });
 
@@ -123,7 +132,7 @@ describe.each(targetsNamed((process.env.CORVEC_TEST_TARGETS ?? 'all').split(',')
     if (target.libc === 'glibc') {
       test('needs glibc 2.28 at most', () => {
         expect(
-          Math.max(...found(tool('objdump', '-p', addon, blas), /(?<=GLIBC_2\.)\d+/g)),
+          Math.max(...found(tool('objdump', '-p', addon, blas, highs), /(?<=GLIBC_2\.)\d+/g)),
         ).toBeLessThanOrEqual(28);
       });
     }
@@ -132,7 +141,7 @@ describe.each(targetsNamed((process.env.CORVEC_TEST_TARGETS ?? 'all').split(',')
 
     test('leaves only Node-API to be found in its host', () => {
       const loose = found(
-        tool('objdump', '--macho', '--bind', '--lazy-bind', addon),
+        tool('objdump', '--macho', '--bind', '--lazy-bind', addon, highs),
         /(?<=flat-namespace +)\S+/g,
       );
       expect(loose).toContain('_napi_create_function');
@@ -140,17 +149,22 @@ describe.each(targetsNamed((process.env.CORVEC_TEST_TARGETS ?? 'all').split(',')
     });
 
     test('runs on macOS 11, and has no search path outside its folder', () => {
-      const commands = tool('objdump', '--macho', '-p', addon, blas);
+      const commands = tool('objdump', '--macho', '-p', addon, blas, highs);
       const versions = found(commands, /(?<=minos |LC_VERSION_MIN_MACOSX\n.*\n +version )[\d.]+/g);
-      expect(versions.map((version) => Number.parseFloat(version) <= 11)).toEqual([true, true]);
+      expect(versions.map((version) => Number.parseFloat(version) <= 11)).toEqual([
+        true,
+        true,
+        true,
+      ]);
       const paths = found(
-        tool('objdump', '--macho', '-p', addon),
+        tool('objdump', '--macho', '-p', addon, highs),
         /(?<=LC_RPATH\n.*\n +path )\S+/g,
       );
       expect(paths.filter((path) => path !== '@loader_path')).toEqual([]);
     });
 
     if (target.arch === 'arm64')
-      test('is signed', () => expect([addon, blas].map(isSigned)).toEqual([true, true]));
+      test('is signed', () =>
+        expect([addon, blas, highs].map(isSigned)).toEqual([true, true, true]));
   },
 );
