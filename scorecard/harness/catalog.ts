@@ -3,6 +3,7 @@ import cones from '../families/cones.js';
 import curves from '../families/curves.js';
 import eigenvalues from '../families/eigenvalues.js';
 import integrals from '../families/integrals.js';
+import integerPrograms from '../families/integer-programs.js';
 import leastSquares from '../families/least-squares.js';
 import minima from '../families/minima.js';
 import programs from '../families/programs.js';
@@ -13,7 +14,7 @@ import type { Family } from './family.js';
 
 export const AREAS: Record<string, Family[]> = {
   'linear-algebra': [...systems, ...leastSquares, ...eigenvalues, ...stacks],
-  optimisation: [...programs, ...cones, ...bundle],
+  optimisation: [...programs, ...integerPrograms, ...cones, ...bundle],
   fitting: [...curves, ...minima, ...integrals],
   tables,
 };

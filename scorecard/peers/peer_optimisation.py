@@ -2,7 +2,7 @@ import clarabel
 import numpy as np
 import scipy.sparse as sp
 from convert import floats, sparse
-from scipy.optimize import linprog
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 HIGHS = {0: "optimal", 2: "infeasible", 3: "unbounded"}
 CLARABEL = {"Solved": "optimal", "PrimalInfeasible": "infeasible", "DualInfeasible": "unbounded"}
@@ -40,6 +40,18 @@ def program(p):
     return {"status": status, "x": result.x, "rowDuals": np.bincount(rows, signs * z, m)[:m]}
 
 
+def integer_program(p):
+    integrality = np.zeros(len(p.c))
+    integrality[p.integer] = 1
+    rows = LinearConstraint(sparse(p.A), floats(p.rowLower), floats(p.rowUpper))
+    bounds = Bounds(floats(p.lower), floats(p.upper))
+    result = milp(floats(p.c), constraints=rows, integrality=integrality, bounds=bounds, options={"mip_rel_gap": 0})
+    status = HIGHS.get(result.status, result.message)
+    if status != "optimal":
+        return {"status": status}
+    return {"status": status, "x": np.where(integrality == 1, np.round(result.x), result.x)}
+
+
 def second_order(p):
     A, b = np.vstack([cone["A"] for cone in p.cones]), floats(v for cone in p.cones for v in cone["b"])
     cones = [clarabel.SecondOrderConeT(len(cone["b"])) for cone in p.cones]
@@ -70,4 +82,4 @@ def piecewise(p):
     return {"status": HIGHS.get(result.status, result.message), "point": result.x[:n] if result.success else []}
 
 
-KINDS = [program, second_order, semidefinite, piecewise]
+KINDS = [program, integer_program, second_order, semidefinite, piecewise]
