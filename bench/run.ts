@@ -4,6 +4,7 @@
 // With --seed the area `shapes` draws other shapes.
 import { readdirSync } from 'node:fs';
 import { parseArgs } from 'node:util';
+import { buildHighs } from '../scripts/release/highs.js';
 import { fetchOpenBlas } from '../scripts/release/libraries.js';
 import { targetsNamed } from '../scripts/release/prebuilds.js';
 import { root, run, stop } from '../scripts/shell.js';
@@ -33,7 +34,12 @@ if (!values.report) {
   };
   for (const area of positionals.length > 0 ? positionals : areas) {
     const args = ['--expose-gc', '--import', 'tsx', 'bench/harness/area.ts', area];
-    run(process.execPath, values.only ? [...args, values.only] : args, { env });
+    // The released HiGHS, which only an x64 machine can compile.
+    const highs = area === 'integer' &&
+      process.arch === 'x64' && { CORVEC_HIGHS: buildHighs(targetsNamed(['x64'])[0]) };
+    run(process.execPath, values.only ? [...args, values.only] : args, {
+      env: { ...highs, ...env },
+    });
   }
 }
 if (!values.only) writeReport();

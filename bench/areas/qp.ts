@@ -4,6 +4,7 @@ import { dataPath, uniform } from '../harness/data.js';
 import type { Comparison } from '../harness/results.js';
 import type { Peer, Suite } from '../harness/suite.js';
 import { cones } from './qp/cones.js';
+import { addMean } from './qp/mean.js';
 import { CLARABEL, HIGHS, inputsOf, PIQP, PIQP_DENSE, type Problem } from './qp/peers.js';
 import { maros, marosNames } from './qp/problems.js';
 
@@ -28,15 +29,6 @@ function compare(suite: Suite, name: string, make: () => Problem, peers: Record<
       peers,
     };
   });
-}
-
-function addMean(suite: Suite, set: string, rows: Comparison[], peer: string, target: number) {
-  const own = rows.filter((row) => row.peer === peer);
-  const mean = (key: 'seconds' | 'peerSeconds') =>
-    Math.exp(vec.mean(own.map((row) => Math.log(row[key]))));
-  const name = `geometric mean of ${own.length} ${set} problems`;
-  if (own.length > 1)
-    suite.add({ name, peer, seconds: mean('seconds'), peerSeconds: mean('peerSeconds'), target });
 }
 
 function dense(n: number, m: number): Problem {

@@ -22,6 +22,7 @@ const ORDER = [
   'fit',
   'io',
   'qp',
+  'integer',
   'bundle',
   'sdp',
   'builds',

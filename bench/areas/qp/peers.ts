@@ -56,13 +56,15 @@ def solve():
   output: '[result + offset, 1]',
 };
 
-export const HIGHS: Peer = {
-  setup: `${MATRICES}import highspy, timeit
+export const HIGHS_MODEL = `${MATRICES}import highspy, timeit
 C = A.tocsc(); lp = highspy.HighsLp()
 lp.num_row_, lp.num_col_ = C.shape
 lp.col_cost_, lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_ = c, lower, upper, rowLower, rowUpper
 lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = C.indptr, C.indices, C.data
-def solve(method):
+`;
+
+export const HIGHS: Peer = {
+  setup: `${HIGHS_MODEL}def solve(method):
     highs = highspy.Highs()
     for option in [('output_flag', False), ('threads', 1), ('solver', method)]: highs.setOptionValue(*option)
     highs.passModel(lp); highs.run()
