@@ -69,3 +69,17 @@ option(CORVEC_DEMO "Build only what npm start needs, for this machine's CPU" OFF
 if(CORVEC_DEMO)
   include(cmake/demo.cmake)
 endif()
+
+# Parsing the standard library takes a third to a half of a typical file's time. The ordinary build
+# does not precompile it, so that ccache can share its objects between checkouts.
+if(CORVEC_DEMO OR CORVEC_ZIG)
+  foreach(header algorithm array atomic bit charconv cmath functional memory mutex numeric optional
+                 span stdexcept string vector)
+    target_precompile_headers(corvec PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:<${header}$<ANGLE-R>>")
+  endforeach()
+  set_source_files_properties(native/runtime/private_new.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+endif()
+if(CORVEC_ZIG)
+  # zig's cache may return a precompiled header that is older than this build folder.
+  target_compile_options(corvec PRIVATE "SHELL:-Xclang -fno-pch-timestamp")
+endif()

@@ -29,7 +29,4 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_precompile_headers(corvec PRIVATE <immintrin.h>)
 endif()
 
-target_precompile_headers(corvec PRIVATE
-  <algorithm> <array> <atomic> <bit> <charconv> <cmath> <functional> <memory> <mutex> <numeric>
-  <optional> <span> <stdexcept> <string> <vector>)
 target_compile_options(corvec PRIVATE -w -pipe)
