@@ -46,6 +46,19 @@ function entry(item, heading) {
     .join('\n\n');
 }
 
+/**
+ * The entries of a class's or a namespace's members. Overloads stand under one heading.
+ * @param {Item} owner
+ */
+function memberEntries(owner) {
+  const headings = owner.members.map(
+    (member) => `## ${isStatic(member) ? `${owner.name}.` : ''}${member.name}`,
+  );
+  return owner.members.map((member, k) =>
+    entry(member, headings[k] === headings[k - 1] ? '' : headings[k]),
+  );
+}
+
 /** @param {Item} item */
 function typeEntry(item) {
   const fields = item.members.map(
@@ -62,12 +75,7 @@ const index = [
 for (const [area, items] of API) {
   const owners = items.filter((item) => item.kind !== 'interface' && item.members.length > 0);
   for (const item of owners) {
-    pages.set(item.name, [
-      entry(item, `# ${item.name}`),
-      ...item.members.map((member) =>
-        entry(member, `## ${isStatic(member) ? `${item.name}.` : ''}${member.name}`),
-      ),
-    ]);
+    pages.set(item.name, [entry(item, `# ${item.name}`), ...memberEntries(item)]);
   }
   const rest = items.filter((item) => !owners.includes(item));
   pages.set(`${area}-types`, [`# Functions and types: ${area}`, ...rest.map(typeEntry)]);
