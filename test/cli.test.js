@@ -32,6 +32,12 @@ test('describe takes one cell, an empty column, and text alone', async () => {
   expect(await describeText('city,land\nOslo,NO\nBergen,NO\n')).toMatch(/\nland +2 +1 +NO +2\n/);
 });
 
+test('describe tells apart the edges of a narrow histogram', async () => {
+  expect(await describeText('time\n1700000000\n1700000050\n')).toMatch(
+    /1 +from +1700000000 +to +1700000005\n/,
+  );
+});
+
 test('describe keeps a file’s control characters from the terminal', async () => {
   const text = await describeText('x,\x1b[2Jnote\n1,"\x1b[31mred\nline"\n2,"\x1b[31mred\nline"\n');
   expect(text).toMatch(/\n.\[2Jnote +2 +1 +.\[31mred line +2\n/);

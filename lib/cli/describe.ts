@@ -27,6 +27,8 @@ const DELIMITER_NAMES = new Map([
   ['\t', 'tab'],
 ]);
 
+const varies = (x: Float64Array) => x.length > 0 && vec.min(x) < vec.max(x);
+
 function printLayout(layout: TableLayout, titles: string[]): void {
   const { delimiter, decimal, headerLine, lines, comments, hints } = layout;
   const list = (items: string[]) => {
@@ -77,9 +79,13 @@ function printTexts(columns: Column<string[]>[]): void {
 function printHistogram({ name, values }: Column<Float64Array>): void {
   const { counts, edges } = histogram(values, { bins: 10 });
   const bar = (count: number) => '█'.repeat(Math.ceil((40 * count) / vec.max(counts)));
+  // Enough digits to tell the edges apart, as for times that are far from 0.
+  const size = Math.max(Math.abs(edges[0]), Math.abs(edges[10]));
+  const digits = Math.min(17, 3 + Math.floor(Math.log10(size / (edges[1] - edges[0]))));
+  const edge = (k: number) => String(Number(edges[k].toPrecision(digits)));
   console.log(`\nHistogram of ${printable(shortened(name))}`);
   printTable(
-    Array.from(counts, (count, k) => [bar(count), count, 'from', edges[k], 'to', edges[k + 1]]),
+    Array.from(counts, (count, k) => [bar(count), count, 'from', edge(k), 'to', edge(k + 1)]),
   );
 }
 
@@ -97,7 +103,7 @@ function printStructure(columns: Column<Float64Array>[], rows: number): void {
   if (complete.length < 3) return;
   const varying = analysed
     .map(({ name, values }) => ({ name, values: vec.take(values, complete) }))
-    .filter(({ values }) => vec.min(values) < vec.max(values));
+    .filter(({ values }) => varies(values));
   if (varying.length < 2) return;
   const data = Matrix.fromColumns(varying.map(({ values }) => values));
   const names = varying.map(({ name }) => name);
@@ -136,14 +142,16 @@ export function describe(path: string): void {
     name,
     values: values.filter(Number.isFinite),
   }));
-  const isFilled = (_: unknown, j: number) => finite[j].values.length > 0;
 
   console.log(`${printable(basename(path))}: ${rows} rows`);
   printLayout(layout, titles);
   if (finite.length > 0) printNumbers(finite);
   if (texts.length > 0) printTexts(texts);
   // The first column is often only an index.
-  const [first, second = first] = finite.filter(isFilled);
+  const [first, second = first] = finite.filter(({ values }) => varies(values));
   if (second) printHistogram(second);
-  printStructure(numbers.filter(isFilled), rows);
+  printStructure(
+    numbers.filter((_, j) => finite[j].values.length > 0),
+    rows,
+  );
 }
