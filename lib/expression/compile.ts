@@ -17,8 +17,9 @@ import { output } from '../runtime/vectors.js';
 import { fits } from '../vector/families.js';
 import { native } from '../vector/native.js';
 import { checkOperands, type Operand, type Operands } from '../vector/operands.js';
+import type { IsReduction } from './is-reduction.js';
 import { parse } from './parser.js';
-import { assemble, type Program, REDUCTIONS, type Reduction } from './program.js';
+import { assemble, type Program, REDUCTIONS } from './program.js';
 
 type Values = Readonly<Record<string, Operand | MatrixOperand>>;
 type Out = FloatArray | Matrix<FloatArray>;
@@ -31,11 +32,11 @@ type Shaped<Value> = [Exclude<Value, Operand>] extends [never]
 
 type Evaluated<Source extends string, V extends Values> = string extends Source
   ? Shaped<V[keyof V]> | number
-  : Source extends `${'min' | 'max'}(${string},${string}`
-    ? Shaped<V[keyof V]> | number
-    : Source extends `${Reduction}(${string}`
+  : Source extends unknown
+    ? IsReduction<Source> extends true
       ? number
-      : Shaped<V[keyof V]>;
+      : Shaped<V[keyof V]>
+    : never;
 
 /** What `vec.compile` returns. It gives a number if the expression is a reduction. */
 export interface CompiledExpression<Source extends string = string> {

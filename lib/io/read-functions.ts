@@ -1,4 +1,5 @@
 import type { TypedArray } from '../runtime/arrays.js';
+import type { Only } from '../runtime/only.js';
 import { type AsyncOptions, run, runAsync } from '../runtime/steps.js';
 import * as layouts from './formats/legacy-text.js';
 import * as market from './formats/matrix-market.js';
@@ -339,7 +340,7 @@ export const readNormalAsync = normal.readAsync;
  */
 export const parseNpy = npy.parse as <const Options extends npyFormat.NpyOptions = object>(
   bytes: string | Bytes,
-  options?: Options,
+  options?: Only<Options, npyFormat.NpyOptions>,
 ) => npyFormat.NpyFor<Options>;
 
 /**
@@ -351,7 +352,7 @@ export const parseNpy = npy.parse as <const Options extends npyFormat.NpyOptions
  */
 export const readNpy = npy.read as <const Options extends npyFormat.NpyOptions = object>(
   source: Source,
-  options?: Options,
+  options?: Only<Options, npyFormat.NpyOptions>,
 ) => npyFormat.NpyFor<Options>;
 
 /**
@@ -364,7 +365,7 @@ export const readNpyAsync = npy.readAsync as <
   const Options extends npyFormat.NpyOptions & AsyncOptions = object,
 >(
   source: AsyncSource,
-  options?: Options,
+  options?: Only<Options, npyFormat.NpyOptions & AsyncOptions>,
 ) => Promise<npyFormat.NpyFor<Options>>;
 
 /**
@@ -375,7 +376,7 @@ export const readNpyAsync = npy.readAsync as <
  */
 export const parseNpz = npz.parse as <const Options extends npzFormat.NpzOptions = object>(
   bytes: Bytes,
-  options?: Options,
+  options?: Only<Options, npzFormat.NpzOptions>,
 ) => npzFormat.NpzFor<Options>;
 
 /**
@@ -387,7 +388,7 @@ export const parseNpz = npz.parse as <const Options extends npzFormat.NpzOptions
  */
 export const readNpz = npz.read as <const Options extends npzFormat.NpzOptions = object>(
   source: Source,
-  options?: Options,
+  options?: Only<Options, npzFormat.NpzOptions>,
 ) => npzFormat.NpzFor<Options>;
 
 /**
@@ -400,7 +401,7 @@ export const readNpzAsync = npz.readAsync as <
   const Options extends npzFormat.NpzOptions & AsyncOptions = object,
 >(
   source: AsyncSource,
-  options?: Options,
+  options?: Only<Options, npzFormat.NpzOptions & AsyncOptions>,
 ) => Promise<npzFormat.NpzFor<Options>>;
 
 /**

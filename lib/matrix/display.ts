@@ -1,5 +1,4 @@
-/** The key of the method that `console.log` calls. */
-export const INSPECT = Symbol.for('nodejs.util.inspect.custom');
+export { INSPECT } from '../runtime/contents.js';
 
 const EDGE = 4;
 

@@ -1,4 +1,5 @@
-import { COPY, copyFields, showCopy, UNCLONEABLE } from '../runtime/contents.js';
+import { COPY, copyFields, printPublicFields, showCopy, UNCLONEABLE } from '../runtime/contents.js';
+import type { Only } from '../runtime/only.js';
 import { type AsyncOptions, andThen, run, runAsync, runAsyncPlain } from '../runtime/steps.js';
 import { refuseOptions, strict } from '../runtime/surplus.js';
 import {
@@ -60,7 +61,7 @@ export class SymmetricEigenSolver {
    * new SymmetricEigenSolver([[1, 2], [2, 4]]).eigen({ above: 0 }).values; // Float64Array [5]
    */
   eigen<const Options extends EigenOptions = EigenOptions>(
-    options?: Options,
+    options?: Only<Options, EigenOptions>,
   ): EigenpairsFor<Options> {
     return toEigenpairs(run(selectSteps(this.#reduction, checkQuery(options, this.order))));
   }
@@ -72,7 +73,7 @@ export class SymmetricEigenSolver {
    * (await new SymmetricEigenSolver([[2]]).eigenAsync()).values; // Float64Array [2]
    */
   async eigenAsync<const Options extends EigenOptions & AsyncOptions = EigenOptions>(
-    options?: Options,
+    options?: Only<Options, EigenOptions & AsyncOptions>,
   ): Promise<EigenpairsFor<Options>> {
     return runAsync(
       andThen(selectSteps(this.#reduction, checkQuery(options, this.order)), toEigenpairs<Options>),
@@ -110,3 +111,4 @@ export class SymmetricEigenSolver {
 }
 
 strict(SymmetricEigenSolver);
+printPublicFields(SymmetricEigenSolver);

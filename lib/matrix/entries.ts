@@ -9,6 +9,7 @@ import {
 } from '../runtime/arrays.js';
 import { checkChoice, checkNumber, checkOptions } from '../runtime/check.js';
 import { failType } from '../runtime/errors.js';
+import type { Only } from '../runtime/only.js';
 import { type AsyncOptions, run, runAsync } from '../runtime/steps.js';
 import { strict } from '../runtime/surplus.js';
 import { map } from '../vector/families.js';
@@ -32,7 +33,6 @@ import * as lines from './lines.js';
 import type { Matrix } from './matrix.js';
 import { asDense, isMatrixLike, type MatrixOperand, outputDense } from './operands.js';
 
-type Combined<Self, Data, B> = B extends number | Self ? Self : Matrix<FloatResult<Data | B>>;
 type Operand = MatrixOperand | AnyVector | number;
 type LineQuantiles<Q, Options> = Options extends LineOptions
   ? Q extends number
@@ -106,6 +106,8 @@ export abstract class Entries<Data extends FloatArray> {
     ) as Result;
   }
 
+  // The result's type is written out in each of these, because an editor would show an alias's name.
+
   /**
    * Adds a matrix of any kind, a scalar to every entry, a vector to every row, or an n×1 Matrix to
    * every column. `out` may be this matrix.
@@ -113,7 +115,10 @@ export abstract class Entries<Data extends FloatArray> {
    * @example
    * Matrix.from([[1, 2]]).add(10).toArray(); // [[11, 12]]
    */
-  add<B extends Operand>(b: B, out?: Combined<this, Data, B>): Combined<this, Data, B> {
+  add<B extends Operand>(
+    b: B,
+    out?: B extends number | this ? this : Matrix<FloatResult<Data | B>>,
+  ): B extends number | this ? this : Matrix<FloatResult<Data | B>> {
     return this.#combine(ADD, b, out);
   }
 
@@ -124,7 +129,10 @@ export abstract class Entries<Data extends FloatArray> {
    * Matrix.from([[1, 2]]).sub(Matrix.from([[1, 1]])).toArray(); // [[0, 1]]
    * Matrix.from([[1, 2], [3, 4]]).sub([2, 3]).toArray(); // [[-1, -1], [1, 1]]
    */
-  sub<B extends Operand>(b: B, out?: Combined<this, Data, B>): Combined<this, Data, B> {
+  sub<B extends Operand>(
+    b: B,
+    out?: B extends number | this ? this : Matrix<FloatResult<Data | B>>,
+  ): B extends number | this ? this : Matrix<FloatResult<Data | B>> {
     return this.#combine(SUB, b, out);
   }
 
@@ -134,7 +142,10 @@ export abstract class Entries<Data extends FloatArray> {
    * @example
    * Matrix.from([[1, 2]]).hadamard(Matrix.from([[3, 4]])).toArray(); // [[3, 8]]
    */
-  hadamard<B extends Operand>(b: B, out?: Combined<this, Data, B>): Combined<this, Data, B> {
+  hadamard<B extends Operand>(
+    b: B,
+    out?: B extends number | this ? this : Matrix<FloatResult<Data | B>>,
+  ): B extends number | this ? this : Matrix<FloatResult<Data | B>> {
     return this.#combine(MUL, b, out);
   }
 
@@ -144,7 +155,10 @@ export abstract class Entries<Data extends FloatArray> {
    * @example
    * Matrix.from([[1, 2]]).div(2).toArray(); // [[0.5, 1]]
    */
-  div<B extends Operand>(b: B, out?: Combined<this, Data, B>): Combined<this, Data, B> {
+  div<B extends Operand>(
+    b: B,
+    out?: B extends number | this ? this : Matrix<FloatResult<Data | B>>,
+  ): B extends number | this ? this : Matrix<FloatResult<Data | B>> {
     return this.#combine(DIV, b, out);
   }
 
@@ -157,8 +171,8 @@ export abstract class Entries<Data extends FloatArray> {
   addScaled<B extends Operand>(
     factor: number,
     b: B,
-    out?: Combined<this, Data, B>,
-  ): Combined<this, Data, B> {
+    out?: B extends number | this ? this : Matrix<FloatResult<Data | B>>,
+  ): B extends number | this ? this : Matrix<FloatResult<Data | B>> {
     checkNumber(factor, 'factor');
     const apply: Kernel['apply'] = (x, y, data) =>
       map(ADD_PRODUCT, [x, factor, y], ['a', 'factor', 'b'], data);
@@ -245,7 +259,7 @@ export abstract class Entries<Data extends FloatArray> {
    * Matrix.from([[1, 2], [3, 4]]).sum({ by: 'row' }); // Float64Array [3, 7]
    */
   sum<Options extends ReduceLineOptions | undefined = undefined>(
-    options?: Options,
+    options?: Only<Options, ReduceLineOptions>,
   ): Reduced<Options> {
     return lines.reduce(this.toDense(), 'sum', options) as Reduced<Options>;
   }
@@ -257,7 +271,7 @@ export abstract class Entries<Data extends FloatArray> {
    * Matrix.from([[1, 2], [3, 4]]).mean({ by: 'column' }); // Float64Array [2, 3]
    */
   mean<Options extends AverageLineOptions | undefined = undefined>(
-    options?: Options,
+    options?: Only<Options, AverageLineOptions>,
   ): Reduced<Options> {
     return lines.reduce(this.toDense(), 'mean', options) as Reduced<Options>;
   }
@@ -269,7 +283,7 @@ export abstract class Entries<Data extends FloatArray> {
    * Matrix.from([[1, 2], [3, 4]]).variance({ by: 'column' }); // Float64Array [2, 2]
    */
   variance<Options extends SpreadLineOptions | undefined = undefined>(
-    options?: Options,
+    options?: Only<Options, SpreadLineOptions>,
   ): Reduced<Options> {
     return lines.reduce(this.toDense(), 'variance', options) as Reduced<Options>;
   }
@@ -281,7 +295,7 @@ export abstract class Entries<Data extends FloatArray> {
    * Matrix.from([[1, NaN, 3]]).std({ by: 'row', ddof: 0, skipNaN: true }); // Float64Array [1]
    */
   std<Options extends SpreadLineOptions | undefined = undefined>(
-    options?: Options,
+    options?: Only<Options, SpreadLineOptions>,
   ): Reduced<Options> {
     return lines.reduce(this.toDense(), 'std', options) as Reduced<Options>;
   }
@@ -293,7 +307,7 @@ export abstract class Entries<Data extends FloatArray> {
    * Matrix.from([[1, 2], [3, 0]]).min(); // 0
    */
   min<Options extends ReduceLineOptions | undefined = undefined>(
-    options?: Options,
+    options?: Only<Options, ReduceLineOptions>,
   ): Reduced<Options> {
     return lines.reduce(this.toDense(), 'min', options) as Reduced<Options>;
   }
@@ -305,7 +319,7 @@ export abstract class Entries<Data extends FloatArray> {
    * Matrix.from([[1, 2], [3, 0]]).max({ by: 'row' }); // Float64Array [2, 3]
    */
   max<Options extends ReduceLineOptions | undefined = undefined>(
-    options?: Options,
+    options?: Only<Options, ReduceLineOptions>,
   ): Reduced<Options> {
     return lines.reduce(this.toDense(), 'max', options) as Reduced<Options>;
   }
@@ -318,7 +332,7 @@ export abstract class Entries<Data extends FloatArray> {
    * Matrix.from([[1, 2], [3, 0]]).argmin({ by: 'row' }); // Int32Array [0, 1]
    */
   argmin<Options extends ReduceLineOptions | undefined = undefined>(
-    options?: Options,
+    options?: Only<Options, ReduceLineOptions>,
   ): Reduced<Options, Int32Array> {
     return lines.reduce(this.toDense(), 'argmin', options) as Reduced<Options, Int32Array>;
   }
@@ -330,7 +344,7 @@ export abstract class Entries<Data extends FloatArray> {
    * Matrix.from([[1, 2], [3, 0]]).argmax(); // 2
    */
   argmax<Options extends ReduceLineOptions | undefined = undefined>(
-    options?: Options,
+    options?: Only<Options, ReduceLineOptions>,
   ): Reduced<Options, Int32Array> {
     return lines.reduce(this.toDense(), 'argmax', options) as Reduced<Options, Int32Array>;
   }
@@ -344,7 +358,7 @@ export abstract class Entries<Data extends FloatArray> {
    */
   quantile<Q extends number | AnyVector, Options extends ReduceLineOptions | undefined = undefined>(
     q: Q,
-    options?: Options,
+    options?: Only<Options, ReduceLineOptions>,
   ): LineQuantiles<Q, Options> {
     return this.#quantiles(run(lines.quantileSteps(this.toDense(), q, options)));
   }
@@ -358,7 +372,10 @@ export abstract class Entries<Data extends FloatArray> {
   async quantileAsync<
     Q extends number | AnyVector,
     Options extends (ReduceLineOptions & AsyncOptions) | undefined = undefined,
-  >(q: Q, options?: Options): Promise<LineQuantiles<Q, Options>> {
+  >(
+    q: Q,
+    options?: Only<Options, ReduceLineOptions & AsyncOptions>,
+  ): Promise<LineQuantiles<Q, Options>> {
     return this.#quantiles(
       await runAsync(lines.quantileSteps(this.toDense(), q, options), options),
     );

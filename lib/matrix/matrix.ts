@@ -11,6 +11,7 @@ import {
 import { checkIndex, checkNumber, checkSize, type OrIndex } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
 import { asIndices, asPositions, checkRange, otherIndices } from '../runtime/indices.js';
+import type { Only } from '../runtime/only.js';
 import { type Snapshot, snapshotOf } from '../runtime/snapshot.js';
 import {
   type AsyncOptions,
@@ -113,8 +114,8 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Entries<Data
   }
 
   /**
-   * Copies a list of rows, or a matrix of any kind. The result is Float64, even from Float32 rows,
-   * unless the option `type` is `'float32'`.
+   * Gives a Float64 matrix, even from Float32 rows; `Matrix.from(rows, { type: 'float32' })` gives a
+   * Float32 one. It copies a list of rows, or a matrix of any kind.
    *
    * @example
    * Matrix.from([[1, 2], [3, 4]]).rows; // 2
@@ -616,7 +617,7 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Entries<Data
    * Matrix.from([[0, -1], [1, 0]]).eigen().values.imag; // Float64Array [-1, 1]
    */
   eigen<const Options extends GeneralEigenOptions = GeneralEigenOptions>(
-    options?: Options,
+    options?: Only<Options, GeneralEigenOptions>,
   ): GeneralEigenpairs<Options> {
     return run(generalEigenSteps(this, options, toMatrix));
   }
@@ -628,7 +629,7 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Entries<Data
    * (await Matrix.from([[1, 5], [0, 2]]).eigenAsync()).values.real; // Float64Array [1, 2]
    */
   eigenAsync<const Options extends GeneralEigenOptions & AsyncOptions = GeneralEigenOptions>(
-    options?: Options,
+    options?: Only<Options, GeneralEigenOptions & AsyncOptions>,
   ): Promise<GeneralEigenpairs<Options>> {
     return runAsync(generalEigenSteps(this, options, toMatrix), options);
   }
@@ -641,6 +642,16 @@ export class Matrix<Data extends FloatArray = Float64Array> extends Entries<Data
   /** @internal */
   [TIMES](b: unknown, product: Product): Steps<Solved> {
     return denseProductSteps(this, b, product);
+  }
+
+  /**
+   * The corners of the matrix to six digits, as `console.log` shows them.
+   *
+   * @example
+   * String(Matrix.from([[1, 2]])).split('\n'); // ['Matrix 1×2 [', '  1  2', ']']
+   */
+  override toString(): string {
+    return this[INSPECT]();
   }
 
   /** @internal */

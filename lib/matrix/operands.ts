@@ -6,8 +6,16 @@ import {
   uninitialized,
   zeros,
 } from '../runtime/arrays.js';
-import { failType } from '../runtime/errors.js';
-import { asFloat64, asFloats, asNumbers, output } from '../runtime/vectors.js';
+import { fail, failType } from '../runtime/errors.js';
+import {
+  asFloat64,
+  asFloats,
+  asNumbers,
+  isRecord,
+  isVector,
+  output,
+  refuseTable,
+} from '../runtime/vectors.js';
 import {
   type AnyMatrix,
   checkShape,
@@ -35,6 +43,16 @@ export function fromRows(
   type: FloatType = 'float64',
 ): Dense<FloatArray> {
   if (!Array.isArray(rows)) failType(name, 'an array of rows', rows);
+  if (isRecord(rows[0]) && !isVector(rows[0]))
+    fail(
+      'ERR_INVALID_TYPE',
+      `${name}[0] must be a vector, but is an object; io.columnsOf(records) turns records into columns`,
+    );
+  if (typeof rows[0] === 'number')
+    fail(
+      'ERR_INVALID_TYPE',
+      `${name}[0] must be a vector, but is ${rows[0]}; a list of one vector is written [x]`,
+    );
   const [height, cols] = [
     rows.length,
     rows.length === 0 ? 0 : asNumbers(rows[0], `${name}[0]`).length,
@@ -47,9 +65,14 @@ export function fromRows(
 /** A Matrix as it is, and any other kind or a list of rows in full storage. */
 export function asDense(value: unknown, name: string): Dense<FloatArray> {
   if (Array.isArray(value)) return fromRows(value, name);
-  return isAnyMatrix(value)
-    ? value.toDense()
-    : failType(name, 'a matrix or an array of rows', value);
+  if (isAnyMatrix(value)) return value.toDense();
+  refuseTable(
+    name,
+    value,
+    'table.matrix',
+    'some of its columns, as in Matrix.fromColumns([columns.a, columns.b])',
+  );
+  failType(name, 'a matrix or an array of rows', value);
 }
 
 /** `asDense`, where a vector is one row. */

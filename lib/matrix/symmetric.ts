@@ -8,6 +8,7 @@ import {
 } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
 import { allIndices, asIndices, otherIndices } from '../runtime/indices.js';
+import type { Only } from '../runtime/only.js';
 import { type Snapshot, snapshotOf } from '../runtime/snapshot.js';
 import {
   type AsyncOptions,
@@ -548,7 +549,7 @@ export class SymmetricMatrix extends Entries<Float64Array> {
    * SymmetricMatrix.from([[1, 2], [2, 4]]).cholesky({ pivot: true }).rank; // 1
    */
   cholesky<const Options extends CholeskyOptions = CholeskyOptions>(
-    options?: Options,
+    options?: Only<Options, CholeskyOptions>,
   ): CholeskyFor<Options> {
     const isPlain = options === undefined && this.data.length > 0;
     return toCholesky(isPlain ? plainCholesky(this) : run(choleskySteps(this, options)));
@@ -561,7 +562,7 @@ export class SymmetricMatrix extends Entries<Float64Array> {
    * (await SymmetricMatrix.from([[4]]).choleskyAsync()).solve([1]); // Float64Array [0.25]
    */
   choleskyAsync<const Options extends CholeskyOptions & AsyncOptions = CholeskyOptions>(
-    options?: Options,
+    options?: Only<Options, CholeskyOptions & AsyncOptions>,
   ): Promise<CholeskyFor<Options>> {
     return runAsync(andThen(choleskySteps(this, options), toCholesky<Options>), options);
   }
@@ -614,7 +615,7 @@ export class SymmetricMatrix extends Entries<Float64Array> {
    * SymmetricMatrix.diagonal([1, 5]).eigen({ largest: 1 }).vector(0); // Float64Array [0, 1]
    */
   eigen<const Options extends EigenOptions = EigenOptions>(
-    options?: Options,
+    options?: Only<Options, EigenOptions>,
   ): EigenpairsFor<Options> {
     const isPlain = options === undefined && this.data.length > 0;
     return toEigenpairs(isPlain ? plainEigen(this) : run(eigenSteps(this, options)));
@@ -627,7 +628,7 @@ export class SymmetricMatrix extends Entries<Float64Array> {
    * (await SymmetricMatrix.diagonal([1, 5]).eigenAsync({ above: 2 })).values; // Float64Array [5]
    */
   eigenAsync<const Options extends EigenOptions & AsyncOptions = EigenOptions>(
-    options?: Options,
+    options?: Only<Options, EigenOptions & AsyncOptions>,
   ): Promise<EigenpairsFor<Options>> {
     return runAsync(andThen(eigenSteps(this, options), toEigenpairs<Options>), options);
   }
@@ -640,6 +641,16 @@ export class SymmetricMatrix extends Entries<Float64Array> {
   /** @internal */
   [TIMES](b: unknown, product: Product): Steps<Solved> {
     return packedProductSteps(this, b, product);
+  }
+
+  /**
+   * The corners of the matrix to six digits, as `console.log` shows them.
+   *
+   * @example
+   * String(SymmetricMatrix.identity(2)).startsWith('SymmetricMatrix 2×2'); // true
+   */
+  override toString(): string {
+    return this[INSPECT]();
   }
 
   /** @internal */

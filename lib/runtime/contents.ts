@@ -1,6 +1,8 @@
 // Comparisons and structuredClone see only an object's own enumerable properties, so to them an
 // object that keeps its data in private fields looks like every other of its kind.
+import type { inspect as inspectValue } from 'node:util';
 import { elementType, type TypedArray } from './arrays.js';
+import { className } from './errors.js';
 import type { Snapshot } from './snapshot.js';
 
 /** The key under which an object shows its data to comparisons. */
@@ -63,4 +65,24 @@ const COPY_PROPERTY = {
 /** Lets comparisons see that copy. */
 export function showCopy(object: { [COPY](): object }): void {
   Object.defineProperty(object, CONTENTS, COPY_PROPERTY);
+}
+
+/** The key of the method that `console.log` calls. */
+export const INSPECT = Symbol.for('nodejs.util.inspect.custom');
+
+const HIDDEN_KEYS = ['uncloneable', 'snapshot'];
+
+/** Makes a class's objects print their public fields, without the properties of this file. */
+export function printPublicFields(owner: { prototype: object }): void {
+  function value(
+    this: object,
+    depth: number | null,
+    options: object,
+    inspect: typeof inspectValue,
+  ): string {
+    const keys = Object.keys(this).filter((key) => !HIDDEN_KEYS.includes(key));
+    const fields = Object.fromEntries(keys.map((key) => [key, Reflect.get(this, key)]));
+    return `${className(this)} ${inspect(fields, { ...options, depth })}`;
+  }
+  Object.defineProperty(owner.prototype, INSPECT, { value, configurable: true, writable: true });
 }

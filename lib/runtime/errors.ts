@@ -61,6 +61,12 @@ export function fail(code: ErrorCode, message: string, options?: ErrorOptions): 
   throw codedError(code, message, options);
 }
 
+/** Bundling puts an underscore before the name of a class that refers to itself. */
+export function className(value: object): string {
+  const name: unknown = Object.getPrototypeOf(value)?.constructor?.name;
+  return typeof name === 'string' ? name.replace(/^_/, '') : '';
+}
+
 /** A short description of a value for a message. It runs none of the value's own code. */
 export function describe(value: unknown): string {
   if (typeof value === 'string')
@@ -68,8 +74,8 @@ export function describe(value: unknown): string {
   if (typeof value === 'bigint') return `${value}n`;
   if (typeof value === 'function') return 'a function';
   if (typeof value !== 'object' || value === null) return String(value);
-  const name: unknown = Object.getPrototypeOf(value)?.constructor?.name;
-  if (typeof name !== 'string' || name === 'Object' || name === '') return 'an object';
+  const name = className(value);
+  if (name === 'Object' || name === '') return 'an object';
   return `${/^[AEIO]/.test(name) ? 'an' : 'a'} ${name}`;
 }
 

@@ -57,13 +57,39 @@ function fromList(list: readonly unknown[], name: string): Float64Array {
   return array;
 }
 
-function refuseVector(name: string, value: unknown): never {
+/** Throws if the value is a matrix of any kind. `advice` says what the caller would take instead. */
+export function refuseMatrix(name: string, value: unknown, advice: string): void {
   const { rows, cols, toDense } = (value ?? {}) as Record<string, unknown>;
-  if (typeof toDense !== 'function') failType(name, VECTOR, value);
-  fail(
-    'ERR_INVALID_TYPE',
-    `${name} must be a vector, but is ${describe(value)} (${rows}×${cols}). For a function of each entry use vec.compile, as in vec.compile('exp(x)')({ x: matrix }); or pass matrix.toDense().data`,
+  if (typeof toDense === 'function')
+    fail(
+      'ERR_INVALID_TYPE',
+      `${name} must be a vector, but is ${describe(value)} (${rows}×${cols}). ${advice}`,
+    );
+}
+
+/** Throws if the value is what `io.readTable` or `io.readColumns` returns. */
+export function refuseTable(
+  name: string,
+  value: unknown,
+  forMatrix: string,
+  forColumns: string,
+): void {
+  if (!isRecord(value) || !Array.isArray(value.names)) return;
+  if ('matrix' in value || isRecord(value.columns))
+    fail(
+      'ERR_INVALID_TYPE',
+      `${name} is a whole table; pass ${'matrix' in value ? forMatrix : forColumns}`,
+    );
+}
+
+function refuseVector(name: string, value: unknown): never {
+  refuseMatrix(
+    name,
+    value,
+    'Pass one of its lines, such as matrix.toDense().col(0), or all its entries as matrix.toDense().data',
   );
+  refuseTable(name, value, 'one column, such as table.matrix.col(0)', 'one of table.columns');
+  failType(name, VECTOR, value);
 }
 
 /** Any typed array as it is, an Arrow vector as its array, or a number[] as a Float64Array. */

@@ -28,8 +28,9 @@ function wrapped<X>(result: FloatArray | Dense<FloatArray>): Transformed<X> {
 }
 
 /**
- * The discrete Fourier transform of a complex vector of any length, or of each row or column of a
- * complex matrix. Real and imaginary parts take turns; for a real signal use `rfft`.
+ * Reads any array as complex numbers, with real and imaginary parts in turns; for a real signal use
+ * `rfft`. It gives the discrete Fourier transform of a vector of any length, or of each row or
+ * column of a matrix.
  *
  * @example
  * signal.fft([1, 0, 2, 0]); // Float64Array [3, 0, -1, 0]

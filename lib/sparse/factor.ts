@@ -1,6 +1,6 @@
 import { toMatrix } from '../matrix/matrix.js';
 import { type RightSide, type Solution, solution } from '../matrix/sides.js';
-import { CONTENTS, UNCLONEABLE } from '../runtime/contents.js';
+import { CONTENTS, printPublicFields, UNCLONEABLE } from '../runtime/contents.js';
 import { allowCloning, ticketFor } from '../runtime/shared.js';
 import { type AsyncOptions, run, runAsyncPlain } from '../runtime/steps.js';
 import { strict } from '../runtime/surplus.js';
@@ -76,3 +76,4 @@ export class SparseFactor {
 }
 
 strict(SparseFactor);
+printPublicFields(SparseFactor);

@@ -5,6 +5,7 @@ import { asDense, isMatrixLike, type MatrixLike } from '../matrix/operands.js';
 import type { AnyVector } from '../runtime/arrays.js';
 import { checkNonNegative, checkOptions, checkSize } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
+import type { Only } from '../runtime/only.js';
 import { type AsyncOptions, call, run, runAsync, type Steps } from '../runtime/steps.js';
 import { asFloat64 } from '../runtime/vectors.js';
 import { checkAllFinite } from '../vector/finite.js';
@@ -84,7 +85,7 @@ function* lanczosSteps<Options>(
  */
 export function lanczos<const Options extends LanczosOptions>(
   a: SparseLike | Operator,
-  options: Options,
+  options: Only<Options, LanczosOptions>,
 ): LanczosResult<Options> {
   return run(lanczosSteps<Options>(a, options));
 }
@@ -97,7 +98,7 @@ export function lanczos<const Options extends LanczosOptions>(
  */
 export function lanczosAsync<const Options extends LanczosOptions & AsyncOptions>(
   a: SparseLike | Operator,
-  options: Options,
+  options: Only<Options, LanczosOptions & AsyncOptions>,
 ): Promise<LanczosResult<Options>> {
   return runAsync(lanczosSteps<Options>(a, options), options);
 }

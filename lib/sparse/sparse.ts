@@ -17,6 +17,7 @@ import {
 } from '../runtime/check.js';
 import { FIELDS, showContents } from '../runtime/contents.js';
 import { allIndices } from '../runtime/indices.js';
+import type { Only } from '../runtime/only.js';
 import { ticketFor } from '../runtime/shared.js';
 import { encoded, plainSnapshot, type Snapshot } from '../runtime/snapshot.js';
 import {
@@ -587,7 +588,7 @@ export class SparseMatrix {
    * SparseMatrix.from([[1, 2], [0, 4]]).sum({ by: 'column' }); // Float64Array [1, 6]
    */
   sum<Options extends ReduceLineOptions | undefined = undefined>(
-    options?: Options,
+    options?: Only<Options, ReduceLineOptions>,
   ): Reduced<Options> {
     return sumOf(this.#plain, options) as Reduced<Options>;
   }
@@ -685,7 +686,7 @@ export class SparseMatrix {
    */
   matmul<B extends MatrixOperand | AnyVector, Options extends MatmulOptions<Solution<B>> = object>(
     b: B,
-    options?: Options,
+    options?: Only<Options, MatmulOptions<Solution<B>>>,
   ): Times<B, Options> {
     return run(andThen(matmulSteps(this.#plain, b, options), toProduct)) as Times<B, Options>;
   }
@@ -699,7 +700,10 @@ export class SparseMatrix {
   matmulAsync<
     B extends MatrixOperand | AnyVector,
     Options extends MatmulOptions<Solution<B>> & AsyncOptions = object,
-  >(b: B, options?: Options): Promise<Times<B, Options>> {
+  >(
+    b: B,
+    options?: Only<Options, MatmulOptions<Solution<B>> & AsyncOptions>,
+  ): Promise<Times<B, Options>> {
     return runAsync(andThen(matmulSteps(this.#plain, b, options), toProduct), options) as Promise<
       Times<B, Options>
     >;
@@ -792,7 +796,9 @@ export class SparseMatrix {
    * @example
    * SparseMatrix.diagonal([1, 5, 3]).eigen({ largest: 2 }).values; // Float64Array [3, 5]
    */
-  eigen<const Options extends LanczosOptions>(options: Options): LanczosResult<Options> {
+  eigen<const Options extends LanczosOptions>(
+    options: Only<Options, LanczosOptions>,
+  ): LanczosResult<Options> {
     return lanczos(this, options);
   }
 
@@ -803,7 +809,7 @@ export class SparseMatrix {
    * (await SparseMatrix.diagonal([1, 5]).eigenAsync({ smallest: 1 })).values; // Float64Array [1]
    */
   eigenAsync<const Options extends LanczosOptions & AsyncOptions>(
-    options: Options,
+    options: Only<Options, LanczosOptions & AsyncOptions>,
   ): Promise<LanczosResult<Options>> {
     return lanczosAsync(this, options);
   }
@@ -868,6 +874,16 @@ export class SparseMatrix {
   /** @internal */
   [DENSE_TIMES](a: Dense<FloatArray>, product: Product): Steps<Dense> {
     return denseTimesSteps(a, this.#plain, product);
+  }
+
+  /**
+   * The corners of the matrix to six digits, as `console.log` shows them.
+   *
+   * @example
+   * String(SparseMatrix.identity(2)).includes('2 nonzeros'); // true
+   */
+  toString(): string {
+    return this[INSPECT]();
   }
 
   /** @internal */

@@ -8,6 +8,7 @@ import {
 import { checkChoice, checkOptions } from '../runtime/check.js';
 import { failType } from '../runtime/errors.js';
 import { bindings, type Operation } from '../runtime/native.js';
+import type { Only } from '../runtime/only.js';
 import { isShared } from '../runtime/shared.js';
 import { type AsyncOptions, call, run, runAsync, type Steps } from '../runtime/steps.js';
 import { strict } from '../runtime/surplus.js';
@@ -165,7 +166,7 @@ function* histogramSteps<Options>(
  */
 export function histogram<const Options extends HistogramOptions = BinOptions>(
   x: Data,
-  options?: Options,
+  options?: Only<Options, HistogramOptions>,
 ): Histograms<Options> {
   return run(histogramSteps(x, options));
 }
@@ -178,7 +179,7 @@ export function histogram<const Options extends HistogramOptions = BinOptions>(
  */
 export function histogramAsync<const Options extends HistogramOptions & AsyncOptions = BinOptions>(
   x: Data,
-  options?: Options,
+  options?: Only<Options, HistogramOptions & AsyncOptions>,
 ): Promise<Histograms<Options>> {
   return runAsync(histogramSteps(x, options), options);
 }

@@ -6,7 +6,7 @@ import {
   checkOptions,
   checkSize,
 } from '../runtime/check.js';
-import { FIELDS, showContents } from '../runtime/contents.js';
+import { FIELDS, printPublicFields, showContents } from '../runtime/contents.js';
 import { fail } from '../runtime/errors.js';
 import { bindings, type Operation } from '../runtime/native.js';
 import { encoded, plainSnapshot, type Snapshot } from '../runtime/snapshot.js';
@@ -267,6 +267,7 @@ export class Random {
 }
 
 strict(Random);
+printPublicFields(Random);
 
 /** The last arguments of a twin whose sync form ends in `random?`. */
 export type RandomAndOptions =

@@ -1,6 +1,6 @@
 import { type AnyVector, type FloatType, floatType } from '../runtime/arrays.js';
 import { fail } from '../runtime/errors.js';
-import { asMutable, asNumbers } from '../runtime/vectors.js';
+import { asMutable, asNumbers, refuseMatrix } from '../runtime/vectors.js';
 import type { Input } from './native.js';
 
 /** A vector, or a scalar that stands for each of its elements. */
@@ -13,6 +13,9 @@ export interface Operands {
   type: FloatType;
 }
 
+const FOR_EACH_ENTRY =
+  "For a function of each entry use vec.compile, as in vec.compile('exp(x)')({ x: matrix }); or pass matrix.toDense().data";
+
 /** When all operands are scalars, `out` sets the length and the type. */
 export function checkOperands(
   values: readonly unknown[],
@@ -24,6 +27,7 @@ export function checkOperands(
   let type: FloatType = 'float32';
   for (let i = 0; i < values.length; i++) {
     const value = values[i];
+    if (!ArrayBuffer.isView(value)) refuseMatrix(names[i], value, FOR_EACH_ENTRY);
     const input = typeof value === 'number' ? value : asNumbers(value, names[i], length);
     inputs.push(input);
     if (typeof input === 'number') continue;

@@ -1,11 +1,17 @@
 // Compiled by types.test.js, and never run.
 import {
   CubicSpline,
+  complex,
+  correlation,
+  fit,
+  type GeneralizedFit,
   groupBy,
   histogram,
+  hypothesis,
   io,
   Matrix,
   Random,
+  type ReduceLineOptions,
   SparseMatrix,
   SymmetricMatrix,
   type VectorLike,
@@ -84,3 +90,37 @@ is<Matrix[]>([[[1]]].map(Matrix.from));
 is<string[]>(groupBy(city).keys);
 // @ts-expect-error
 is<Float64Array>(rain);
+
+is<number>(vec.compile(`\n  sum (x)`)({ x }));
+is<number>(vec.compile('(max(hypot(x, 1) + minimum(x, (2))))')({ x }));
+is<Float64Array>(vec.compile('max(x, 0)')({ x }));
+is<Float64Array>(vec.compile('min(hypot(x, 1), 2) * 3')({ x }));
+is<Float64Array>(vec.compile('minimum(x, 0) + summit')({ x, summit: 1 }));
+is<Float64Array>(vec.compile('mean * (x + 1)')({ x, mean: 1 }));
+is<number>(vec.mean([1, null], { skipNaN: true }));
+is<Float32Array>(vec.concat([new Float32Array(1)]));
+is<Float64Array>(vec.concat([new Float32Array(1), [1]]));
+is<Float64Array>(complex.abs(m.eigen().values));
+is<Float32Array>(complex.mul(new Float32Array(2), { real: 0, imag: 1 }));
+
+// Options that are not written in the call still decide the result's type.
+const lineMeans = <Options extends ReduceLineOptions>(options: Options) => m.mean(options);
+is<Float64Array>(lineMeans({ by: 'row' }));
+declare const unknownOptions: ReduceLineOptions;
+// @ts-expect-error
+is<number>(m.mean(unknownOptions));
+// @ts-expect-error
+m.mean({ by: 'row', skipNan: true });
+// @ts-expect-error
+histogram(x, { bins: 4, weight: x });
+// @ts-expect-error
+SymmetricMatrix.identity(2).eigen({ largest: 1, vector: false });
+// @ts-expect-error
+io.readNpy('a.npy', { expect: 'matrix', maxByte: 1 });
+
+is<number>(correlation(x, rain) + hypothesis.tTest(x, 0).confidenceInterval.lower);
+is<SymmetricMatrix[]>([m].map(correlation));
+is<Matrix>(hypothesis.chiSquared([[1, 2]]).expected);
+is<number>(fit.logistic({ city, rain }, [true]).coefficient('rain').pValue);
+is<Float64Array>(io.restore<GeneralizedFit>('').predict({ city: 'Oslo', rain: 1 }));
+is<Record<string, unknown>>(io.snapshot(fit.curve('a * x', x, x, { start: { a: 1 } })));

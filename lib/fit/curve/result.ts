@@ -132,8 +132,8 @@ export class CurveFit<Name extends string = string> {
    * const text = JSON.stringify(fit.curve(line, [1, 2], [3, 6], { start: { a: 1 } }));
    * io.restore(text).withFunction(line).predict(10); // 30
    */
-  withFunction<Data extends CurveData = Float64Array>(
-    model: CurveFunction<Data, Name>,
+  withFunction<Data extends CurveData = Float64Array, Key extends string = Name>(
+    model: CurveFunction<Data, Key>,
   ): CurveFit<Name> {
     return new CurveFit(savedCurve({ ...this, ...this[STATE]() }, checkFunction(model, 'model')));
   }

@@ -1,11 +1,11 @@
 // From the user's predictors to the columns of a design, for a fit and for a prediction.
-import { checkShape, type Dense, isAnyMatrix } from '../../matrix/kinds.js';
+import { checkShape, type Dense } from '../../matrix/kinds.js';
 import { asDense64, emptyDense, isMatrixLike, type MatrixLike } from '../../matrix/operands.js';
 import { checkSize } from '../../runtime/check.js';
 import { asColumn, type ColumnLike } from '../../runtime/columns.js';
 import { describe, fail, failType } from '../../runtime/errors.js';
 import { isNumberOrMissing, refuseText } from '../../runtime/text-columns.js';
-import { asFloat64, isRecord } from '../../runtime/vectors.js';
+import { asFloat64, isRecord, refuseTable } from '../../runtime/vectors.js';
 import { listed } from '../../stats/report.js';
 import { checkAllFinite } from '../../vector/finite.js';
 
@@ -68,20 +68,6 @@ export function checkStrings(list: unknown, name: string, length?: number): stri
     failType(name, 'an array of strings', list);
   if (length === undefined || list.length === length) return [...list];
   fail('ERR_DIMENSION', `${name} must have length ${length}, but has length ${list.length}`);
-}
-
-/** The readers' results are plain objects too, but their columns are one level down. */
-function refuseTable(X: Record<string, unknown>): void {
-  if (isAnyMatrix(X.matrix) && 'names' in X)
-    fail(
-      'ERR_INVALID_TYPE',
-      'X is a whole table; pass table.matrix, with the option names: table.names',
-    );
-  if (isRecord(X.columns))
-    fail(
-      'ERR_INVALID_TYPE',
-      'X is a whole table; pass the predictors among its columns, as in { dose: columns.dose }',
-    );
 }
 
 /** The columns of these names, and what messages call them. A lone column has any name. */
@@ -200,7 +186,12 @@ function designOfMatrix(X: unknown, names: unknown): [Dense, Variable[]] {
 
 /** The design without its intercept, which is checked to be finite, and the model's terms. */
 export function designOf(X: unknown, given: unknown, hasIntercept: boolean): [Dense, Terms] {
-  if (isRecord(X)) refuseTable(X);
+  refuseTable(
+    'X',
+    X,
+    'table.matrix, with the option names: table.names',
+    'the predictors among its columns, as in { dose: columns.dose }',
+  );
   const [x, variables] = isMatrixLike(X)
     ? designOfMatrix(X, given)
     : designOfColumns(

@@ -1,5 +1,5 @@
 import { checkSize } from '../../runtime/check.js';
-import { uniqueMark } from '../../runtime/contents.js';
+import { printPublicFields, uniqueMark } from '../../runtime/contents.js';
 import { type ErrorCode, fail } from '../../runtime/errors.js';
 import type { Steps } from '../../runtime/steps.js';
 import { native } from '../native.js';
@@ -107,3 +107,5 @@ export class Reader {
     this.refuse('ERR_PARSE', `there is more after ${what}; io.open reads several objects in turn`);
   }
 }
+
+printPublicFields(Reader);

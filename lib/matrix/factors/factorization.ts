@@ -1,4 +1,10 @@
-import { COPY, copyFields, showCopy, UNCLONEABLE } from '../../runtime/contents.js';
+import {
+  COPY,
+  copyFields,
+  printPublicFields,
+  showCopy,
+  UNCLONEABLE,
+} from '../../runtime/contents.js';
 import { allowCloning, shareFields } from '../../runtime/shared.js';
 import { plainSnapshot } from '../../runtime/snapshot.js';
 import { type AsyncOptions, run, runAsyncPlain, type Steps } from '../../runtime/steps.js';
@@ -120,3 +126,4 @@ export abstract class Factorization<Inverse, Kept extends Factors = Factors> {
 }
 
 strict(Factorization);
+printPublicFields(Factorization);

@@ -94,7 +94,7 @@ export interface BundleOptions {
   maxOracleCalls?: number;
   /** In seconds. It is checked before each call. */
   timeLimit?: number;
-  /** Stops once the value is this low or lower. */
+  /** Bounds the objective, not the variables: for those, give the solver `lower`. It stops once the value is this low or lower. */
   lowerBound?: number;
   /** The first weight of the proximal term. */
   weight?: number;

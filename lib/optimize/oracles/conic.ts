@@ -1,4 +1,4 @@
-import { uniqueMark } from '../../runtime/contents.js';
+import { printPublicFields, uniqueMark } from '../../runtime/contents.js';
 import { bindings, type Operation } from '../../runtime/native.js';
 import { call, type Steps } from '../../runtime/steps.js';
 import type { Source } from '../bundle/model.js';
@@ -37,3 +37,5 @@ export function* extendedBasis(
   const added = yield* call(native.extendBasis, n, basis.length / n, more.length / n, all);
   return all.subarray(0, basis.length + added * n);
 }
+
+printPublicFields(ConicOracle);

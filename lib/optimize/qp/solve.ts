@@ -22,9 +22,15 @@ export interface QPOptions {
   maxIterations?: number;
   /** In seconds. It is checked after each iteration. */
   timeLimit?: number;
-  /** Stops at a feasible point whose objective is this low or lower. For a maximum, once the dual objective is. */
+  /**
+   * Bounds the objective, not the variables: for those, give the problem `lower`.
+   * The solver stops at a feasible point whose objective is this low or lower. For a maximum, once the dual objective is.
+   */
   lowerBound?: number;
-  /** Stops once the dual objective proves that the optimum is this high or higher. For a maximum, once a feasible point does. */
+  /**
+   * Bounds the objective, not the variables: for those, give the problem `upper`.
+   * The solver stops once the dual objective proves that the optimum is this high or higher. For a maximum, once a feasible point does.
+   */
   upperBound?: number;
   /** How to factor the KKT system; `'auto'` by default. */
   storage?: 'auto' | 'dense' | 'sparse';

@@ -1,5 +1,5 @@
 import { checkOptions } from '../../runtime/check.js';
-import { uniqueMark } from '../../runtime/contents.js';
+import { printPublicFields, uniqueMark } from '../../runtime/contents.js';
 import { fail } from '../../runtime/errors.js';
 import { openSnapshot, type Snapshot, snapshotOf } from '../../runtime/snapshot.js';
 import { type AsyncOptions, run, runAsync, type Steps } from '../../runtime/steps.js';
@@ -231,3 +231,4 @@ export class QPSolver {
 }
 
 strict(QPSolver);
+printPublicFields(QPSolver);

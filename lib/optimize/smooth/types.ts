@@ -35,7 +35,7 @@ export interface MinimizeOptions extends IterationOptions<MinimizeProgress> {
   tolerance?: number;
   /** 20,000 by default. */
   maxIterations?: number;
-  /** Stops once the value is this low or lower. */
+  /** Bounds the objective, not the variables: for those, use `lower`. The search stops once the value is this low or lower. */
   lowerBound?: number;
   /** How many steps the estimate of the Hessian remembers; 10 by default. */
   memory?: number;

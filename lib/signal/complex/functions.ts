@@ -10,6 +10,7 @@ import {
 } from '../../runtime/steps.js';
 import {
   type ComplexOperand,
+  type ComplexVector,
   dotSteps,
   mapSteps,
   type Polar,
@@ -167,7 +168,7 @@ export function scaleAsync<Z extends ComplexOperand, F extends Real>(
  * @example
  * complex.conj([1, 2]); // Float64Array [1, -2]
  */
-export function conj<Z extends AnyVector>(z: Z, out?: FloatResult<Z>): FloatResult<Z> {
+export function conj<Z extends ComplexVector>(z: Z, out?: ResultOf<Z>): ResultOf<Z> {
   return run(mapSteps('conj', [z], out));
 }
 
@@ -177,10 +178,10 @@ export function conj<Z extends AnyVector>(z: Z, out?: FloatResult<Z>): FloatResu
  * @example
  * await complex.conjAsync([1, 2]); // Float64Array [1, -2]
  */
-export function conjAsync<Z extends AnyVector>(
+export function conjAsync<Z extends ComplexVector>(
   z: Z,
-  ...rest: OutAndOptions<FloatResult<Z>>
-): Promise<FloatResult<Z>> {
+  ...rest: OutAndOptions<ResultOf<Z>>
+): Promise<ResultOf<Z>> {
   return runAsyncWithOut(rest, (out) => mapSteps('conj', [z], out));
 }
 
@@ -190,7 +191,7 @@ export function conjAsync<Z extends AnyVector>(
  * @example
  * complex.exp([0, 0]); // Float64Array [1, 0]
  */
-export function exp<Z extends AnyVector>(z: Z, out?: FloatResult<Z>): FloatResult<Z> {
+export function exp<Z extends ComplexVector>(z: Z, out?: ResultOf<Z>): ResultOf<Z> {
   return run(mapSteps('exp', [z], out));
 }
 
@@ -200,10 +201,10 @@ export function exp<Z extends AnyVector>(z: Z, out?: FloatResult<Z>): FloatResul
  * @example
  * await complex.expAsync([0, 0]); // Float64Array [1, 0]
  */
-export function expAsync<Z extends AnyVector>(
+export function expAsync<Z extends ComplexVector>(
   z: Z,
-  ...rest: OutAndOptions<FloatResult<Z>>
-): Promise<FloatResult<Z>> {
+  ...rest: OutAndOptions<ResultOf<Z>>
+): Promise<ResultOf<Z>> {
   return runAsyncWithOut(rest, (out) => mapSteps('exp', [z], out));
 }
 
@@ -213,7 +214,7 @@ export function expAsync<Z extends AnyVector>(
  * @example
  * complex.abs([3, 4, 0, -2]); // Float64Array [5, 2]
  */
-export function abs<Z extends AnyVector>(z: Z, out?: FloatResult<Z>): FloatResult<Z> {
+export function abs<Z extends ComplexVector>(z: Z, out?: ResultOf<Z>): ResultOf<Z> {
   return run(partSteps('abs', z, out));
 }
 
@@ -223,10 +224,10 @@ export function abs<Z extends AnyVector>(z: Z, out?: FloatResult<Z>): FloatResul
  * @example
  * await complex.absAsync([3, 4, 0, -2]); // Float64Array [5, 2]
  */
-export function absAsync<Z extends AnyVector>(
+export function absAsync<Z extends ComplexVector>(
   z: Z,
-  ...rest: OutAndOptions<FloatResult<Z>>
-): Promise<FloatResult<Z>> {
+  ...rest: OutAndOptions<ResultOf<Z>>
+): Promise<ResultOf<Z>> {
   return runAsyncWithOut(rest, (out) => partSteps('abs', z, out));
 }
 
@@ -236,7 +237,7 @@ export function absAsync<Z extends AnyVector>(
  * @example
  * complex.arg([1, 0, -1, 0]); // Float64Array [0, 3.141592653589793]
  */
-export function arg<Z extends AnyVector>(z: Z, out?: FloatResult<Z>): FloatResult<Z> {
+export function arg<Z extends ComplexVector>(z: Z, out?: ResultOf<Z>): ResultOf<Z> {
   return run(partSteps('arg', z, out));
 }
 
@@ -246,10 +247,10 @@ export function arg<Z extends AnyVector>(z: Z, out?: FloatResult<Z>): FloatResul
  * @example
  * await complex.argAsync([1, 0, -1, 0]); // Float64Array [0, 3.141592653589793]
  */
-export function argAsync<Z extends AnyVector>(
+export function argAsync<Z extends ComplexVector>(
   z: Z,
-  ...rest: OutAndOptions<FloatResult<Z>>
-): Promise<FloatResult<Z>> {
+  ...rest: OutAndOptions<ResultOf<Z>>
+): Promise<ResultOf<Z>> {
   return runAsyncWithOut(rest, (out) => partSteps('arg', z, out));
 }
 
@@ -259,7 +260,7 @@ export function argAsync<Z extends AnyVector>(
  * @example
  * complex.real([1, 2, 3, 4]); // Float64Array [1, 3]
  */
-export function real<Z extends AnyVector>(z: Z, out?: FloatResult<Z>): FloatResult<Z> {
+export function real<Z extends ComplexVector>(z: Z, out?: ResultOf<Z>): ResultOf<Z> {
   return run(partSteps('real', z, out));
 }
 
@@ -269,10 +270,10 @@ export function real<Z extends AnyVector>(z: Z, out?: FloatResult<Z>): FloatResu
  * @example
  * await complex.realAsync([1, 2, 3, 4]); // Float64Array [1, 3]
  */
-export function realAsync<Z extends AnyVector>(
+export function realAsync<Z extends ComplexVector>(
   z: Z,
-  ...rest: OutAndOptions<FloatResult<Z>>
-): Promise<FloatResult<Z>> {
+  ...rest: OutAndOptions<ResultOf<Z>>
+): Promise<ResultOf<Z>> {
   return runAsyncWithOut(rest, (out) => partSteps('real', z, out));
 }
 
@@ -282,7 +283,7 @@ export function realAsync<Z extends AnyVector>(
  * @example
  * complex.imag([1, 2, 3, 4]); // Float64Array [2, 4]
  */
-export function imag<Z extends AnyVector>(z: Z, out?: FloatResult<Z>): FloatResult<Z> {
+export function imag<Z extends ComplexVector>(z: Z, out?: ResultOf<Z>): ResultOf<Z> {
   return run(partSteps('imag', z, out));
 }
 
@@ -292,10 +293,10 @@ export function imag<Z extends AnyVector>(z: Z, out?: FloatResult<Z>): FloatResu
  * @example
  * await complex.imagAsync([1, 2, 3, 4]); // Float64Array [2, 4]
  */
-export function imagAsync<Z extends AnyVector>(
+export function imagAsync<Z extends ComplexVector>(
   z: Z,
-  ...rest: OutAndOptions<FloatResult<Z>>
-): Promise<FloatResult<Z>> {
+  ...rest: OutAndOptions<ResultOf<Z>>
+): Promise<ResultOf<Z>> {
   return runAsyncWithOut(rest, (out) => partSteps('imag', z, out));
 }
 
@@ -361,7 +362,7 @@ export function fromPolarAsync<A extends Real, B extends Real>(
  * @example
  * complex.toParts([1, 2, 3, 4]).imag; // Float64Array [2, 4]
  */
-export function toParts<Z extends AnyVector>(z: Z): Complex<FloatResult<Z>> {
+export function toParts<Z extends ComplexVector>(z: Z): Complex<ResultOf<Z>> {
   return run(toPartsSteps(z));
 }
 
@@ -371,10 +372,10 @@ export function toParts<Z extends AnyVector>(z: Z): Complex<FloatResult<Z>> {
  * @example
  * (await complex.toPartsAsync([1, 2, 3, 4])).imag; // Float64Array [2, 4]
  */
-export function toPartsAsync<Z extends AnyVector>(
+export function toPartsAsync<Z extends ComplexVector>(
   z: Z,
   options?: AsyncOptions,
-): Promise<Complex<FloatResult<Z>>> {
+): Promise<Complex<ResultOf<Z>>> {
   return runAsyncPlain(toPartsSteps(z), options);
 }
 
@@ -383,8 +384,9 @@ export function toPartsAsync<Z extends AnyVector>(
  *
  * @example
  * complex.toPolar([3, 4]).modulus; // Float64Array [5]
+ * complex.abs(Matrix.from([[0, -2], [2, 0]]).eigen().values); // Float64Array [2, 2]
  */
-export function toPolar<Z extends AnyVector>(z: Z): Polar<FloatResult<Z>> {
+export function toPolar<Z extends ComplexVector>(z: Z): Polar<ResultOf<Z>> {
   return run(toPolarSteps(z));
 }
 
@@ -394,10 +396,10 @@ export function toPolar<Z extends AnyVector>(z: Z): Polar<FloatResult<Z>> {
  * @example
  * (await complex.toPolarAsync([3, 4])).modulus; // Float64Array [5]
  */
-export function toPolarAsync<Z extends AnyVector>(
+export function toPolarAsync<Z extends ComplexVector>(
   z: Z,
   options?: AsyncOptions,
-): Promise<Polar<FloatResult<Z>>> {
+): Promise<Polar<ResultOf<Z>>> {
   return runAsyncPlain(toPolarSteps(z), options);
 }
 
@@ -408,8 +410,8 @@ export function toPolarAsync<Z extends AnyVector>(
  * complex.dot([1, 2], [3, 4], { conjugate: true }); // { real: 11, imag: -2 }
  */
 export function dot(
-  z: AnyVector,
-  w: AnyVector,
+  z: ComplexVector,
+  w: ComplexVector,
   options?: { conjugate?: boolean },
 ): Complex<number> {
   return run(dotSteps(z, w, options));
@@ -422,8 +424,8 @@ export function dot(
  * await complex.dotAsync([1, 2], [3, 4], { conjugate: true }); // { real: 11, imag: -2 }
  */
 export function dotAsync(
-  z: AnyVector,
-  w: AnyVector,
+  z: ComplexVector,
+  w: ComplexVector,
   options?: { conjugate?: boolean } & AsyncOptions,
 ): Promise<Complex<number>> {
   return runAsync(dotSteps(z, w, options), options);

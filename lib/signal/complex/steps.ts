@@ -9,13 +9,16 @@ import {
 import { checkBoolean, checkNumber, checkOptions } from '../../runtime/check.js';
 import type { Complex } from '../../runtime/complex.js';
 import { fail } from '../../runtime/errors.js';
-import { type AsyncOptions, call, lend, type Steps } from '../../runtime/steps.js';
-import { asFloat64, asFloats, output } from '../../runtime/vectors.js';
+import { type AsyncOptions, call, lend, run, type Steps } from '../../runtime/steps.js';
+import { asFloat64, asFloats, isVector, output } from '../../runtime/vectors.js';
 import { COMPLEX_OP, native } from '../native.js';
 import { countPairs } from '../operands.js';
 
+/** Real and imaginary parts in turns, or apart, as `Matrix.eigen` gives its values. */
+export type ComplexVector = AnyVector | Complex<AnyVector>;
+
 /** A complex vector, or one real or complex number. */
-export type ComplexOperand = AnyVector | number | Complex<number>;
+export type ComplexOperand = ComplexVector | number | Complex<number>;
 
 /** A complex vector in polar form. The angles are from −π to π. */
 export interface Polar<Data> {
@@ -24,7 +27,9 @@ export interface Polar<Data> {
 }
 
 /** Single numbers take the type of the vector that they meet. */
-export type ResultOf<Operands> = FloatResult<Exclude<Operands, Complex<number>>>;
+export type ResultOf<Operands> = FloatResult<
+  Operands extends Complex<infer Part> ? Part : Operands
+>;
 
 type Op = keyof typeof COMPLEX_OP;
 
@@ -37,12 +42,23 @@ const OPERANDS: Partial<Record<Op, Record<string, number>>> = {
   fromPolar: { modulus: 1, angle: 1 },
 };
 
+const hasParts = (value: unknown): value is Complex<unknown> =>
+  typeof value === 'object' && value !== null && 'real' in value;
+
+/** The parts in turns, whichever way they came. */
+function interleaved(value: unknown, name: string, length?: number): FloatArray {
+  if (!hasParts(value)) return asFloats(value, name, length);
+  const real = asFloats(value.real, `${name}.real`);
+  const imag = asFloats(value.imag, `${name}.imag`, real.length);
+  return asFloats(run(mapSteps('fromParts', [real, imag], undefined)), name, length);
+}
+
 /** A vector as floats, and a single number as a list of its parts. */
 function operandOf(value: unknown, name: string, parts: number): FloatArray | number[] {
   if (typeof value === 'number') return parts === 1 ? [value] : [value, 0];
-  if (parts === 1 || typeof value !== 'object' || value === null || !('real' in value))
-    return asFloats(value, name);
-  const { real, imag } = value as Complex<unknown>;
+  if (parts === 1) return asFloats(value, name);
+  if (!hasParts(value) || isVector(value.real)) return interleaved(value, name);
+  const { real, imag } = value;
   return [checkNumber(real, `${name}.real`), checkNumber(imag, `${name}.imag`)];
 }
 
@@ -68,7 +84,7 @@ export function* mapSteps<Result>(op: Op, given: unknown[], out: unknown): Steps
 }
 
 function asComplex(value: unknown, name: string, length?: number): FloatArray {
-  const z = asFloats(value, name, length);
+  const z = interleaved(value, name, length);
   countPairs(z.length, name);
   return z;
 }
@@ -77,7 +93,7 @@ export function* partSteps<Z>(
   part: 'real' | 'imag' | 'abs' | 'arg',
   given: Z,
   out: unknown,
-): Steps<FloatResult<Z>> {
+): Steps<ResultOf<Z>> {
   const z = asComplex(given, 'z');
   const result = output(out, floatType(z), z.length / 2);
   const [first, second] = part === 'real' || part === 'abs' ? [result] : [undefined, result];
@@ -89,22 +105,22 @@ export function* partSteps<Z>(
     first,
     second,
   );
-  return result as FloatResult<Z>;
+  return result as ResultOf<Z>;
 }
 
-function* bothSteps<Z>(given: Z, isPolar: boolean): Steps<FloatResult<Z>[]> {
+function* bothSteps<Z>(given: Z, isPolar: boolean): Steps<ResultOf<Z>[]> {
   const z = asComplex(given, 'z');
   const both = [0, 1].map(() => uninitialized(floatType(z), z.length / 2));
   yield* lend(both, native.complexSplit, z, isPolar, both[0], both[1]);
-  return both as FloatResult<Z>[];
+  return both as ResultOf<Z>[];
 }
 
-export function* toPartsSteps<Z>(z: Z): Steps<Complex<FloatResult<Z>>> {
+export function* toPartsSteps<Z>(z: Z): Steps<Complex<ResultOf<Z>>> {
   const [real, imag] = yield* bothSteps(z, false);
   return { real, imag };
 }
 
-export function* toPolarSteps<Z>(z: Z): Steps<Polar<FloatResult<Z>>> {
+export function* toPolarSteps<Z>(z: Z): Steps<Polar<ResultOf<Z>>> {
   const [modulus, angle] = yield* bothSteps(z, true);
   return { modulus, angle };
 }

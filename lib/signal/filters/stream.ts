@@ -1,7 +1,7 @@
 import type { Matrix } from '../../matrix/matrix.js';
 import { type AnyVector, type FloatArray, type FloatResult, zeros } from '../../runtime/arrays.js';
 import { checkFinite, checkOptions, checkSize } from '../../runtime/check.js';
-import { uniqueMark } from '../../runtime/contents.js';
+import { printPublicFields, uniqueMark } from '../../runtime/contents.js';
 import { fail } from '../../runtime/errors.js';
 import { type AsyncOptions, run, runAsync, type Steps } from '../../runtime/steps.js';
 import { strict } from '../../runtime/surplus.js';
@@ -151,3 +151,4 @@ export class FilterStream {
 }
 
 strict(FilterStream);
+printPublicFields(FilterStream);
