@@ -1,6 +1,7 @@
 import { distributions, fit, Matrix, MultivariateNormal, minimize, pca, Random, vec } from 'corvec';
 import { sizeLabel, uniform } from '../harness/data.js';
 import type { Suite } from '../harness/suite.js';
+import { logistic, rankTests } from './fit/inference.js';
 
 export const title = 'Fitting and inference';
 export const notes = `
@@ -9,6 +10,8 @@ corvec keeps the last formula that it compiled, so that is not timed. Its regres
 standard errors and p values, which \`lstsq\` does not compute; NumPy's driver is \`gelsd\`. On
 Rosenbrock's function, corvec's default tolerance ends within 10⁻¹² of the minimum, and SciPy gets the
 loosest power of ten that does the same at both sizes. With its own default it stops sooner, with far fewer digits.
+In logistic regression, scikit-learn has no penalty and a tolerance of 10⁻⁹, so that all agree to six digits. It computes
+no standard errors, which corvec's time includes.
 Distributions are compared with the bare functions of \`scipy.special\`, which are quicker than those of
 \`scipy.stats\`. Fits and minima are timed after a second of warm-up; until V8 has compiled their loops,
 they are slower.
@@ -199,6 +202,8 @@ function valley(x: Float64Array) {
 export default async function benchmark(suite: Suite): Promise<void> {
   await curves(suite);
   await linear(suite);
+  await logistic(suite);
+  await rankTests(suite);
   await probabilities(suite);
   for (const n of [100, 1e4]) {
     await suite.compare(`L-BFGS-B on Rosenbrock's function, ${sizeLabel(n)} variables`, () => {

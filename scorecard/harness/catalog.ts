@@ -2,6 +2,7 @@ import bundle from '../families/bundle.js';
 import cones from '../families/cones.js';
 import curves from '../families/curves.js';
 import eigenvalues from '../families/eigenvalues.js';
+import inference from '../families/inference.js';
 import integrals from '../families/integrals.js';
 import integerPrograms from '../families/integer-programs.js';
 import leastSquares from '../families/least-squares.js';
@@ -16,6 +17,7 @@ export const AREAS: Record<string, Family[]> = {
   'linear-algebra': [...systems, ...leastSquares, ...eigenvalues, ...stacks],
   optimisation: [...programs, ...integerPrograms, ...cones, ...bundle],
   fitting: [...curves, ...minima, ...integrals],
+  statistics: inference,
   tables,
 };
 

@@ -44,7 +44,7 @@ const METHOD = `## Method
 The checks and their tolerances are in \`scorecard/kinds/\`, and the families in \`scorecard/families/\`. Families
 cross the sizes at which corvec changes its method. Releases are built from the repository's history.
 
-The peers are NumPy and SciPy, HiGHS for linear programs, Clarabel for quadratic and conic ones, and pandas.
+The peers are NumPy and SciPy, HiGHS for linear programs, Clarabel for quadratic and conic ones, statsmodels, and pandas.
 They tell a hard family from a fault. They get the same cases and the same checks, and keep their default
 settings except where \`scorecard/peers/\` says otherwise. A peer's warning counts as declining. Peers have no limit on time
 or memory, and Clarabel is not given semidefinite programs above order 60, which count as declined. Tables are read without options, but for pandas's
