@@ -23,7 +23,7 @@ Each side makes a new result, as its plainest call does, and gets ${PACE.rounds}
 [Every drawn shape](shapes.md) is listed with its share of the machine's limit. For a product that is the peak.
 For work that only passes over its arrays it is the bandwidth of main memory, which arrays in the caches can exceed.
 
-The lowest ratios are mostly those of new results of 4 kB to 4 MB from cheap work. V8 takes about a microsecond to allocate
+The lowest ratios are mostly those of cheap work whose new result is under a megabyte. V8 takes most of a microsecond to allocate
 one and frees them in batches, so each goes to memory that has left the caches, while NumPy reuses its last one. Pass \`out\`.
 `;
 

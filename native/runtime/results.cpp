@@ -23,7 +23,7 @@ using std::size_t;
 constexpr size_t kHugePagesFrom = size_t{4} << 20;
 
 // Measured: streaming halves the time from here up, and still gains if the result is read next.
-constexpr size_t kStreamingFrom = 32 << 10;
+constexpr size_t kStreamingFrom = 16 << 10;
 
 struct Result {
   uintptr_t begin;
@@ -94,6 +94,7 @@ void Writer::copy(void* to, const void* from, size_t bytes) const {
   const auto* source = static_cast<const char*>(from);
   size_t done = 0;
   if (streams_ && bytes >= 16 * kLine) {
+    __builtin_prefetch(target + bytes - 1, 1);
     done = -reinterpret_cast<uintptr_t>(to) % kLine;
     std::memcpy(target, source, done);
     for (const size_t end = bytes - (bytes - done) % kLine; done < end; done += sizeof(__m128i)) {

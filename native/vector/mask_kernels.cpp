@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "runtime/simd.h"
+#include "vector/prefetch.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "vector/mask_kernels.cpp"
@@ -122,7 +123,10 @@ HWY_INLINE size_t compress(const uint8_t* flags, size_t n, const Load& load, T* 
 
 template <class T>
 size_t keep_values(const uint8_t* flags, size_t n, const T* x, T* out) {
-  const auto load = [x](auto d, size_t i) HWY_ATTR { return hn::LoadU(d, x + i); };
+  const auto load = [x](auto d, size_t i) HWY_ATTR {
+    prefetch_ahead<1>(x + i);
+    return hn::LoadU(d, x + i);
+  };
   return compress(flags, n, load, out);
 }
 

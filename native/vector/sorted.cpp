@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <optional>
 
 #include "runtime/error.h"
@@ -20,14 +21,18 @@ constexpr size_t kChunk = 512;
 
 bool comes_before(double a, double b) { return a < b || (std::isnan(b) && !std::isnan(a)); }
 
-// How many elements at the front pass the test. It has no branch that depends on them.
-template <class T, class Test>
-size_t count_leading(std::span<T> all, const Test& passes) {
-  if (all.empty()) return 0;
-  size_t first = 0;
-  for (size_t n = all.size(); n > 1; n -= n / 2)
-    first += n / 2 * static_cast<size_t>(passes(all[first + n / 2]));
-  return first + (passes(all[first]) ? 1 : 0);
+// For each value, how many elements at the front come before it by `precedes`. The binary searches
+// take each step together and without branches, so that their loads overlap.
+template <class T, class Order>
+void count_leading(std::span<T> all, std::span<const double> values, const Order& precedes,
+                   int32_t* counts) {
+  std::fill_n(counts, values.size(), 0);
+  const auto advance = [&](int32_t probe, int32_t step) {
+    for (size_t i = 0; i < values.size(); ++i)
+      counts[i] += step & -static_cast<int32_t>(precedes(all[counts[i] + probe], values[i]));
+  };
+  for (auto n = static_cast<int32_t>(all.size()); n > 1; n -= n / 2) advance(n / 2, n / 2);
+  if (!all.empty()) advance(0, 1);
 }
 
 double along(double x, double x0, double x1, double y0, double y1) {
@@ -64,13 +69,16 @@ void require_sorted(const AnyArray& array, const char* name) {
 void search_sorted(const AnyArray& sorted, std::span<const double> x, bool right, int32_t* places) {
   sorted.visit_float([&](auto all) {
     parallel_ranges(x.size(), kGrain, [&](size_t begin, size_t end) {
-      for (size_t i = begin; i < end; ++i) {
-        const double value = x[i];
-        const size_t place = std::isnan(value)
-                                 ? count_leading(all, [=](double v) { return right || v == v; })
-                             : right ? count_leading(all, [=](double v) { return v <= value; })
-                                     : count_leading(all, [=](double v) { return v < value; });
-        places[i] = static_cast<int32_t>(place);
+      // The counts are indices, so they stay where no other thread can change them.
+      std::array<int32_t, kChunk> counts;
+      for (; begin < end; begin += kChunk) {
+        const auto values = x.subspan(begin, std::min(kChunk, end - begin));
+        // NaN comes last.
+        const auto is_before = [](double a, double b) { return !(a >= b) & (a == a); };
+        const auto is_not_after = [](double a, double b) { return (a <= b) | (b != b); };
+        right ? count_leading(all, values, is_not_after, counts.data())
+              : count_leading(all, values, is_before, counts.data());
+        std::copy_n(counts.data(), values.size(), places + begin);
       }
     });
   });
@@ -100,10 +108,8 @@ void interpolate_linearly(const AnyArray& x, std::span<const double> knots, cons
       for (; begin < end; begin += kChunk) {
         const size_t n = std::min(kChunk, end - begin);
         std::copy_n(&all[begin], n, points.data());
-        if (locator) locator->locate({points.data(), n}, reached.data());
-        for (size_t i = 0; i < n && !locator; ++i)
-          reached[i] = static_cast<int32_t>(
-              count_leading(knots, [&](double knot) { return knot <= points[i]; }));
+        locator ? locator->locate({points.data(), n}, reached.data())
+                : count_leading(knots, {points.data(), n}, std::less_equal(), reached.data());
         T* results = out.as<T>().data() + begin;
         for (size_t i = 0; i < n; ++i) results[i] = static_cast<T>(at(points[i], reached[i]));
       }
