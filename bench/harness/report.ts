@@ -32,7 +32,8 @@ const METHOD = `## Method
 
 \`npm run bench\` installs the peers, measures everything and writes this page and the tables.
 \`npm run bench -- vector\` does so for one area, and \`--only pattern\` tries some rows without
-storing them. The [drawn shapes](benchmarks.md#drawn-shapes) show what to expect of sizes that nobody tuned.
+storing them. The [drawn shapes](benchmarks.md#drawn-shapes) show what to expect of other sizes, and `--seed n`
+draws them afresh.
 
 A ratio is the peer's time over corvec's, so above 1 corvec is faster. Both get the same input and
 the same cores in the same run, and a row counts only if their outputs agree. They take turns for up
@@ -84,7 +85,7 @@ export function writeReport(): void {
     '# Benchmark tables',
     'Written by `npm run bench`. [Performance](performance.md) has the summary and the method. Each piece of\n' +
       'work stands beside its quickest peer, and beside any other against which it misses a target.\n' +
-      '[bench/results](../bench/results) has the times of all peers.',
+      '[bench/results](../bench/results) has every row and every peer.',
     ...machines,
     ...areas.flatMap(section),
   ]);

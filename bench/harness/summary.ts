@@ -16,6 +16,8 @@ const NO_PEER = /corvec|solveSDP|ConicBundle/;
 
 export const isPeer = (row: Comparison): boolean => !NO_PEER.test(row.peer);
 
+export const isMean = (row: Comparison): boolean => row.name.includes('geometric mean');
+
 /** Each piece of work against its quickest peer, from the lowest ratio up. */
 export function againstQuickest(comparisons: Comparison[]): Comparison[] {
   const quickest = new Map<string, Comparison>();
@@ -28,9 +30,7 @@ export function againstQuickest(comparisons: Comparison[]): Comparison[] {
 
 export function summaries(areas: [string, AreaResults][]): Summary[] {
   return areas.flatMap(([area, { title, comparisons }]) => {
-    const rows = againstQuickest(comparisons).filter(
-      ({ name }) => !name.startsWith('geometric mean'),
-    );
+    const rows = againstQuickest(comparisons).filter((row) => !isMean(row));
     if (INWARD.includes(area) || rows.length === 0) return [];
     return [{ title, rows, mean: geometricMean(rows) }];
   });

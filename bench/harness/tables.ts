@@ -8,7 +8,7 @@ import {
   ratioOf,
   short,
 } from './results.js';
-import { againstQuickest, isPeer } from './summary.js';
+import { againstQuickest, isMean, isPeer } from './summary.js';
 
 /** A table without the columns that are empty, or nothing if it has no rows. */
 export function table(head: string[], rows: string[][]): string[] {
@@ -25,7 +25,10 @@ const against = (row: Comparison) => `${short(ratioOf(row))}× ${row.peer}`;
 function chosenRows(comparisons: Comparison[]): string[] {
   const quickest = new Set(againstQuickest(comparisons));
   const inNode = againstQuickest(comparisons.filter((row) => row.isJavaScript));
+  // A mean over a set of problems stands for those of them that have no target of their own.
+  const averaged = new Set(comparisons.filter(isMean).map(({ peer }) => peer));
   const rows = comparisons
+    .filter((row) => isMean(row) || row.target !== undefined || !averaged.has(row.peer))
     .filter((row) => quickest.has(row) || !isPeer(row) || ratioOf(row) < (row.target ?? 0))
     .map((row) => {
       const other = inNode.find((other) => other.name === row.name && other !== row);
