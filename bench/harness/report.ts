@@ -32,7 +32,7 @@ const METHOD = `## Method
 
 \`npm run bench\` installs the peers, measures everything and writes this page and the tables.
 \`npm run bench -- vector\` does so for one area, and \`--only pattern\` tries some rows without
-storing them. The [drawn shapes](benchmarks.md#drawn-shapes) show what to expect of other sizes, and `--seed n`
+storing them. The [drawn shapes](benchmarks.md#drawn-shapes) show what to expect of other sizes, and \`--seed n\`
 draws them afresh.
 
 A ratio is the peer's time over corvec's, so above 1 corvec is faster. Both get the same input and

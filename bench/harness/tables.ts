@@ -25,10 +25,10 @@ const against = (row: Comparison) => `${short(ratioOf(row))}× ${row.peer}`;
 function chosenRows(comparisons: Comparison[]): string[] {
   const quickest = new Set(againstQuickest(comparisons));
   const inNode = againstQuickest(comparisons.filter((row) => row.isJavaScript));
-  // A mean over a set of problems stands for those of them that have no target of their own.
+  // A mean over a set of problems stands for those of them that corvec wins.
   const averaged = new Set(comparisons.filter(isMean).map(({ peer }) => peer));
   const rows = comparisons
-    .filter((row) => isMean(row) || row.target !== undefined || !averaged.has(row.peer))
+    .filter((row) => isMean(row) || !averaged.has(row.peer) || ratioOf(row) < (row.target ?? 1))
     .filter((row) => quickest.has(row) || !isPeer(row) || ratioOf(row) < (row.target ?? 0))
     .map((row) => {
       const other = inNode.find((other) => other.name === row.name && other !== row);
