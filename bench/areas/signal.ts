@@ -174,6 +174,57 @@ async function filters(suite: Suite): Promise<void> {
   );
 }
 
+async function channels(suite: Suite): Promise<void> {
+  const filter = signal.butterworth(4, 0.1);
+  const taps = noise(101, 2);
+  const setup = "from scipy import signal; sos = signal.butter(4, 0.1, output='sos')";
+  const by = 'column';
+  const CASES = {
+    'sections by row': [(x: Matrix) => filter.apply(x), 'sosfilt(sos, x)'],
+    'sections by column': [(x: Matrix) => filter.apply(x, { by }), 'sosfilt(sos, x, axis=0)'],
+    'zero phase by column': [
+      (x: Matrix) => filter.applyZeroPhase(x, { by }),
+      'sosfiltfilt(sos, x, axis=0)',
+    ],
+    'Welch by column': [(x: Matrix) => signal.welch(x, { by }).power, 'welch(x, axis=0)[1]'],
+    'convolve by row': [
+      (x: Matrix) => signal.convolve(x, taps),
+      'oaconvolve(x, taps[None], axes=1)',
+    ],
+    'resample by column': [
+      (x: Matrix) => signal.resample(x, 2, 5, { by }),
+      'resample_poly(x, 2, 5)',
+    ],
+  } as const;
+  for (const [name, [run, python]] of Object.entries(CASES)) {
+    await suite.compare(`${name}, 32 channels of 10⁵ samples`, () => {
+      const [rows, cols] = name.endsWith('row') ? [32, 1e5] : [1e5, 32];
+      const x = new Matrix(rows, cols, noise(32e5));
+      const peers = { SciPy: { python: `signal.${python}`, setup, target: 1.5 } };
+      return { inputs: { x, taps }, run: () => run(x), peers };
+    });
+  }
+}
+
+async function everyday(suite: Suite): Promise<void> {
+  const filter = signal.filter({ b: [1, 4, 6, 4, 1], a: [16, -12, 9, -3, 0.5] });
+  const CASES = {
+    'b and a of order 4': [
+      (x: Float64Array) => filter.apply(x),
+      'lfilter([1, 4, 6, 4, 1], [16, -12, 9, -3, 0.5], x)',
+    ],
+    STFT: [(x: Float64Array) => signal.stft(x).values, 'stft(x)[2]'],
+    'STFT and its inverse': [
+      (x: Float64Array) => signal.istft(signal.stft(x)),
+      'istft(signal.stft(x)[2])[1][:len(x)]',
+    ],
+    'analytic signal': [(x: Float64Array) => signal.hilbert(x), 'hilbert(x)'],
+    detrend: [(x: Float64Array) => signal.detrend(x), 'detrend(x)'],
+  } as const;
+  for (const [name, [run, python]] of Object.entries(CASES))
+    await onNoise(suite, name, run, { SciPy: scipy(`signal.${python}`, 1, PAIRS) });
+}
+
 async function rolling(suite: Suite): Promise<void> {
   const frames = (polars: string, pandas: string, target?: number): Record<string, Peer> => ({
     Polars: {
@@ -240,6 +291,8 @@ export default async function benchmark(suite: Suite): Promise<void> {
     realTransforms,
     convolutions,
     filters,
+    channels,
+    everyday,
     rolling,
     complexVectors,
   ])

@@ -20,6 +20,7 @@ const ORDER = [
   'stats',
   'signal',
   'fit',
+  'models',
   'io',
   'qp',
   'integer',

@@ -22,15 +22,25 @@ type F64 = Float64Array;
 export type TripletRequest = [tolerance: number, count: number, u: F64, values: F64, v: F64];
 
 const native = bindings<{
-  largestSvd: Operation<[rows: number, cols: number, a: F64, ...TripletRequest]>;
+  largestSvd: Operation<
+    [
+      rows: number,
+      cols: number,
+      a: F64,
+      mean: F64 | undefined,
+      scale: F64 | undefined,
+      ...TripletRequest,
+    ],
+    number
+  >;
 }>();
 
 /** Checks the options, and has `solve` fill the arrays of the result, which it gets as `own`. */
-export function* tripletSteps(
+export function* tripletSteps<Norm>(
   { rows, cols }: Shape,
   options: (SVDOptions & AsyncOptions) | undefined,
-  solve: (own: F64[], request: TripletRequest) => Steps<void>,
-): Steps<SVDFactors> {
+  solve: (own: F64[], request: TripletRequest) => Steps<Norm>,
+): Steps<SVDFactors & { norm: Norm }> {
   const { largest, tolerance = 1e-10 } = checkOptions(options, ['largest', 'tolerance', 'signal']);
   if (largest === undefined)
     fail('ERR_INVALID_VALUE', 'give largest, the number of singular values to find');
@@ -40,20 +50,20 @@ export function* tripletSteps(
   checkNonNegative(tolerance, 'tolerance');
   const [u, v] = [emptyDense(rows, count), emptyDense(cols, count)];
   const values = uninitialized('float64', count);
-  yield* solve([u.data, values, v.data], [tolerance, count, u.data, values, v.data]);
-  return { u, values, v };
+  const norm = yield* solve([u.data, values, v.data], [tolerance, count, u.data, values, v.data]);
+  return { u, values, v, norm };
 }
 
-/** `isOwn` says that no user can reach the matrix. */
+/** The triplets and the Frobenius norm of `a`, or of its columns less `mean` and over `scale`. */
 export function denseTripletSteps(
   a: Dense<FloatArray>,
   options: (SVDOptions & AsyncOptions) | undefined,
-  isOwn = false,
-): Steps<SVDFactors> {
-  return tripletSteps(a, options, (own, request) => {
-    const { data } = inFloat64(a);
-    return lend(isOwn ? [data, ...own] : own, native.largestSvd, a.rows, a.cols, data, ...request);
-  });
+  mean?: F64,
+  scale?: F64,
+): Steps<SVDFactors & { norm: number }> {
+  return tripletSteps(a, options, (own, request) =>
+    lend(own, native.largestSvd, a.rows, a.cols, inFloat64(a).data, mean, scale, ...request),
+  );
 }
 
 /** The whole SVD, unless the options ask for a part. */

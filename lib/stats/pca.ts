@@ -202,10 +202,34 @@ function* condensedSteps(a: Dense): Steps<Dense> {
   return r;
 }
 
+/** The leading singular values and right vectors of the centred data, its scores and its norm. */
+interface Axes {
+  values: F64;
+  v: Matrix;
+  scores: Matrix;
+  norm: number;
+}
+
+// The SVD keeps the small components, which the covariance's eigenvalues would lose.
+function* wholeSteps(a: Dense, mean: F64, scale: F64, count: number): Steps<Axes> {
+  const centered = yield* centerSteps(a, mean, scale);
+  const { values, v: all } = yield* svdSteps(yield* condensedSteps(centered));
+  const leading = toMatrix(all).selectCols(vec.ramp(count));
+  const v = leading.scaleCols(vec.ramp(count).map((k) => signOfLargest(leading.col(k))));
+  const scores = yield* timesSteps(centered, v, false);
+  return { values: values.slice(0, count), v, scores, norm: vec.norm(values) };
+}
+
+const signOfLargest = (x: F64) => Math.sign(x[vec.argmax(vec.abs(x))]);
+
+function* truncatedSteps(a: Dense, mean: F64, scale: F64, largest: number): Steps<Axes> {
+  const { u, values, v, norm } = yield* denseTripletSteps(a, { largest }, mean, scale);
+  return { values, v: toMatrix(v), scores: toMatrix(u).scaleCols(values), norm };
+}
+
 /** The truncated SVD is the quicker from this order on, for up to this fraction of the components. */
 const TRUNCATED = { minOrder: 32, maxFraction: 1 / 4 };
 
-// The SVD keeps the small components, which the covariance's eigenvalues would lose.
 function* pcaSteps(data: unknown, options?: PCAOptions & AsyncOptions): Steps<PCA> {
   const { components, standardize = false } = checkOptions(options, [
     'components',
@@ -218,31 +242,23 @@ function* pcaSteps(data: unknown, options?: PCAOptions & AsyncOptions): Steps<PC
     fail('ERR_EMPTY', `data must have 2 rows or more and a column, but is ${rows}×${cols}`);
   const most = Math.min(rows, cols);
   const count = checkInteger(components ?? most, 'components', 1, most);
-  checkFiniteEntries(a, 'data');
   const mean = reduceLines(a, 'mean', { byRow: false });
+  if (!mean.every(Number.isFinite)) checkFiniteEntries(a, 'data');
   const scale = checkBoolean(standardize, 'standardize')
     ? reduceLines(a, 'std', { byRow: false, ddof: 1 }).map((std) => std || 1)
     : uninitialized('float64', cols).fill(1);
-  const centered = yield* centerSteps(a, mean, scale);
   const isTruncated = most >= TRUNCATED.minOrder && count <= TRUNCATED.maxFraction * most;
-  const { values, v } = yield* isTruncated
-    ? denseTripletSteps(centered, { largest: count }, true)
-    : svdSteps(yield* condensedSteps(centered));
-
-  const axes = toMatrix(emptyDense(count, cols));
-  for (let k = 0; k < count; k++) {
-    const axis = toMatrix(v).col(k);
-    axes.data.set(vec.mul(axis, Math.sign(axis[vec.argmax(vec.abs(axis))])), k * cols);
-  }
-  const [kept, total] = [
-    values.slice(0, count),
-    vec.norm(isTruncated ? centered.data : values) || 1,
-  ];
+  const { values, v, scores, norm } = yield* (isTruncated ? truncatedSteps : wholeSteps)(
+    a,
+    mean,
+    scale,
+    count,
+  );
   return new PCA({
-    components: axes,
-    explainedVariance: kept.map((value) => (value / (rows - 1)) * value),
-    explainedVarianceRatio: kept.map((value) => (value / total) ** 2),
-    scores: yield* timesSteps(centered, axes, true),
+    components: v.transpose(),
+    explainedVariance: values.map((value) => (value / (rows - 1)) * value),
+    explainedVarianceRatio: values.map((value) => (value / (norm || 1)) ** 2),
+    scores,
     mean,
     scale,
   });

@@ -1,5 +1,6 @@
 #include "sparse/svd/triplets.h"
 
+#include "matrix/lines.h"
 #include "napi/operands.h"
 #include "napi/sparse_operand.h"
 
@@ -20,11 +21,20 @@ sparse::TripletOutput read_output(Call& call, size_t rows, size_t cols) {
           call.out<double>("values", count).data(), call.out<double>("v", cols * count).data()};
 }
 
+// With `mean` and `scale`, each column is first centred and divided.
 auto dense_triplets(Call& call) {
   const Dense a(call, "the matrix");
+  const auto mean = call.optional<double>("mean", a.cols),
+             scale = call.optional<double>("scale", a.cols);
+  if (mean.size() != scale.size()) fail("ERR_INVALID_VALUE", "mean and scale must come together");
   const double tolerance = read_tolerance(call);
   return [=, out = read_output(call, a.rows, a.cols)] {
-    sparse::dense_triplets(a.rows, a.cols, a.data.data(), tolerance, out);
+    if (mean.empty()) return sparse::dense_triplets(a.rows, a.cols, a.data.data(), tolerance, out);
+    Buffer<double> centered(a.data.size());
+    const bool divides = std::ranges::any_of(scale, [](double x) { return x != 1; });
+    matrix::scale_lines<double>({a.rows, a.cols, a.data.data(), false}, mean.data(), scale.data(),
+                                divides, centered.data());
+    return sparse::dense_triplets(a.rows, a.cols, centered.data(), tolerance, out);
   };
 }
 

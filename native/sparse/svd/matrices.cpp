@@ -20,6 +20,8 @@ constexpr struct {
   size_t columns_per_pass = 40;
   // So many entries of A stay in the cache between A·x and Aᵀ·(A·x).
   size_t cached_entries = 1 << 15;
+  // For up to so many vectors, BLAS would spend most of its time on packing A.
+  size_t few_vectors = 6;
   // A sparse AᵀA is formed if that takes up to so many terms for each entry of A. That is so for
   // grids and other differences, whose values lie so close together that they need shift and
   // invert.
@@ -35,6 +37,9 @@ class DenseTall final : public TallMatrix {
   bool is_dense() const override { return true; }
 
   void multiply(bool transposed, size_t count, const double* x, double* y) const override {
+    if (a_.transposed && count <= kSettings.few_vectors)
+      return transposed ? sweep(count, nullptr, nullptr, x, y)
+                        : sweep(count, x, y, nullptr, nullptr);
     const size_t m = transposed ? cols : rows, n = transposed ? rows : cols;
     blas::gemm(m, count, n, 1, transposed ? a_.t() : a_, {x, n}, 0, {y, m});
   }
@@ -44,7 +49,10 @@ class DenseTall final : public TallMatrix {
   Vectors gram_eigenvectors(size_t count, double tolerance) const override {
     const size_t fewest_steps = 20 + 3 * count, passes = cols / kSettings.columns_per_pass;
     Lanczos run(cols, {count, 1, tolerance, cols / 2});
-    if (fewest_steps < passes) run.run([&](auto x, auto y) { gram_times(x, y); }, passes);
+    if (fewest_steps < passes) {
+      Buffer<double> image(rows);
+      run.run([&](auto x, auto y) { sweep(1, x, image.data(), image.data(), y); }, passes);
+    }
     if (run.converged) return run.results().vectors;
 
     Buffer<double> gram(cols * cols), spare;
@@ -62,20 +70,24 @@ class DenseTall final : public TallMatrix {
   }
 
  private:
-  // y = Aᵀ·(A·x). If A is stored by rows, it is read from memory once.
-  void gram_times(const double* x, double* y) const {
+  // y = A·x and then z = Aᵀ·w, for `count` vectors; x or w may be null. If A is stored by rows, it
+  // is read from memory once.
+  void sweep(size_t count, const double* x, double* y, const double* w, double* z) const {
     const blas::Parts parts{rows, blas::threads_for(8.0 * rows * cols)};
     const size_t chunk = a_.transposed ? 8 * (1 + kSettings.cached_entries / (8 * cols)) : rows;
-    Buffer<double> sums(parts.count * cols, 0.0), image(rows);
+    const size_t size = w == nullptr ? 0 : count * cols;
+    std::vector<Buffer<double>> sums(parts.count, Buffer<double>(size, 0.0));
     parallel_for(parts.count, [&](size_t part) {
       for (size_t i = parts.begin(part), end = parts.begin(part + 1); i < end; i += chunk) {
         const size_t height = std::min(chunk, end - i);
-        blas::gemv(height, cols, 1, a_.at(i, 0), x, 0, &image[i]);
-        blas::gemv(cols, height, 1, a_.at(i, 0).t(), &image[i], 1, &sums[part * cols]);
+        for (size_t k = 0; k < count && x != nullptr; ++k)
+          blas::gemv(height, cols, 1, a_.at(i, 0), x + k * cols, 0, y + k * rows + i);
+        for (size_t k = 0; k < count && w != nullptr; ++k)
+          blas::gemv(cols, height, 1, a_.at(i, 0).t(), w + k * rows + i, 1, &sums[part][k * cols]);
       }
     });
-    std::fill_n(y, cols, 0.0);
-    for (size_t part = 0; part < parts.count; ++part) blas::axpy(cols, 1, &sums[part * cols], y);
+    std::fill_n(z, size, 0.0);
+    for (const Buffer<double>& sum : sums) blas::axpy(size, 1, sum.data(), z);
   }
 
   blas::In a_;
@@ -141,16 +153,21 @@ void solve(const TallMatrix& a, bool is_wide, double factor, double tolerance, T
 
 }  // namespace
 
-void dense_triplets(size_t rows, size_t cols, const double* a, double tolerance,
-                    TripletOutput out) {
+double dense_triplets(size_t rows, size_t cols, const double* a, double tolerance,
+                      TripletOutput out) {
   const Doubles all(a, rows * cols);
-  if (is_safe(vector::norm(all)))
-    return solve(DenseTall(rows, cols, a), rows < cols, 1, tolerance, out);
-  matrix::require_finite(all, cols, "the matrix");
-  const double factor = matrix::unit_scale(matrix::largest_magnitude(all));
-  Buffer<double> scaled(all.begin(), all.end());
-  blas::scal(scaled.size(), factor, scaled.data());
-  solve(DenseTall(rows, cols, scaled.data()), rows < cols, factor, tolerance, out);
+  const double norm = vector::norm(all);
+  double factor = 1;
+  Buffer<double> scaled;
+  if (!is_safe(norm)) {
+    matrix::require_finite(all, cols, "the matrix");
+    factor = matrix::unit_scale(matrix::largest_magnitude(all));
+    scaled.assign(all.begin(), all.end());
+    blas::scal(scaled.size(), factor, scaled.data());
+  }
+  solve(DenseTall(rows, cols, scaled.empty() ? a : scaled.data()), rows < cols, factor, tolerance,
+        out);
+  return norm;
 }
 
 void sparse_triplets(const Csr& a, const Csr& transposed, double tolerance, TripletOutput out) {

@@ -65,8 +65,10 @@ struct TripletOutput {
   double* v;
 };
 
-// These take a matrix of any shape and scale, and refuse NaN and infinities.
-void dense_triplets(size_t rows, size_t cols, const double* a, double tolerance, TripletOutput out);
+// These take a matrix of any shape and scale, and refuse NaN and infinities. The first returns
+// the Frobenius norm.
+double dense_triplets(size_t rows, size_t cols, const double* a, double tolerance,
+                      TripletOutput out);
 void sparse_triplets(const Csr& a, const Csr& transposed, double tolerance, TripletOutput out);
 
 }  // namespace corvec::sparse

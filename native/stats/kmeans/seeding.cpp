@@ -18,7 +18,7 @@ namespace {
 constexpr double kMinMagnitude = 1e-130;
 constexpr double kMaxMagnitude = 1e140;
 
-constexpr size_t kTaskEntries = 1 << 15;
+constexpr size_t kTaskEntries = 1 << 17;
 
 // The index of the weight in which `target` falls, which is left as an offset into that weight.
 // Rounding can carry it past the end, and then the last positive weight takes it.
