@@ -7,7 +7,9 @@ import integrals from '../families/integrals.js';
 import integerPrograms from '../families/integer-programs.js';
 import leastSquares from '../families/least-squares.js';
 import minima from '../families/minima.js';
+import models from '../families/models.js';
 import programs from '../families/programs.js';
+import signals from '../families/signals.js';
 import stacks from '../families/stacks.js';
 import systems from '../families/systems.js';
 import tables from '../families/tables.js';
@@ -18,6 +20,7 @@ export const AREAS: Record<string, Family[]> = {
   optimisation: [...programs, ...integerPrograms, ...cones, ...bundle],
   fitting: [...curves, ...minima, ...integrals],
   statistics: inference,
+  models: [...models, ...signals],
   tables,
 };
 
