@@ -65,7 +65,7 @@ function plot(name, x, y, marks) {
 }
 
 process.chdir(`${root}node_modules/vega-datasets/data`);
-const { days, groups } = recipe('k-means', '{ days, groups }');
+const { days, groups } = recipe('k-means', '{ days, groups: model.labels }');
 plot(
   'groups',
   { label: 'first component: warmth', values: [...days.col(0)], step: 1 },
