@@ -120,7 +120,7 @@ export class KMeans<Data extends FloatArray = FloatArray> {
    * The fields, with plain arrays. `io.restore` makes the model again from its JSON.
    *
    * @example
-   * io.restore<KMeans>(JSON.stringify(kMeans([[1], [3]], 1))).centers.toArray(); // [[2]]
+   * io.restore(JSON.stringify(kMeans([[1], [3]], 1))).centers.toArray(); // [[2]]
    */
   toJSON(): Record<string, unknown> {
     return modelJSON(this);
