@@ -162,6 +162,28 @@ describe('answers', () => {
     expect(solveQP({ ...problem, c: [500, 1, 20] }).x).toBeNear([0, 0, 7], 1e-9);
   });
 
+  test.each([[true], [[0, 1]]])('ignore a rounding error in A, with integer: %j', (integer) => {
+    const A = [
+      [1, 1, 0.1 + 0.2 - 0.3],
+      [1, 0, 1],
+    ];
+    const { status, x } = solveQP({ c: [-4, -2, -1], A, rowUpper: [2, 10], lower: 0, integer });
+    expect([status, ...x]).toEqual(['optimal', 2, 0, 8]);
+  });
+
+  test('take a budget in cents for no big M', () => {
+    // What the projects leave of the budget is carried over.
+    const A = [[...KNAPSACK.A[0].map((cost) => cost * 1e11), 1]];
+    const budget = { A, rowLower: 14.5e11, rowUpper: 14.5e11, upper: [1, 1, 1, 1, null] };
+    const result = solveQP({
+      ...KNAPSACK,
+      ...budget,
+      c: [...KNAPSACK.c, 1e-11],
+      integer: [0, 1, 2, 3],
+    });
+    expect([result.status, ...result.x]).toEqual(['optimal', 0, 1, 1, 1, 5e10]);
+  });
+
   test('claim no optimum beside a big M that cannot be reduced', () => {
     const A = [
       [-1e14, 1, -1],

@@ -9,6 +9,8 @@ namespace {
 constexpr int kPasses = 10;
 // Derived bounds are widened by this fraction of their terms, which covers their rounding errors.
 constexpr double kMargin = 1e-9;
+// A term is negligible below this size, both absolutely and beside the size of its row.
+constexpr double kNegligible = 1e-12;
 
 struct Box {
   Vector lower;
@@ -64,6 +66,32 @@ Box implied_bounds(const Problem& problem, double cutoff) {
 }
 
 }  // namespace
+
+Problem without_negligible_entries(Problem problem, Indices is_integer) {
+  const Csr& a = problem.a;
+  const auto is_tiny = [](double value) { return std::abs(value) <= kNegligible; };
+  if (std::ranges::none_of(a.values, is_tiny)) return problem;
+  const Box box = implied_bounds(problem, INFINITY);
+  const auto reach = [&](Index j, double value) {
+    return std::max(box.largest(j, value), box.largest(j, -value));
+  };
+  Vector sizes(a.rows, 0.0);
+  const auto count = [&](size_t i, double size) {
+    if (std::isfinite(size)) sizes[i] = std::max(sizes[i], std::min(1.0, std::abs(size)));
+  };
+  for (size_t i = 0; i < a.rows; ++i)
+    count(i, problem.lower[a.cols + i]), count(i, problem.upper[a.cols + i]);
+  a.for_each([&](Index i, Index j, double value) {
+    count(i, is_integer[j] != 0 ? value : reach(j, value));
+  });
+  sparse::Triplets kept;
+  a.for_each([&](Index i, Index j, double value) {
+    if (is_tiny(value) && reach(j, value) <= kNegligible * sizes[i]) return;
+    kept.i.push_back(i), kept.j.push_back(j), kept.values.push_back(value);
+  });
+  problem.a = sparse::assemble(a.rows, a.cols, kept.i, kept.j, kept.values);
+  return problem;
+}
 
 BigM::BigM(const Problem& problem, Indices is_integer)
     : problem_(problem),

@@ -10,6 +10,10 @@
 
 namespace corvec::optimize::highs {
 
+// A rounding error in A, such as 0.1 + 0.2 − 0.3, would make the rest of its row look huge. This
+// drops those that cannot change their row's value within the implied bounds.
+Problem without_negligible_entries(Problem problem, Indices is_integer);
+
 class BigM {
  public:
   // A coefficient is big from this ratio to the rest of its row on.

@@ -62,7 +62,7 @@ class Search {
   Search(const Problem& given, Indices is_integer, const Settings& settings, double gap,
          const Observer& observer)
       : given_(given),
-        problem_(with_whole_bounds(given, is_integer)),
+        problem_(without_negligible_entries(with_whole_bounds(given, is_integer), is_integer)),
         is_integer_(is_integer),
         settings_(settings),
         gap_(gap),

@@ -39,8 +39,7 @@ std::optional<Problem> with_integers_fixed(const Problem& problem, Indices is_in
   }
 
   std::vector<RowParts> rows(m);
-  Buffer<Index> i_list, j_list;
-  Vector values;
+  sparse::Triplets kept;
   problem.a.for_each([&](Index i, Index j, double value) {
     RowParts& row = rows[i];
     if (is_integer[j] != 0) {
@@ -49,10 +48,10 @@ std::optional<Problem> with_integers_fixed(const Problem& problem, Indices is_in
       row.smallest = std::min(row.smallest, std::abs(value));
     } else {
       row.is_mixed = true;
-      i_list.push_back(i), j_list.push_back(j), values.push_back(value);
+      kept.i.push_back(i), kept.j.push_back(j), kept.values.push_back(value);
     }
   });
-  rest.a = sparse::assemble(m, n, i_list, j_list, values);
+  rest.a = sparse::assemble(m, n, kept.i, kept.j, kept.values);
 
   for (size_t i = 0; i < m; ++i) {
     const auto& [whole, smallest, count, is_mixed] = rows[i];
