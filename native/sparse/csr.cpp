@@ -1,7 +1,9 @@
 #include "sparse/csr.h"
 
 #include <cmath>
+#include <numeric>
 
+#include "matrix/layout.h"
 #include "runtime/error.h"
 #include "runtime/parallel.h"
 
@@ -18,8 +20,16 @@ Buffer<Index> expand_rows(const Csr& a) {
 Csr transpose(const Csr& a) {
   if (is_mostly_empty(a.cols, a.nonzeros()))
     return assemble(a.cols, a.rows, a.indices, expand_rows(a), a.values);
-  // A counting sort by column. The rows arrive in order, and without duplicates.
   Csr result{a.cols, a.rows};
+  if (a.nonzeros() == a.rows * a.cols) {
+    result.starts.resize(a.cols + 1, static_cast<Index>(a.rows));
+    allocate_lines(result);
+    for (size_t j = 0; j < a.cols; ++j)
+      std::iota(result.indices.data() + j * a.rows, result.indices.data() + (j + 1) * a.rows, 0);
+    matrix::transpose(a.rows, a.cols, a.values.data(), result.values.data());
+    return result;
+  }
+  // A counting sort by column. The rows arrive in order, and without duplicates.
   result.starts.assign(a.cols + 1, 0);
   for (size_t k = 0; k < a.nonzeros(); ++k) ++result.starts[a.indices[k] + 1];
   allocate_lines(result);
@@ -45,6 +55,11 @@ Csr from_dense(size_t rows, size_t cols, const double* a, double tolerance) {
     // The bounds hold even if another thread changes shared entries between the two passes.
     Index place = result.starts[i];
     const Index end = result.starts[i + 1];
+    if (static_cast<size_t>(end - place) == cols) {
+      std::iota(result.indices.data() + place, result.indices.data() + end, 0);
+      std::copy_n(a + i * cols, cols, result.values.data() + place);
+      continue;
+    }
     for (size_t j = 0; place < end; ++j) {
       const double value = a[i * cols + j];
       if (!is_kept(value) && cols - j > static_cast<size_t>(end - place)) continue;

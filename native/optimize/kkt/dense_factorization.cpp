@@ -55,7 +55,9 @@ class DenseFactorization final : public Factorization, Shape {
         constant_(is_diagonal ? n : n * n, 0.0),
         at_(n * pattern.rows, 0.0),
         weights_(folded),
-        work_(pattern.rows) {
+        work_(pattern.rows),
+        m_(constant_.size(), 0.0),
+        y_(at_.size()) {
     entries = static_cast<size_t>(dense_cost(pattern).entries);
     for (size_t i = 0, next_kept = 0, next_folded = kept; i < pattern.rows; ++i)
       column_of_.push_back(folded > 0 && pattern.is_inequality[i] ? next_folded++ : next_kept++);
@@ -65,7 +67,7 @@ class DenseFactorization final : public Factorization, Shape {
   }
 
   bool factor(Doubles changing) override {
-    y_ = at_;
+    std::copy_n(at_.data(), kept * n, y_.data());
     if (is_diagonal) {
       assemble_m(changing);
       if (!std::ranges::all_of(m_, [](double pivot) { return pivot > 0; })) return false;
@@ -103,12 +105,17 @@ class DenseFactorization final : public Factorization, Shape {
       const size_t i = changing_.i[k];
       if (i >= n && column_of_[i - n] >= kept) weights_[column_of_[i - n] - kept] -= changing[k];
     }
-    for (size_t e = 0; e < folded; ++e)
-      blas::scal(n, 1 / std::sqrt(weights_[e]), y_.data() + (kept + e) * n);
+    for (size_t e = 0; e < folded; ++e) {
+      const double *row = at_.data() + (kept + e) * n, factor = 1 / std::sqrt(weights_[e]);
+      std::transform(row, row + n, y_.data() + (kept + e) * n,
+                     [=](double a) { return factor * a; });
+    }
   }
 
   void assemble_m(Doubles changing) {
-    m_ = constant_;
+    if (is_diagonal) m_ = constant_;
+    for (size_t j = 0; j < n && !is_diagonal; ++j)
+      std::copy_n(&constant_[j * n + j], n - j, &m_[j * n + j]);
     for (size_t k = 0; k < changing.size(); ++k) {
       const size_t i = changing_.i[k], j = changing_.j[k];
       if (i < n) m_[is_diagonal ? j : j * n + i] += changing[k];

@@ -15,9 +15,13 @@ namespace {
 constexpr double kDataError = 5e-5, kRounding = 1e-13;
 
 bool is_diagonally_dominant(const Csr& q) {
-  Vector margins(q.rows, 0.0);
-  q.for_each([&](Index i, Index j, double x) { margins[i] += i == j ? x : -std::abs(x); });
-  return std::ranges::all_of(margins, [](double margin) { return margin >= 0; });
+  for (size_t line = 0; line < q.lines(); ++line) {
+    double margin = 0;
+    for (Index k = q.starts[line]; k < q.starts[line + 1]; ++k)
+      margin += q.indices[k] == q.row_of(line) ? q.values[k] : -std::abs(q.values[k]);
+    if (margin < 0) return false;
+  }
+  return true;
 }
 
 }  // namespace
@@ -26,20 +30,19 @@ void require_convex(const Csr& q) {
   if (is_diagonally_dominant(q)) return;
   const size_t n = q.rows;
   const double shift = kRounding * matrix::largest_magnitude(q.values);
-  const auto for_shifted = [&](const auto& put) {
-    q.for_each([&](Index i, Index j, double x) {
-      if (i >= j) put(i, j, i == j ? x + kDataError * std::abs(x) : x);
-    });
-    for (size_t k = 0; k < n; ++k) put(k, k, shift);
-  };
+  const auto raise = [&](double x) { return kDataError * std::abs(x) + shift; };
   size_t failed = 0;
   if (q.nonzeros() * 4 > n * n) {
-    Vector full(n * n, 0.0);
-    for_shifted([&](size_t i, size_t j, double x) { full[j * n + i] += x; });
+    Vector full = is_full(q) ? q.values : Vector(n * n, 0.0);
+    if (!is_full(q)) q.for_each([&](size_t i, size_t j, double x) { full[i * n + j] = x; });
+    for (size_t k = 0; k < n; ++k) full[k * n + k] += raise(full[k * n + k]);
     failed = matrix::cholesky_in_place(n, full.data(), n);
   } else {
     sparse::Triplets entries;
-    for_shifted([&](size_t i, size_t j, double x) { entries.add(i, j, x); });
+    q.for_each([&](Index i, Index j, double x) {
+      if (i >= j) entries.add(i, j, x);
+    });
+    for (Index k = 0; k < static_cast<Index>(n); ++k) entries.add(k, k, raise(q.at(k, k)));
     const Csr shifted = entries.assemble(n, n);
     failed =
         sparse::Ldl(sparse::Supernodes(shifted)).factor(shifted.values, {Buffer<int8_t>(n, 1)});

@@ -39,12 +39,16 @@ Csr submatrix(const Csr& a, Indices rows, Index first, const Buffer<Index>& plac
 // Entries that cannot move their row would spoil the scaling and the reductions.
 std::optional<Problem> without_negligible_entries(const Problem& problem) {
   const Csr& a = problem.a;
-  const auto reach = [&](Index k) {
-    return std::max(std::abs(problem.lower[a.indices[k]]), std::abs(problem.upper[a.indices[k]]));
-  };
+  Vector reaches(a.cols);
+  for (size_t j = 0; j < a.cols; ++j)
+    reaches[j] = std::max(std::abs(problem.lower[j]), std::abs(problem.upper[j]));
+  const auto reach = [&](Index k) { return reaches[a.indices[k]]; };
   std::optional<Problem> result;
   for (size_t line = 0; line < a.lines(); ++line) {
     const Index first = a.starts[line], end = a.starts[line + 1];
+    Index small = first;
+    while (small < end && std::abs(a.values[small]) * reach(small) > kDropTolerance) ++small;
+    if (small == end) continue;
     // A huge limit or entry may stand for infinity, so neither counts as more than 1.
     double size = 0;
     for (Index k = first; k < end; ++k)
@@ -69,7 +73,6 @@ class Presolve::Reducer {
       : p_(problem),
         record_(record),
         n_(static_cast<Index>(p_.c.size())),
-        columns_(sparse::transpose(p_.a)),
         c_(p_.c),
         lower_(p_.lower),
         upper_(p_.upper),
@@ -121,6 +124,12 @@ class Presolve::Reducer {
     }
   }
 
+  // Many problems, such as those with a dense Q, never need A by columns.
+  const Csr& columns() {
+    if (!columns_) columns_ = sparse::transpose(p_.a);
+    return *columns_;
+  }
+
   void wake(Index t) {
     if (states_[t] == State::seen) states_[t] = State::due, has_work_ = true;
   }
@@ -135,7 +144,7 @@ class Presolve::Reducer {
     offset_ += value * (c_[j] + value * p_.q.at(j, j) / 2);
     states_[j] = State::gone;
     for_live(p_.q, j, 0, [&](Index k, double q) { c_[k] += q * value, wake(k); });
-    for_live(columns_, j, n_, [&](Index i, double a) {
+    for_live(columns(), j, n_, [&](Index i, double a) {
       lower_[n_ + i] -= a * value;
       upper_[n_ + i] -= a * value;
       moved_[i] += std::abs(a * value);
@@ -150,7 +159,7 @@ class Presolve::Reducer {
     }
     bool may_fall = true, may_rise = true;
     Index count = 0, row = 0;
-    for_live(columns_, j, n_, [&](Index i, double a) {
+    for_live(columns(), j, n_, [&](Index i, double a) {
       if (std::isfinite(lower_[n_ + i])) (a > 0 ? may_fall : may_rise) = false;
       if (std::isfinite(upper_[n_ + i])) (a > 0 ? may_rise : may_fall) = false;
       ++count, row = i;
@@ -178,7 +187,7 @@ class Presolve::Reducer {
   void absorb_slack(Index j, Index i) {
     const Index t = n_ + i;
     if (p_.lower[t] != p_.upper[t] || lower_[t] != upper_[t]) return;
-    const double a = columns_.at(j, i), rhs = lower_[t], dual = -c_[j] / a;
+    const double a = columns().at(j, i), rhs = lower_[t], dual = -c_[j] / a;
     bool is_safe = dual == 0 || !is_ill_determined(i, j, a, rhs);
     for_live(p_.a, i, 0, [&](Index k, double other) {
       if (states_[k] == State::in_cone || (dual != 0 && kMinPivot * std::abs(other) > std::abs(a)))
@@ -209,7 +218,8 @@ class Presolve::Reducer {
     Index count = 0, column = 0;
     bool meets_cone = false;
     for_live(p_.a, i, 0, [&](Index j, double a) {
-      const double down = a * (a > 0 ? lower_ : upper_)[j], up = a * (a > 0 ? upper_ : lower_)[j];
+      const double down = std::min(a * lower_[j], a * upper_[j]),
+                   up = std::max(a * lower_[j], a * upper_[j]);
       min_activity += down, min_terms += std::abs(down);
       max_activity += up, max_terms += std::abs(up);
       meets_cone = meets_cone || states_[j] == State::in_cone;
@@ -244,13 +254,13 @@ class Presolve::Reducer {
     lower_[j] = std::max(lower_[j], low + 0);
     upper_[j] = std::min(upper_[j], high + 0);
     drop_row(i);
-    for_live(columns_, j, n_, [&](Index other, double) { wake(n_ + other); });
+    for_live(columns(), j, n_, [&](Index other, double) { wake(n_ + other); });
   }
 
   const Problem& p_;
   Presolve& record_;
   Index n_;
-  Csr columns_;
+  std::optional<Csr> columns_;
   Vector c_, lower_, upper_;
   double offset_;
   Vector moved_;  // the size of the terms that have moved into each row's limits

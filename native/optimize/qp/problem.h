@@ -21,6 +21,9 @@ inline double line_times(const Csr& a, size_t line, const double* x) {
   return sum;
 }
 
+// The values of a matrix without zeros are its dense rows.
+inline bool is_full(const Csr& a) { return a.nonzeros() == a.rows * a.cols; }
+
 // Consecutive entries of x that must lie in a cone.
 struct ConeBlock {
   enum class Kind { second_order, semidefinite } kind;

@@ -10,6 +10,11 @@
 namespace corvec::optimize {
 namespace {
 
+bool suits_gemv(const Csr& a) {
+  constexpr size_t kMinDenseWork = 200;
+  return is_full(a) && a.nonzeros() >= kMinDenseWork;
+}
+
 // Rows without limits are left empty, and each fixed variable gets a row of its own.
 Csr constraint_rows(const Problem& problem, const Buffer<Index>& fixed) {
   const Csr& a = problem.a;
@@ -44,7 +49,7 @@ StandardForm::StandardForm(const Problem& source, Scaling scaling)
   m = a.rows;
   list_limits();
   scale_data(scaling);
-  at = sparse::transpose(a);
+  if (!suits_gemv(a) || !cones.empty()) at = sparse::transpose(a);
 }
 
 void StandardForm::list_limits() {
@@ -166,9 +171,8 @@ Iterate StandardForm::scaled(const Solution& point) const {
 }
 
 void multiply(const Csr& a, const double* x, bool adds, double* out) {
-  constexpr size_t kSerialWork = 20000, kMinDenseWork = 200;
-  // The values of a matrix without zeros are its dense rows.
-  if (a.nonzeros() == a.rows * a.cols && a.nonzeros() >= kMinDenseWork)
+  constexpr size_t kSerialWork = 20000;
+  if (suits_gemv(a))
     return blas::gemv(a.rows, a.cols, 1, {a.values.data(), a.cols, true}, x, adds ? 1 : 0, out);
   if (a.is_listed || a.nonzeros() > std::min(kSerialWork, 12 * a.rows))
     return sparse::multiply(a, 1, 1, x, adds ? 1 : 0, out);
@@ -190,6 +194,7 @@ void StandardForm::transposed_times(const double* z, double* out, double* work) 
     for (size_t j = block.start; j < block.start + block.size; ++j) work[j] -= *z++;
   }
   std::copy_n(work, n, out);
+  if (suits_gemv(a)) return blas::gemv(n, m, 1, {a.values.data(), n}, work + n, 1, out);
   multiply(at, work + n, true, out);
 }
 

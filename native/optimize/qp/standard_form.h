@@ -45,7 +45,7 @@ struct StandardForm {
   size_t m;  // A's rows, and one more for each fixed variable
   Csr p;
   Csr a;
-  Csr at;
+  Csr at;  // Aᵀ, unless A is dense and there are no cones
   Vector q;
   Vector h;
   Buffer<Limit> limits;
