@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "napi/instance.h"
-#include "napi/result.h"
+#include "napi/operation.h"
 #include "runtime/error.h"
 
 namespace corvec::napi {
@@ -46,6 +46,18 @@ void release_collected(napi_env env, std::list<Wrapped*>& objects, size_t bytes)
 // The address tells this copy of the addon from others, whose layouts may differ.
 const napi_type_tag kObjectTag{0x636f727665632d6f, reinterpret_cast<uintptr_t>(&kObjectTag)};
 
+// Frees a temporary at once, so that its memory is used again while it is in the cache, and brings
+// on no garbage collection. A job that has the object keeps it until it ends.
+void release(Call& call) {
+  napi_value value = call.value();
+  unwrap_object(call.env(), value, "the object", nullptr);
+  void* data = nullptr;
+  check(napi_unwrap(call.env(), value, &data));
+  static_cast<Wrapped*>(data)->release(call.env());
+}
+
+const Export kExports[] = {immediate<release>("release")};
+
 }  // namespace
 
 napi_value wrap_object(napi_env env, Held held) {
@@ -76,6 +88,7 @@ Held unwrap_object(napi_env env, napi_value value, const char* name, const std::
   if (napi_unwrap(env, value, &data) == napi_ok) {
     napi_check_object_type_tag(env, value, &kObjectTag, &is_ours);
   }
+  is_ours = is_ours && static_cast<Wrapped*>(data)->held.object;
   if (!is_ours || (type != nullptr && *static_cast<Wrapped*>(data)->held.type != *type)) {
     fail("ERR_INVALID_TYPE", name, " is not the native object that this operation takes");
   }

@@ -53,6 +53,8 @@ export const native = bindings<{
     [status: number, iterations: number, ...Residuals, factorizations: number, isDense: boolean]
   >;
   qpSolution(engine: Engine): Point;
+  /** Frees an object that no user can reach, without waiting for the garbage collector. */
+  release(object: Engine | View[0]): void;
   /** The termination check alone, for a candidate that any method has found. */
   qpCheck: Operation<
     [...Operands, ...Point],

@@ -7,6 +7,7 @@ import {
   checkOptions,
 } from '../../runtime/check.js';
 import { type AsyncOptions, call, run, runAsync, type Steps } from '../../runtime/steps.js';
+import { plainOf } from '../../sparse/plain.js';
 import { Control, checkObjectiveBound } from '../control.js';
 import { highsSteps } from './highs.js';
 import { type Engine, native, type Point, type Settings } from './native.js';
@@ -151,7 +152,12 @@ export function* solveSteps(
 }
 
 function* onceSteps(problem: QPProblem, options?: QPOptions): Steps<QPResult> {
-  return (yield* solveSteps(checkProblem(problem), options))[0];
+  const checked = checkProblem(problem);
+  const copies = (['Q', 'A'] as const).filter((key) => !plainOf(problem[key]));
+  const [result, { engine }] = yield* solveSteps(checked, options);
+  for (const key of copies) native.release(checked[key].view()[0]);
+  if (engine) native.release(engine);
+  return result;
 }
 
 /**
