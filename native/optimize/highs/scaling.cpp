@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "optimize/qp/scaling.h"
+
 namespace corvec::optimize::highs {
 namespace {
 
@@ -43,11 +45,29 @@ struct Limit {
   Limit(double lower, double upper)
       : size(std::min(lower != 0 ? size_of(lower) : INFINITY,
                       upper != 0 ? size_of(upper) : INFINITY)),
-        is_forced(lower > 0 || upper < 0) {}
+        is_forced(lower > 0 || upper < 0),
+        is_floor(is_forced && !std::isfinite(upper - lower)) {}
 
   double size;
   bool is_forced;
+  bool is_floor;  // whether it admits every larger size
 };
+
+// The sweeps below take long to pass a size along a chain of rows. Without integers, they can start
+// from the exact fit to the entries, shifted to reach the limits that exclude 0.
+Vector first_sizes(const Problem& problem, const std::vector<Limit>& limits) {
+  const size_t n = problem.c.size();
+  Vector sizes(limits.size(), 1.0);
+  Csr none{n, n, true}, a = problem.a;
+  scale_geometrically(none, a, sizes);
+  double shift = -INFINITY;
+  for (size_t t = 0; t < sizes.size(); ++t) {
+    sizes[t] = t < n ? size_of(sizes[t]) : -size_of(sizes[t]);
+    if (limits[t].is_forced) shift = std::max(shift, limits[t].size - sizes[t]);
+  }
+  for (double& size : sizes) size += std::isfinite(shift) ? shift : 0;
+  return sizes;
+}
 
 // Alternates between the best sizes of the rows and of the continuous variables.
 Vector fit_sizes(const Problem& problem, Indices is_integer) {
@@ -56,7 +76,8 @@ Vector fit_sizes(const Problem& problem, Indices is_integer) {
   std::vector<Limit> limits;
   limits.reserve(count);
   for (size_t t = 0; t < count; ++t) limits.emplace_back(problem.lower[t], problem.upper[t]);
-  Vector entries(problem.a.nonzeros()), sizes(count, 0.0);
+  Vector sizes = is_integer.empty() ? first_sizes(problem, limits) : Vector(count, 0.0);
+  Vector entries(problem.a.nonzeros());
   std::ranges::transform(problem.a.values, entries.begin(), size_of);
 
   std::vector<Mean> means;
@@ -72,8 +93,9 @@ Vector fit_sizes(const Problem& problem, Indices is_integer) {
         means[j].add(sizes[n + i] - size, false);
     });
     for (size_t t = is_for_rows ? n : 0; t < (is_for_rows ? count : n); ++t) {
-      const auto [size, is_forced] = limits[t];
-      if (std::isfinite(size)) means[t].add(size, !is_forced && size > sizes[t]);
+      const auto [size, is_forced, is_floor] = limits[t];
+      const bool is_far_below = is_floor && is_integer.empty() && size + kMaxSize < sizes[t];
+      if (std::isfinite(size) && !is_far_below) means[t].add(size, !is_forced && size > sizes[t]);
       if (!is_fixed(t)) sizes[t] = means[t].value();
     }
   }

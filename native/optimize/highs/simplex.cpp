@@ -69,6 +69,9 @@ SimplexResult run_simplex(const Problem& problem, const SimplexOptions& options)
 
   const Status status = status_of(model.run());
   SimplexResult result{status, model.point()};
+  // A basic variable can miss its bound by a rounding error.
+  for (size_t j = 0; j < problem.c.size(); ++j)
+    result.point.x[j] = std::clamp(result.point.x[j], problem.lower[j], problem.upper[j]);
   result.iterations = model.simplex_iterations();
   if (status == Status::optimal && options.wants_ranges) result.ranges = model.ranges(result.point);
   if (status == Status::infeasible || status == Status::numerical_trouble)
@@ -88,17 +91,26 @@ SimplexResult solve_by_simplex(const Problem& problem, const SimplexOptions& opt
   const bool needs_proof = first.status == Status::infeasible ||
                            first.status == Status::unbounded ||
                            first.status == Status::numerical_trouble;
-  if (!options.presolves || !needs_proof || first.certificate) return first;
+  if (!needs_proof || first.certificate) return first;
 
-  // HiGHS cannot take a certificate back through its presolve.
   const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - started;
   SimplexOptions rest = options;
   rest.presolves = false;
   rest.time_limit = std::max(0.0, options.time_limit - spent.count());
   rest.max_iterations -= std::min(first.iterations, options.max_iterations);
-  SimplexResult second = run_simplex(problem, rest);
-  second.iterations += first.iterations;
-  return second;
+  if (options.presolves) {
+    // HiGHS cannot take a certificate back through its presolve.
+    SimplexResult second = solve_by_simplex(problem, rest);
+    second.iterations += first.iterations;
+    return second;
+  }
+  if (first.status == Status::infeasible) {
+    // Nor has it one if the dual is infeasible too, which cannot happen without a cost.
+    Problem constraints = problem;
+    std::ranges::fill(constraints.c, 0.0);
+    first.certificate = run_simplex(constraints, rest).certificate;
+  }
+  return first;
 }
 
 }  // namespace corvec::optimize::highs
