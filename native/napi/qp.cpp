@@ -19,7 +19,8 @@ auto create(Call& call) {
       call.number("upperBound"), call.choice("storage", optimize::Storage::sparse)};
   std::shared_ptr<const optimize::Analysis> earlier;
   if (!call.skip_undefined()) {
-    earlier = call.object<Running>("earlier")->use([](Solver& old) { return old.analysis(); });
+    earlier =
+        call.object<Running>("earlier")->use([](Solver& old) { return old.record().analysis; });
   }
   std::optional<optimize::Solution> warm;
   if (call.remaining() > 0) warm = operands.read_solution(call);
@@ -55,7 +56,7 @@ auto run(Call& call) {
       const auto status = static_cast<int>(solver.run(steps));
       const optimize::Residuals& r = solver.residuals();
       return std::tuple(status, solver.iterations(), r.objective, r.dual_objective, r.primal,
-                        r.dual, r.gap, solver.factorizations(), solver.is_dense());
+                        r.dual, r.gap, solver.record().factorizations, solver.record().is_dense);
     });
   };
 }

@@ -172,6 +172,20 @@ export default [
   family('transport, infeasible', program, 32, (draw) =>
     transport(draw, draw.pick([0.5, 0.99, 0.9999])).expect('infeasible'),
   ),
+  family('transport whose totals are rounded', program, 48, (draw) => {
+    // Supplies and demands balance only to the digits with which they were written down.
+    const [m, n, digits] = [draw.integer(2, 6), draw.integer(2, 8), draw.integer(10, 13)];
+    const flows = table(m, n, () => draw.uniform(0, 1));
+    const p = new Program(list(m * n, () => draw.integer(1, 20)));
+    const total = (count: number, index: (k: number) => number) => {
+      const limit = Number(sum(count, (k) => flows.flat()[index(k)]).toPrecision(digits));
+      p.row(limit, ones(count, index), limit);
+    };
+    for (let i = 0; i < m; i++) total(n, (j) => i * n + j);
+    for (let j = 0; j < n; j++) total(m, (i) => i * n + j);
+    if (draw.chance(0.5)) for (let k = 0; k < m * n; k++) p.Q.add(k, k, 1);
+    return p;
+  }),
   family('transport with forbidden routes', program, 72, (draw) => {
     // A route is forbidden by a huge cost. The first two sources keep all of theirs.
     const p = transport(draw, 8);

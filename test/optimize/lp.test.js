@@ -1,4 +1,5 @@
 // Statuses, certificates and exact zeros, on problems that the presolve has much to do on.
+import { execFileSync } from 'node:child_process';
 import { Matrix, solveQP, vec } from 'corvec';
 import { expect, test } from 'vitest';
 import { uniformSource } from '../support/data.js';
@@ -261,18 +262,63 @@ test('big costs that forbid assignments do not blur the optimum', () => {
     .filter(([a, b]) => a !== b)
     .map(([a, b]) => [a, b, 3 - a - b]);
   const next = uniformSource(1);
-  for (const big of [1e6, 1e9, 1e12]) {
+  for (const big of [1e6, 1e9, 1e12, 1e14]) {
     for (let round = 0; round < 200; round++) {
       const c = list(n * n, (k) => (k % (n + 1) > 0 && next() < 0.8 ? big : 1 + 9 * next()));
       const least = Math.min(
         ...orders.map((order) => order.reduce((sum, j, i) => sum + c[i * n + j], 0)),
       );
       const { status, objective } = solveQP({ c, A, rowLower: 1, rowUpper: 1, lower: 0 });
-      if (big === 1e12 && status === 'numerical-trouble') continue;
       expect(status).toBe('optimal');
       expect(objective).toBeNear(least, 1e-6 * least);
     }
   }
+});
+
+test.each([0, 1])('totals that balance to ten digits are met, with a curvature of %d', (square) => {
+  const [m, n] = [3, 4];
+  const A = Matrix.from(
+    list(m + n, (r) =>
+      list(m * n, (k) => Number(r < m ? Math.floor(k / n) === r : k % n === r - m)),
+    ),
+  );
+  const next = uniformSource(5);
+  for (let round = 0; round < 100; round++) {
+    const cost = { Q: Matrix.diagonal(list(m * n, () => square)), c: list(m * n, next) };
+    const solve = (b) => solveQP({ ...cost, A, rowLower: b, rowUpper: b, lower: 0 });
+    const totals = A.matmul(list(m * n, next));
+    const { status, objective } = solve(totals.map((total) => Number(total.toPrecision(10))));
+    expect([status, objective]).toEqual(['optimal', expect.closeTo(solve(totals).objective, 6)]);
+  }
+});
+
+test.each([0, 1])(
+  'limits that conflict slightly are infeasible, with a curvature of %d',
+  (square) => {
+    // Each variable is at least the one before, and the last must be a little less than the first.
+    const n = 30;
+    const problem = {
+      Q: Matrix.diagonal(list(n, () => square)),
+      c: list(n, (j) => (j % 3) - 1),
+      A: Matrix.from(list(n, (i) => list(n, (j) => Number(j === (i + 1) % n) - Number(j === i)))),
+      rowLower: list(n, (i) => (i === 0 ? 1e-5 : 0)),
+      rowUpper: list(n, () => Infinity),
+      lower: list(n, () => 0),
+      upper: list(n, () => 10),
+    };
+    const result = solveQP(problem);
+    expect([result.status, flawOf(problem, result) < 1e-7]).toEqual(['infeasible', true]);
+  },
+);
+
+test('without HiGHS, the embedding settles what the direct method cannot', () => {
+  const A = list(13, (i) => list(14, (j) => (j === i ? -10 : Number(j === i + 1))));
+  const chain = { c: list(14, (j) => Number(j === 13)), A, rowLower: 0, lower: 1 };
+  const script = `const { status, objective } = require('corvec').solveQP(${JSON.stringify(chain)});
+    console.log(JSON.stringify([status, objective / 1e13]));`;
+  const env = { ...process.env, CORVEC_HIGHS: 'absent' };
+  const output = execFileSync(process.execPath, ['--eval', script], { env, encoding: 'utf8' });
+  expect(JSON.parse(output)).toEqual(['optimal', expect.closeTo(1, 6)]);
 });
 
 test.each([1e-6, 1, 1e5, 1e6, 1e9])('a ray of free variables is found in units of %d', (unit) => {

@@ -51,6 +51,25 @@ test.each(PAIRS)('each optimality condition counts, for x near %d and costs near
   ]);
 });
 
+test('a prohibitive cost excuses no residual of the other variables', () => {
+  // Raising x[1] from 0 would lower the cost from 50 to 0.
+  const Q = [
+    [0, 0, 0],
+    [0, 1, -1],
+    [0, -1, 1],
+  ];
+  const problem = { Q, c: [1e12, 0, 0], lower: [0, 0, 10] };
+  expect(check(problem, { x: [0, 0, 10], duals: [-1e12, 0, -10] }).dual).toBeGreaterThan(0.01);
+  expect(check(problem, { x: [0, 10, 10], duals: [-1e12, 0, 0] }).error).toBe(0);
+});
+
+test('huge multipliers do not hide the cost of a variable that should be 0', () => {
+  const problem = { c: [1, 1e12], A: [[1, 1]], rowLower: 8, lower: 0, upper: [8, null] };
+  const duals = [1e12 - 1, 0, -1e12];
+  expect(check(problem, { x: [8, 0], duals }).error).toBe(0);
+  expect(check(problem, { x: [8, 5e-16], duals }).gap).toBeGreaterThan(1e-6);
+});
+
 test('a point that is not finite, or a multiplier of a limit that is absent, never passes', () => {
   expect(check({ c: [1], lower: 0 }, { x: [0], duals: [-1] }).error).toBe(0);
   expect(check({ c: [1], upper: 0 }, { x: [0], duals: [-1] }).error).toBe(Infinity);

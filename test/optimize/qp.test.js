@@ -386,7 +386,7 @@ test('limits, bounds and the callback stop it early', () => {
   });
   const [low, high] = [
     solveQP(problem, { lowerBound: optimum + 1 }),
-    solveQP(problem, { upperBound: optimum - 1 }),
+    solveQP(problem, { upperBound: optimum - 1, tolerance: 1e-3 }),
   ];
   expect([low.status, high.status]).toEqual(['bound-reached', 'bound-reached']);
   expect(low.objective <= optimum + 1 && high.dualObjective >= optimum - 1).toBe(true);

@@ -10,26 +10,20 @@ namespace {
 // The certificate if it passes the check, as it is or without its rounding errors.
 std::optional<Solution> checked_certificate(const Problem& problem, const Check& check,
                                             const SimplexResult& found) {
-  const bool is_ray = found.status == Status::unbounded;
-  const auto passes = [&](const std::optional<Solution>& candidate) {
-    return candidate && (is_ray ? check.is_ray(candidate->x) : check.proves_infeasible(*candidate));
-  };
   if (!found.certificate) return {};
-  std::optional<Solution> cleaned =
-      is_ray ? ray_from(problem, *found.certificate) : farkas_from(problem, *found.certificate);
-  if (passes(cleaned)) return cleaned;
-  return passes(found.certificate) ? found.certificate : std::nullopt;
+  if (found.status == Status::unbounded)
+    return check.is_ray(found.certificate->x) ? found.certificate : std::nullopt;
+  Solution cleaned = farkas_from(problem, *found.certificate);
+  if (check.proves_infeasible(cleaned)) return cleaned;
+  return check.proves_infeasible(*found.certificate) ? found.certificate : std::nullopt;
 }
 
 Result checked(const Problem& problem, double tolerance, SimplexResult found) {
   const Check check(problem);
-  // A basic variable can miss its bound by a rounding error.
-  for (size_t j = 0; j < problem.c.size(); ++j)
-    found.point.x[j] = std::clamp(found.point.x[j], problem.lower[j], problem.upper[j]);
   const Residuals residuals = check.measure(found.point);
   Result result{found.status, {found.iterations, 0, residuals}, found.point};
   if (found.status == Status::optimal) {
-    if (residuals.is_optimal(tolerance))
+    if (residuals.error() <= tolerance)
       result.ranges = std::move(found.ranges);
     else
       result.status = Status::numerical_trouble;

@@ -19,11 +19,10 @@ double max_norm(const KktVector& v, size_t constraints) {
 
 }  // namespace
 
-KktSystem::KktSystem(const StandardForm& form, Storage storage,
-                     std::shared_ptr<const Analysis> earlier)
+KktSystem::KktSystem(const StandardForm& form, Storage storage, KktRecord& record)
     : form_(form),
       storage_(storage),
-      earlier_(std::move(earlier)),
+      record_(record),
       orthant_(form.limits.size() - form.equalities),
       place_(form.n + form.m, 0),
       weights_(place_.size(), 0.0),
@@ -79,9 +78,11 @@ void KktSystem::collect(double regularization) {
   entries_.rewind();
   for (size_t t = 0; t < place_.size(); ++t) {
     if (place_[t] < 0) continue;
-    const double diagonal =
-        t < form_.n ? weights_[t] + regularization * balance_
-                    : -regularization / balance_ - (weights_[t] > 0 ? 1 / weights_[t] : 0);
+    double diagonal = weights_[t] + regularization * balance_;
+    if (t >= form_.n) {
+      diagonal = weights_[t] > 0 ? -regularization / balance_ - 1 / weights_[t]
+                                 : -std::max(regularization, equation_regularization_) / balance_;
+    }
     entries_.add(place_[t], place_[t], diagonal);
   }
   for (Part& part : parts_) {
@@ -105,6 +106,11 @@ void KktSystem::balance_regularization(double x_square, double z_square) {
       std::clamp(std::sqrt((z_square + kTiny) / (x_square + kTiny)), 1 / kMaxBalance, kMaxBalance);
 }
 
+void KktSystem::regularize_equations(double residual) {
+  constexpr double kPerResidual = 30, kMax = 1e-8;
+  equation_regularization_ = std::min(kMax, kPerResidual * residual);
+}
+
 bool KktSystem::factor(double extra) {
   std::fill(weights_.begin(), weights_.end(), 0.0);
   for (size_t k = 0; k < orthant_.size; ++k)
@@ -112,9 +118,12 @@ bool KktSystem::factor(double extra) {
   for (regularization_ = std::max(Settings::kMinRegularization, regularization_ / 10);
        regularization_ < 1; regularization_ *= 100) {
     collect(regularization_ + extra);
-    if (!factorization_)
-      factorization_ = make_factorization(pattern(), storage_, std::move(earlier_));
-    ++factorizations_;
+    if (!factorization_) {
+      factorization_ = make_factorization(pattern(), storage_, std::move(record_.analysis));
+      record_.analysis = factorization_->analysis;
+      record_.is_dense = !record_.analysis;
+    }
+    ++record_.factorizations;
     if (factorization_->factor(entries_.list.values)) return is_factored_ = true;
   }
   return is_factored_ = false;
@@ -277,8 +286,9 @@ double KktSystem::refine(const KktVector& rhs, double target, double error, KktV
       break;
   }
   const double checked = residual_of(rhs, candidate);
-
-  if (!(checked < error)) return error;
+  // A slight gain shows a part of the right-hand side that no solution meets, and is bought with a
+  // long move in the null space.
+  if (!(checked < error / 2)) return error;
   solution = std::move(candidate);
   return checked;
 }

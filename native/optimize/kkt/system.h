@@ -23,13 +23,20 @@ struct KktVector {
   Vector z;
 };
 
+// What outlasts the KKT systems of a solve.
+struct KktRecord {
+  std::shared_ptr<const Analysis> analysis;  // the last ordering, or null
+  size_t factorizations = 0;
+  bool is_dense = false;
+};
+
 // The KKT system [P Gᵀ; G −H] at the cones' current scaling. Bounds and cones are eliminated into
 // the variables' block, and a row's two limits into one, so its order is that of (x, Ax) at most.
 // It is factored with a static primal-dual regularisation (Altman and Gondzio, 1999), whose effect
 // iterative refinement then removes.
 class KktSystem {
  public:
-  KktSystem(const StandardForm& form, Storage storage, std::shared_ptr<const Analysis> earlier);
+  KktSystem(const StandardForm& form, Storage storage, KktRecord& record);
 
   // Calls visit(cone, offset) for the orthant and each block's cone.
   template <class Visit>
@@ -57,12 +64,12 @@ class KktSystem {
   void balance_regularization(double x_square, double z_square);
   double balance() const { return balance_; }
 
+  // Dependent equations whose limits are rounded leave a residual that no step removes, and each
+  // step moves their multipliers by that residual over the regularisation. So this ties one to the
+  // other, as in stabilised SQP (Wright, 1998).
+  void regularize_equations(double residual);
+
   bool is_factored() const { return is_factored_; }
-  size_t factorizations() const { return factorizations_; }
-  bool is_dense() const { return factorization_ && !factorization_->analysis; }
-  std::shared_ptr<const Analysis> analysis() const {
-    return factorization_ ? factorization_->analysis : nullptr;
-  }
 
  private:
   struct Part {
@@ -102,7 +109,7 @@ class KktSystem {
 
   const StandardForm& form_;
   Storage storage_;
-  std::shared_ptr<const Analysis> earlier_;
+  KktRecord& record_;
   Orthant orthant_;
   std::vector<Part> parts_;
   Buffer<Index> place_;  // of each entry of (x, Ax) in the matrix, or -1
@@ -112,8 +119,8 @@ class KktSystem {
   double balance_ = 1;
   double active_slack_ = 1e-300;
   double regularization_ = 0;
+  double equation_regularization_ = 0;
   bool is_factored_ = false;
-  size_t factorizations_ = 0;
   size_t order_ = 0;
   Entries entries_;
   std::unique_ptr<Factorization> factorization_;

@@ -1,8 +1,4 @@
-// Turns approximate certificates into ones that the check accepts.
-//
-// In an iterate of the homogeneous embedding, the entries that belong to a certificate converge,
-// and the others only shrink. An equation whose terms are all such noise never holds relative to
-// those terms. So each equation that fails loses its terms, until all hold or nothing is left.
+// Builds Farkas certificates: multipliers that combine the constraints into 0 ≤ −1.
 #pragma once
 
 #include <optional>
@@ -11,13 +7,12 @@
 
 namespace corvec::optimize {
 
-// Multipliers that combine the constraints into 0 ≤ −1. Those of the bounds are chosen anew.
-std::optional<Solution> farkas_from(const Problem& problem, Solution multipliers);
+// Keeps the multipliers of the rows and cones, and gives each variable's bound the one that cancels
+// its column. A column that nothing cancels is taken to consist of noise, and loses its terms.
+// Whether the result is a certificate is for the check to say.
+Solution farkas_from(const Problem& problem, Solution multipliers);
 
 // The certificate for a lower limit above its upper one. It is exact, however slight the crossing.
 std::optional<Solution> farkas_from_crossed_limits(const Problem& problem);
-
-// A direction of descent that meets no limit, and along which Q is flat.
-std::optional<Solution> ray_from(const Problem& problem, Solution direction);
 
 }  // namespace corvec::optimize

@@ -1,17 +1,28 @@
 #include "optimize/qp/interior_point.h"
 
-#include <utility>
-
 #include "matrix/layout.h"
 
 namespace corvec::optimize {
+namespace {
 
-InteriorPoint::InteriorPoint(const Problem& problem, Mode mode, Storage storage,
-                             std::shared_ptr<const Analysis> earlier)
+// As an iterate diverges, the entries that belong to a certificate grow beside τ, and the others do
+// not. An equation whose terms are all such noise would never hold relative to them, so entries
+// whose exponent is nearer to τ's than to the largest are dropped.
+void drop_noise(Vector& v, double tau) {
+  const double size = matrix::largest_magnitude(v), noise = size * std::pow(tau / size, 0.75);
+  for (double& value : v) value = std::abs(value) > noise ? value : 0;
+}
+
+}  // namespace
+
+InteriorPoint::InteriorPoint(const Problem& problem, Mode mode, Storage storage, KktRecord& record)
     : mode_(mode),
       form_(problem, mode == Mode::direct ? Scaling::ruiz : Scaling::geometric),
-      kkt_(form_, storage, std::move(earlier)),
+      kkt_(form_, storage, record),
       work_(form_.n + form_.m) {
+  if (!is_homogeneous()) kkt_.regularize_equations(INFINITY);
+  for (Index j = 0; j < static_cast<Index>(form_.n) && is_curved_; ++j)
+    is_curved_ = form_.p.at(j, j) > 0;
   if (mode == Mode::feasibility) std::ranges::fill(form_.q, 0.0);
   px_ = current_.x = Vector(form_.n, 0.0);
   correction_ = current_.s = current_.z = Vector(form_.size(), 0.0);
@@ -23,8 +34,10 @@ InteriorPoint::InteriorPoint(const Problem& problem, Mode mode, Storage storage,
 
 bool InteriorPoint::step() {
   if (!set_scalings(current_) && !backtrack()) return false;
-  kkt_.balance_regularization(dot(current_.x, current_.x), multiplier_square());
+  kkt_.balance_regularization(dot(current_.x, current_.x), dot(current_.z, current_.z));
   if (!form_.cones.empty()) kkt_.set_active_slack(mu_ / matrix::largest_magnitude(current_.z));
+  if (!is_homogeneous())
+    kkt_.regularize_equations(matrix::largest_magnitude({residual_.z.data(), form_.equalities}));
   if (!kkt_.factor()) return false;
   if (is_homogeneous()) solve_tau_column();
 
@@ -39,20 +52,6 @@ bool InteriorPoint::step() {
   update_residuals();
   record_progress();
   return true;
-}
-
-// A prohibitive cost makes the multiplier of its variable's bound as large. If that set the size of
-// z, the regularisation would outweigh the ordinary costs, and the method would stall. The fallback
-// therefore measures z by the multipliers of the rows and cones where the bounds' dwarf them.
-double InteriorPoint::multiplier_square() const {
-  const Vector& z = current_.z;
-  double of_rows = 0;
-  for (size_t k = 0; k < z.size() && is_homogeneous(); ++k) {
-    if (k >= form_.limits.size() || std::cmp_greater_equal(form_.limits[k].index, form_.n))
-      of_rows += z[k] * z[k];
-  }
-  constexpr double kRatio = Settings::kMaxBoundMultiplier;
-  return of_rows > 0 ? std::min(dot(z, z), kRatio * kRatio * of_rows) : dot(z, z);
 }
 
 bool InteriorPoint::set_scalings(const Iterate& iterate) {
@@ -124,8 +123,9 @@ StepLengths InteriorPoint::longest_steps(bool is_predictor) {
     const StepLengths own = is_predictor ? cone.predict(ds, dz) : cone.longest_steps(ds, dz);
     lengths = {std::min(lengths.primal, own.primal), std::min(lengths.dual, own.dual)};
   });
-  // The two lengths may differ only if neither P nor τ couples the primal and dual equations.
-  if (!is_homogeneous() && form_.p.nonzeros() == 0) return lengths;
+  // Through P, two lengths leave a dual residual. That pays where the problem is much like an LP.
+  if (!is_homogeneous() && (form_.cones.empty() ? !is_curved_ : form_.p.nonzeros() == 0))
+    return lengths;
   double length = lengths.both();
   if (delta_.tau < 0) length = std::min(length, -current_.tau / delta_.tau);
   if (delta_.kappa < 0) length = std::min(length, -current_.kappa / delta_.kappa);
@@ -229,18 +229,34 @@ void InteriorPoint::record_progress() {
 
 bool InteriorPoint::has_stalled() const {
   if (is_homogeneous()) return idle_steps_ > Settings::kMaxIdleEmbeddingSteps;
+  // An LP whose dual objective runs away is most likely infeasible, which simplex will soon prove.
+  if (idle_steps_ > 0 && form_.p.nonzeros() == 0 && form_.cones.empty() &&
+      -dot(form_.h, current_.z) > Settings::kRunaway * (std::abs(dot(form_.q, current_.x)) + 1))
+    return true;
   return idle_steps_ > Settings::kMaxIdleSteps || !(mu_ <= Settings::kDivergence * (first_mu_ + 1));
 }
 
-double InteriorPoint::relative_gap() const {
-  const auto& [x, s, z, tau, kappa] = current_;
-  return dot(s, z) / (dot(x, px_) + tau * std::abs(dot(form_.q, x)) +
-                      tau * tau * (1 + std::abs(form_.problem.offset) / form_.cost_scale));
+bool InteriorPoint::is_near_end(double error) const {
+  if (is_homogeneous() || may_hold_certificate()) return true;
+  const double objective_terms = dot(current_.x, px_) + std::abs(dot(form_.q, current_.x)) + 1 +
+                                 std::abs(form_.problem.offset) / form_.cost_scale;
+  return dot(current_.s, current_.z) <= std::max(Settings::kCheckGap, 10 * error) * objective_terms;
 }
 
-std::optional<Solution> InteriorPoint::farkas_estimate() const {
-  if (!(dot(form_.h, current_.z) < 0)) return {};
-  return form_.unscaled(current_, SolutionKind::farkas);
+// Outside the embedding, Gᵀz balances the cost's gradient until z is huge. A Newton step towards
+// Gᵀz = 0 gives the certificate much sooner.
+std::optional<Solution> InteriorPoint::farkas_estimate() {
+  if (!(dot(form_.h, current_.z) < 0) || !kkt_.is_factored()) return {};
+  Iterate farkas = current_;
+  if (is_homogeneous()) {
+    drop_noise(farkas.z, farkas.tau);
+  } else {
+    form_.transposed_times(farkas.z.data(), rhs_.x.data(), work_.data());
+    std::ranges::fill(rhs_.z, 0.0);
+    kkt_.solve(rhs_, Settings::kEmbeddingAccuracy, solved_);
+    axpy(-1, solved_.z, farkas.z);
+  }
+  return form_.unscaled(farkas, SolutionKind::farkas);
 }
 
 // With a quadratic cost, Px falls only as the root of τ, and so do the slacks of the limits that
@@ -259,6 +275,7 @@ std::optional<Solution> InteriorPoint::ray_estimate() {
     kkt_.solve(rhs_, 1, solved_);
     axpy(-1, solved_.x, ray.x);
   }
+  drop_noise(ray.x, ray.tau);
   return form_.unscaled(ray, SolutionKind::ray);
 }
 

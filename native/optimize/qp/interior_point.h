@@ -21,9 +21,8 @@ class InteriorPoint {
     feasibility
   };
 
-  // Keeps a reference to the problem. `earlier` may be null.
-  InteriorPoint(const Problem& problem, Mode mode, Storage storage,
-                std::shared_ptr<const Analysis> earlier);
+  // Keeps references to the problem and the record.
+  InteriorPoint(const Problem& problem, Mode mode, Storage storage, KktRecord& record);
 
   // starting_point.cpp. `start` and `step` return false if they fail.
   bool start();
@@ -31,34 +30,32 @@ class InteriorPoint {
 
   // interior_point.cpp
   bool step();
-  bool is_idle() const { return idle_steps_ > 0; }
   bool has_stalled() const;
 
-  // The complementarity over the terms of the objective. No point is optimal until this is small.
-  double relative_gap() const;
+  // Whether the iterate could be an optimum with that error, or a certificate.
+  bool is_near_end(double error) const;
 
   Solution point() const { return form_.unscaled(current_, SolutionKind::point); }
 
   // If there is no optimum, the iterate diverges along a Farkas certificate or a ray.
-  bool may_hold_certificate() const {
-    return is_idle() || (is_homogeneous() && current_.tau < current_.kappa);
-  }
-  std::optional<Solution> farkas_estimate() const;
+  bool may_hold_certificate() const { return idle_steps_ > 0 || current_.tau < current_.kappa; }
+  std::optional<Solution> farkas_estimate();
   std::optional<Solution> ray_estimate();
 
   // polish.cpp. `polished` gives the point at which the active limits hold exactly, and corrects
   // the guess. It leaves the iterate as it is.
   bool can_polish() const { return degree_ > 0 && form_.cones.empty(); }
+  double first_polish_error() const {
+    return is_curved_ ? Settings::kCurvedPolish : Settings::kEarlyPolish;
+  }
   Buffer<uint8_t> guess_active_set() const;
   std::optional<Solution> polished(Buffer<uint8_t>& is_active);
 
   Mode mode() const { return mode_; }
-  const KktSystem& kkt() const { return kkt_; }
 
  private:
   bool is_homogeneous() const { return mode_ != Mode::direct; }
   void shift_into_cones(Vector& v);
-  double multiplier_square() const;
   bool set_scalings(const Iterate& iterate);
   bool backtrack();
   void update_residuals();
@@ -74,7 +71,8 @@ class InteriorPoint {
   Mode mode_;
   StandardForm form_;
   KktSystem kkt_;
-  size_t degree_ = 0;  // of the cones together
+  bool is_curved_ = true;  // whether the cost is quadratic in every variable
+  size_t degree_ = 0;      // of the cones together
   Iterate current_, previous_, delta_, saved_delta_;
 
   // At the current iterate: Px + Gᵀz + qτ and Gx + s − hτ, the embedding's third residual

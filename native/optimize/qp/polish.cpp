@@ -2,6 +2,7 @@
 // where the multiplier vanishes too, as slowly as the root of the gap. Polishing guesses the active
 // set, and solves for the point at which its limits hold exactly. Unlike OSQP's, it keeps the
 // pattern of the KKT matrix, and gives huge weights to the active limits and tiny ones to the rest.
+#include "matrix/layout.h"
 #include "optimize/qp/interior_point.h"
 
 namespace corvec::optimize {
@@ -14,7 +15,7 @@ constexpr double kSpread = 1e6, kMaxWeight = 1e14;
 // The relative residual of the first solve.
 constexpr double kAccuracy = 1e-4;
 
-// A slack that polishing has shrunk by this factor is 0.
+// A slack that polishing has shrunk by this factor, or to the rounding of x, is 0.
 constexpr double kClosed = 1e-9;
 
 }  // namespace
@@ -59,9 +60,10 @@ std::optional<Solution> InteriorPoint::polished(Buffer<uint8_t>& is_active) {
     for (size_t k = 0; k < end; ++k) z[k] -= is_active[k] ? solved_.z[k] : 0;
   }
   form_.times(x.data(), rhs_.z.data(), work_.data());
+  const double rounding = 10 * Settings::kRounding * matrix::largest_magnitude(x);
   for (size_t k = first; k < end; ++k) {
     const double slack = form_.h[k] - rhs_.z[k];
-    s[k] = is_active[k] || slack <= kClosed * current_.s[k] / current_.tau ? 0 : slack;
+    s[k] = is_active[k] || slack <= kClosed * current_.s[k] / current_.tau + rounding ? 0 : slack;
     is_active[k] = is_active[k] ? z[k] >= 0 : slack < 0;
     z[k] = std::max(z[k], 0.0);
   }

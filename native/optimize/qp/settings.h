@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <cmath>
 #include <cstddef>
@@ -21,7 +22,7 @@ enum class Status {
 // How the KKT system is factored.
 enum class Storage { automatic, dense, sparse };
 
-// The user's options, and the fixed tolerances of the check, the method and the driver.
+// The user's options, and the fixed tolerances of the check and the method.
 struct Settings {
   double tolerance = 1e-8;  // for the relative residuals and the relative gap
   std::size_t max_iterations = 300;
@@ -37,24 +38,20 @@ struct Settings {
   // With their full size, a point would pass that is far from optimal in an ill-conditioned fit.
   static constexpr double kResidualCancellation = 1e-4;
   static constexpr double kGapCancellation = 1e-6;
-  // The terms of Q·x enlarge that scale by at most this factor if x could be diverging along a ray,
-  // when their rounding errors would excuse any residual.
-  static constexpr double kMaxCancellation = 1e2;
-  // The rounding error of the constraints' part of the gap, as a fraction of its terms, and the
-  // most that it may excuse, as a fraction of the objective.
+  // The rounding error of a sum, as a fraction of its terms, and the most of the objective that
+  // such errors may excuse in the gap.
   static constexpr double kRounding = 1e-15;
   static constexpr double kMaxGapRounding = 1e-6;
-  // The fraction of a variable's own cost that its dual residual may be. A small cost beside a huge
-  // one passes any test by norm, although the objective may fall along it without limit. A residual
-  // below kCostResolution of the largest cost is rounding.
-  static constexpr double kMaxUnbalancedCost = 1e-3;
-  static constexpr double kCostResolution = 1e-13;
-  // Each equation of a certificate must hold to this fraction of its terms, and its inequality must
-  // hold by more than this fraction.
+  // If a variable moves by the size of x, its dual residual may change the objective by this many
+  // tolerances. Without curvature, it may be kMaxCostRatio tolerances of the smallest cost.
+  static constexpr double kDualEffect = 10;
+  static constexpr double kMaxCostRatio = 1e5;
+  // As fractions of their terms, a certificate's equations must hold to the first, and its
+  // inequality by the second. The equations' errors must also be at most the third fraction of that
+  // margin, or a solution whose terms cancel a little would be enough to reverse it.
   static constexpr double kCertificateTolerance = 1e-9;
-  // The equations' errors must also be at most this fraction of the inequality's margin. Otherwise
-  // a solution whose terms cancel a little would be enough to reverse it.
-  static constexpr double kCertificateMargin = 1e-5;
+  static constexpr double kMinCertificateMargin = 1e-11;
+  static constexpr double kCertificateErrors = 1e-5;
   // A ray proves unboundedness only with a point that violates no limit by more than this fraction
   // of the limit. The terms of its row are no measure, as they grow along the ray.
   static constexpr double kMaxLimitViolation = 1e-5;
@@ -68,8 +65,6 @@ struct Settings {
   static constexpr double kEmbeddingAccuracy = 1e-8;
   // The static regularisation of the equilibrated KKT matrix.
   static constexpr double kMinRegularization = 1e-11;
-  // In sizing it, the embedding counts the bounds' multipliers as at most so many times the rows'.
-  static constexpr double kMaxBoundMultiplier = 1e5;
   // The fractions of the way to the boundary that a step takes: as a rule, after a predictor that
   // took at least kLongStep, and with cones after the shortest predictor (as in SDPT3).
   static constexpr double kStepFraction = 0.99;
@@ -91,30 +86,24 @@ struct Settings {
   static constexpr double kMinResidual = 1e-13;
   static constexpr double kMinMu = 1e-22;
   // A step makes progress if it lowers the product of the residuals and μ by this factor. So many
-  // steps without progress are a stall, and so is this growth of μ outside the embedding.
+  // steps without progress are a stall, and so, outside the embedding, are this growth of μ and
+  // this ratio of an LP's dual objective to its cost.
   static constexpr double kProgress = 0.82;
   static constexpr std::size_t kMaxIdleSteps = 6;
   static constexpr std::size_t kMaxIdleEmbeddingSteps = 15;
   static constexpr double kDivergence = 1e6;
-
-  // --- The driver (solver.h)
-
+  static constexpr double kRunaway = 1e4;
   // While the method makes progress, its points are checked only from this relative gap on.
   static constexpr double kCheckGap = 1e-4;
-  // Polishing is first tried at this error: a right guess of the active set saves two or three
-  // steps, and a wrong one costs about one. A guess that leaves at most kNearlyPolished is
-  // corrected once. At an optimum, up to kMaxPolishSteps further steps sharpen the guess.
+  // A right guess of the active set saves two or three steps, and a wrong one costs about one. So
+  // polishing is tried at kEarlyPolish, or at kCurvedPolish if the cost is quadratic in every
+  // variable, and again when the error has fallen by kPolishGain. A guess that leaves at most
+  // kNearlyPolished times that first error is corrected once. An optimum waits for kMaxPolishSteps.
   static constexpr double kEarlyPolish = 1e-5;
-  static constexpr double kNearlyPolished = 1e-3;
+  static constexpr double kCurvedPolish = 1e-3;
+  static constexpr double kPolishGain = 1e-3;
+  static constexpr double kNearlyPolished = 100;
   static constexpr std::size_t kMaxPolishSteps = 3;
-  // A semidefinite program without an interior creeps, and stops a few digits short. From step
-  // kSlowSteps on and within kShortfall of the tolerance, it has stalled after more than so many
-  // steps in which its error has not fallen by kProgress. The direct method seldom recovers from
-  // that, while the embedding often does, and has no fallback.
-  static constexpr std::size_t kSlowSteps = 20;
-  static constexpr double kShortfall = 1e3;
-  static constexpr std::size_t kMaxCreepingSteps = 1;
-  static constexpr std::size_t kMaxCreepingEmbeddingSteps = 5;
 };
 
 // The iterations and the time of one solve, on which every method draws.
@@ -123,10 +112,14 @@ class Budget {
   explicit Budget(const Settings& settings)
       : max_iterations_(settings.max_iterations), time_limit_(settings.time_limit) {}
 
+  double seconds_left() const {
+    return std::max(0.0,
+                    time_limit_ - std::chrono::duration<double>(Clock::now() - started_).count());
+  }
+
   // The limit that has been reached, or `running`.
   Status status() const {
-    if (std::chrono::duration<double>(Clock::now() - started_).count() >= time_limit_)
-      return Status::time_limit;
+    if (seconds_left() == 0) return Status::time_limit;
     return iterations >= max_iterations_ ? Status::iteration_limit : Status::running;
   }
 

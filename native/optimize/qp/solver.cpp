@@ -1,7 +1,7 @@
 #include "optimize/qp/solver.h"
 
+#include "optimize/highs/simplex.h"
 #include "optimize/qp/certificates.h"
-#include "optimize/qp/propagation.h"
 #include "runtime/jobs.h"
 
 namespace corvec::optimize {
@@ -15,50 +15,30 @@ Solver::Solver(Problem problem, const Settings& settings, std::optional<Solution
       budget_(settings),
       check_(problem_),
       warm_start_(std::move(warm_start)),
-      analysis_(std::move(earlier)),
-      best_{Solution::zero(problem_.c.size(), problem_.lower.size()), {}},
-      certificate_(farkas_from_crossed_limits(problem_)) {
-  if (certificate_)
-    status_ = Status::infeasible;
-  else
-    begin_method(Mode::direct);
+      record_{std::move(earlier)} {
+  const std::optional<Solution> farkas = farkas_from_crossed_limits(problem_);
+  best_ = farkas ? *farkas : Solution::zero(problem_.c.size(), problem_.lower.size());
+  status_ = farkas ? Status::infeasible : begin(Mode::direct);
 }
 
 Status Solver::run(size_t steps) {
-  for (const size_t end = iterations() + steps; method_ && iterations() < end;) {
+  for (const size_t end = iterations() + steps; status_ == Status::running && iterations() < end;) {
     jobs::stop_if_cancelled();
-    const bool has_ended = !advance() || method_->has_stalled() || is_creeping();
-    const Status limit = budget_.status();
-    const bool is_last = has_ended || limit != Status::running;
-
-    if (has_started_ && (is_last || iterations() == end || needs_check()))
-      status_ = examine(is_last);
-    if (status_ == Status::running) status_ = limit;
-    if (status_ == Status::running && (has_ended || has_done_its_part())) status_ = fall_back();
-
-    // The garbage collector may keep a solver for long, so all but the result is freed now.
-    if (status_ != Status::running) end_method(), problem_ = {};
+    status_ = method_ ? iterate(steps == 1) : run_simplex();
   }
+  // The garbage collector may keep a solver for long, so all but the result is freed now.
+  if (status_ != Status::running) method_.reset(), presolve_.reset(), problem_ = {};
   return status_;
 }
 
-void Solver::end_method() {
-  if (!method_) return;
-  earlier_factorizations_ = factorizations();
-  was_dense_ = is_dense();
-  analysis_ = method_->kkt().analysis();
-  method_.reset();
-  presolve_.reset();
-}
-
-void Solver::begin_method(Mode mode) {
-  end_method();
-  // A warm start needs all its variables. The fallback does without the reductions too, as their
-  // rounding may be what has kept the first method's points from passing the check.
+// A warm start needs all its variables. A fallback does without the reductions too, as their
+// rounding may be what has kept the first method's points from passing the check.
+Status Solver::begin(Mode mode) {
   presolve_.emplace(problem_, !warm_start_ && mode != Mode::embedding);
-  method_.emplace(presolve_->reduced(), mode, settings_.storage, analysis_);
+  method_.emplace(presolve_->reduced(), mode, settings_.storage, record_);
   has_started_ = false;
-  marked_error_ = INFINITY;
+  polish_error_ = method_->first_polish_error();
+  return Status::running;
 }
 
 bool Solver::advance() {
@@ -68,117 +48,110 @@ bool Solver::advance() {
   return has_started_ = true;
 }
 
-// A check costs a good part of a step, so points that cannot pass it are skipped.
-bool Solver::needs_check() const {
-  return method_->mode() != Mode::direct || method_->is_idle() || polishes_ > 0 ||
-         method_->relative_gap() <= std::max(Settings::kCheckGap, 10 * settings_.tolerance) ||
-         settings_.lower_bound > -INFINITY || settings_.upper_bound < INFINITY;
+Status Solver::iterate(bool is_watched) {
+  const bool has_stalled = !advance() || method_->has_stalled();
+  const bool is_last = has_stalled || budget_.status() != Status::running;
+  // A check costs a good part of a step, so points that cannot pass it are skipped.
+  const bool needs_check = is_last || is_watched ||
+                           method_->is_near_end(std::max(polish_error_, settings_.tolerance)) ||
+                           settings_.lower_bound > -INFINITY || settings_.upper_bound < INFINITY;
+  Status status = has_started_ && needs_check ? examine(is_last) : Status::running;
+  if (status == Status::running) status = budget_.status();
+  // A ray leaves only the question of feasibility, and a feasible point answers that.
+  const bool is_done = method_->mode() == Mode::feasibility ? is_feasible_ : ray_.has_value();
+  return status == Status::running && (has_stalled || is_done) ? fall_back() : status;
 }
 
 // What the method's current iterate proves.
 Status Solver::examine(bool is_last) {
   const double tolerance = settings_.tolerance;
-  keep(checked(method_->point()));
-  if (method_->may_hold_certificate() ||
-      (latest_.error() <= tolerance && !latest_.is_optimal(tolerance))) {
-    if (accept_farkas(method_->farkas_estimate())) return Status::infeasible;
+  latest_ = keep(method_->point());
+  if (method_->may_hold_certificate()) {
+    if (!is_feasible_ && accept_farkas(method_->farkas_estimate())) return Status::infeasible;
     if (!ray_) accept_ray(method_->ray_estimate());
   }
-  if (ray_) {
-    if (is_feasible_) certificate_ = ray_;
-    return is_feasible_ ? Status::unbounded : Status::running;
+  if (latest_.error() <= std::max(polish_error_, tolerance) && method_->can_polish() && !polish()) {
+    polish_error_ = Settings::kPolishGain * latest_.error();
+    if (!is_last && latest_.error() <= tolerance && ++extra_steps_ <= Settings::kMaxPolishSteps)
+      return Status::running;
   }
-
-  // An optimum may wait a few steps for a better guess of its active set, unless this is the last.
-  const bool is_optimal = latest_.is_optimal(tolerance);
-  const bool is_due = is_optimal || (latest_.error() <= Settings::kEarlyPolish &&
-                                     !std::exchange(has_polished_early_, true));
-  if (is_due && method_->can_polish() && polish()) return Status::optimal;
-  if (is_optimal && method_->can_polish() && !is_last && ++polishes_ <= Settings::kMaxPolishSteps)
-    return Status::running;
-  if (best_.residuals.is_optimal(tolerance)) return Status::optimal;
 
   const bool is_low = latest_.primal <= tolerance && latest_.objective <= settings_.lower_bound;
   const bool is_high = latest_.dual <= tolerance && latest_.dual_objective >= settings_.upper_bound;
-  if (!is_low && !is_high) return Status::running;
-  best_ = checked(method_->point());
+  if (ray_ || least_.error() <= tolerance || !(is_low || is_high)) return verdict();
+  least_ = {};
+  keep(method_->point());
   return Status::bound_reached;
 }
 
-// A ray leaves only the question of feasibility, and a feasible point answers that.
-bool Solver::has_done_its_part() const {
-  return method_->mode() == Mode::feasibility ? is_feasible_ : ray_.has_value();
-}
-
-// The one place that chooses another method. One that solves the presolved problem in a single
-// call, such as simplex for an LP, would hand its result to keep, accept_farkas or accept_ray.
-Status Solver::fall_back() {
-  const Mode mode = method_->mode();
-  if (mode == Mode::direct && accept_farkas(farkas_from_propagation(presolve_->reduced())))
-    return Status::infeasible;
-  if (mode == Mode::direct && !ray_) return begin_method(Mode::embedding), Status::running;
-  // A ray proves nothing unless some point is feasible, and it can hide that none is.
-  if (mode != Mode::feasibility && !is_feasible_)
-    return begin_method(Mode::feasibility), Status::running;
-  // An unbalanced cost that has led to no ray was too small to matter.
-  return !ray_ && best_.residuals.error() <= settings_.tolerance ? Status::optimal
-                                                                 : Status::numerical_trouble;
-}
-
-bool Solver::is_creeping() const {
-  const size_t patience = method_->mode() == Mode::direct ? Settings::kMaxCreepingSteps
-                                                          : Settings::kMaxCreepingEmbeddingSteps;
-  return iterations() >= Settings::kSlowSteps && iterations() > marked_iteration_ + patience &&
-         marked_error_ <= Settings::kShortfall * settings_.tolerance &&
-         std::ranges::count(problem_.cones, ConeBlock::Kind::semidefinite, &ConeBlock::kind) > 0;
-}
-
-// Returns whether it has found an optimum, which then replaces the best point.
+// Returns whether it has found an optimum.
 bool Solver::polish() {
   Buffer<uint8_t> is_active = method_->guess_active_set();
   for (int guess = 0; guess < 2; ++guess) {
     std::optional<Solution> point = method_->polished(is_active);
-    if (!point) break;
-    Candidate candidate = checked(std::move(*point));
-    if (candidate.residuals.is_optimal(settings_.tolerance))
-      return best_ = std::move(candidate), true;
-    if (!(candidate.residuals.error() <= Settings::kNearlyPolished)) break;
+    const double error = point ? keep(std::move(*point)).error() : INFINITY;
+    if (error <= settings_.tolerance) return true;
+    if (error > Settings::kNearlyPolished * method_->first_polish_error()) break;
   }
   return false;
 }
 
-Solver::Candidate Solver::checked(Solution point) const {
-  Candidate candidate{presolve_->restore(std::move(point), SolutionKind::point), {}};
-  candidate.residuals = check_.measure(candidate.point);
-  return candidate;
+// The one place that chooses another method: simplex for an LP, and otherwise the embedding. A ray
+// proves nothing unless some point is feasible, and it can hide that none is. Without cones, that
+// question is an LP too. Where HiGHS is missing, the embedding takes the place of simplex.
+Status Solver::fall_back() {
+  const Mode mode = method_->mode();
+  const bool needs_embedding = mode == Mode::direct && !ray_;
+  const bool is_lp = problem_.q.nonzeros() == 0 || (!needs_embedding && !is_feasible_);
+  if (is_lp && problem_.cones.empty() && highs::is_available())
+    return method_.reset(), Status::running;
+  if (needs_embedding) return begin(Mode::embedding);
+  if (mode != Mode::feasibility && !is_feasible_) return begin(Mode::feasibility);
+  return Status::numerical_trouble;
 }
 
-void Solver::keep(Candidate candidate) {
-  latest_ = candidate.residuals;
-  is_feasible_ = is_feasible_ || latest_.is_feasible(settings_.tolerance);
-  if (latest_.error() < Settings::kProgress * marked_error_)
-    marked_error_ = latest_.error(), marked_iteration_ = iterations();
-  if (latest_.is_optimal(settings_.tolerance) || (latest_.error() <= best_.residuals.error() &&
-                                                  !best_.residuals.is_optimal(settings_.tolerance)))
-    best_ = std::move(candidate);
+Status Solver::run_simplex() {
+  ++budget_.iterations;
+  Problem lp = presolve_.emplace(problem_, false).reduced();
+  if (ray_ || lp.q.nonzeros() > 0) std::ranges::fill(lp.c, 0.0);
+  highs::SimplexResult found = highs::solve_by_simplex(
+      lp, {.time_limit = budget_.seconds_left(), .presolves = is_feasible_});
+  keep(std::move(found.point));
+  if (found.status == Status::infeasible && accept_farkas(found.certificate)) return found.status;
+  if (found.status == Status::unbounded) accept_ray(found.certificate);
+  if (const Status status = verdict(); status != Status::running) return status;
+  return found.status == Status::time_limit ? found.status : Status::numerical_trouble;
 }
 
-// The noise is removed before the postsolve, which would turn it into multipliers of rows. The
-// second pass allows for the entries of A that the presolve has dropped.
+// Of several optima it keeps the last, which is the polished one.
+Residuals Solver::keep(Solution point) {
+  point = presolve_->restore(std::move(point), SolutionKind::point);
+  const Residuals residuals = check_.measure(point);
+  is_feasible_ = is_feasible_ || residuals.is_feasible(settings_.tolerance);
+  if (residuals.error() <= std::max(settings_.tolerance, least_.error()))
+    best_ = std::move(point), least_ = residuals;
+  return residuals;
+}
+
+// The bounds' multipliers are set before the postsolve, which turns some into those of rows, and
+// again after it, for the entries of A that the presolve has dropped.
 bool Solver::accept_farkas(std::optional<Solution> multipliers) {
-  if (multipliers) multipliers = farkas_from(presolve_->reduced(), std::move(*multipliers));
   if (!multipliers) return false;
-  multipliers =
-      farkas_from(problem_, presolve_->restore(std::move(*multipliers), SolutionKind::farkas));
-  if (!multipliers || !check_.proves_infeasible(*multipliers)) return false;
-  certificate_ = std::move(multipliers);
+  Solution y = farkas_from(presolve_->reduced(), std::move(*multipliers));
+  y = farkas_from(problem_, presolve_->restore(std::move(y), SolutionKind::farkas));
+  if (!check_.proves_infeasible(y)) return false;
+  best_ = std::move(y);
   return true;
 }
 
 void Solver::accept_ray(std::optional<Solution> direction) {
-  if (direction) direction = ray_from(presolve_->reduced(), std::move(*direction));
   if (direction) direction = presolve_->restore(std::move(*direction), SolutionKind::ray);
   if (direction && check_.is_ray(direction->x)) ray_ = std::move(direction);
+}
+
+Status Solver::verdict() {
+  if (ray_ && is_feasible_) return best_ = *ray_, Status::unbounded;
+  return !ray_ && least_.error() <= settings_.tolerance ? Status::optimal : Status::running;
 }
 
 }  // namespace corvec::optimize
