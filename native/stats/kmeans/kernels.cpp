@@ -51,14 +51,11 @@ HWY_INLINE void fill_panel(const T* const* rows, size_t dimension, P* panel) {
   }
 }
 
-// Calls use(centre, half, squares) for each centre from `c` on, and each half of the panel. Between
-// its tiles it calls fetch(c), where c centres will be done after the next one.
-template <size_t kCenters, class P, class Fetch, class Use>
-HWY_INLINE void measure(const P* panel, Points<P> centers, size_t c, const Fetch& fetch,
-                        const Use& use) {
+// Calls use(centre, half, squares) for each centre from `c` on, and each half of the panel.
+template <size_t kCenters, class P, class Use>
+HWY_INLINE void measure(const P* panel, Points<P> centers, size_t c, const Use& use) {
   const Tag<P> d;
   for (; c + kCenters <= centers.count; c += kCenters) {
-    fetch(c + kCenters);
     hn::Vec<Tag<P>> sums[2 * kCenters];
     CORVEC_UNROLLED for (auto& sum : sums) sum = hn::Zero(d);
     for (size_t j = 0; j < centers.dimension; ++j) {
@@ -70,39 +67,22 @@ HWY_INLINE void measure(const P* panel, Points<P> centers, size_t c, const Fetch
     }
     CORVEC_UNROLLED for (size_t t = 0; t < 2 * kCenters; ++t) use(c + t / 2, t % 2, sums[t]);
   }
-  if constexpr (kCenters > 1) measure<kCenters - 1>(panel, centers, c, fetch, use);
-}
-
-// Measures the panel of the rows row_at(top), row_at(top + 1), …, and meanwhile prefetches the
-// next. The hardware would not foresee it, since a panel's rows are read side by side.
-template <class P, class RowAt, class Use>
-HWY_INLINE void measure_rows(const RowAt& row_at, size_t top, Points<P> centers, P* panel,
-                             const Use& use) {
-  constexpr size_t kTileCenters = 5;
-  decltype(row_at(0)) rows[kHeight<P>];
-  for (size_t i = 0; i < kHeight<P>; ++i) rows[i] = row_at(top + i);
-  fill_panel(rows, centers.dimension, panel);
-  constexpr size_t kLine = 64 / sizeof(*rows[0]);
-  size_t fetched = centers.dimension < kLine ? kHeight<P> : 0;
-  const auto fetch = [&](size_t done) {
-    for (; fetched * centers.count < done * kHeight<P>; ++fetched) {
-      const auto* row = row_at(top + kHeight<P> + fetched);
-      for (size_t j = 0; j < centers.dimension; j += kLine) __builtin_prefetch(row + j, 0, 2);
-    }
-  };
-  measure<kTileCenters>(panel, centers, 0, fetch, use);
+  if constexpr (kCenters > 1) measure<kCenters - 1>(panel, centers, c, use);
 }
 
 template <class T>
 void two_closest(Points<T> rows, const int32_t* picks, size_t count, Points<T> centers, T* panel,
                  TwoClosest<T> out) {
   const Tag<T> d;
-  const auto row_at = [=](size_t i) { return rows.row(picks[std::min(i, count - 1)]); };
   for (size_t top = 0; top < count; top += kHeight<T>) {
+    const T* picked[kHeight<T>];
+    for (size_t i = 0; i < kHeight<T>; ++i)
+      picked[i] = rows.row(picks[std::min(top + i, count - 1)]);
+    fill_panel(picked, rows.dimension, panel);
     const auto far = hn::Set(d, T{INFINITY});
     hn::Vec<Tag<T>> first[] = {far, far}, second[] = {far, far};
     hn::Vec<Tag<T>> best[] = {hn::Zero(d), hn::Zero(d)};
-    measure_rows(row_at, top, centers, panel, [&](size_t c, size_t half, auto squares) HWY_ATTR {
+    measure<4>(panel, centers, 0, [&](size_t c, size_t half, auto squares) HWY_ATTR {
       const auto index = hn::Set(d, static_cast<T>(static_cast<int32_t>(c)));
       best[half] = hn::IfThenElse(hn::Lt(squares, first[half]), index, best[half]);
       second[half] = hn::Min(second[half], hn::Max(first[half], squares));
@@ -121,9 +101,12 @@ template <class T>
 void lesser_squares(Points<T> rows, Points<double> centers, double* panel, const double* before,
                     double* after, size_t stride) {
   const Tag<double> d;
-  const auto row_at = [=](size_t i) { return rows.row(std::min(i, rows.count - 1)); };
   for (size_t top = 0; top < rows.count; top += kHeight<double>) {
-    measure_rows(row_at, top, centers, panel, [&](size_t c, size_t half, auto squares) HWY_ATTR {
+    const T* picked[kHeight<double>];
+    for (size_t i = 0; i < kHeight<double>; ++i)
+      picked[i] = rows.row(std::min(top + i, rows.count - 1));
+    fill_panel(picked, rows.dimension, panel);
+    measure<4>(panel, centers, 0, [&](size_t c, size_t half, auto squares) HWY_ATTR {
       const size_t i = top + half * kLanes<double>;
       hn::StoreU(hn::Min(squares, hn::LoadU(d, before + i)), d, after + c * stride + i);
     });
