@@ -1,6 +1,5 @@
 #include "sparse/svd/triplets.h"
 
-#include "matrix/lines.h"
 #include "napi/operands.h"
 #include "napi/sparse_operand.h"
 
@@ -29,12 +28,8 @@ auto dense_triplets(Call& call) {
   if (mean.size() != scale.size()) fail("ERR_INVALID_VALUE", "mean and scale must come together");
   const double tolerance = read_tolerance(call);
   return [=, out = read_output(call, a.rows, a.cols)] {
-    if (mean.empty()) return sparse::dense_triplets(a.rows, a.cols, a.data.data(), tolerance, out);
-    Buffer<double> centered(a.data.size());
-    const bool divides = std::ranges::any_of(scale, [](double x) { return x != 1; });
-    matrix::scale_lines<double>({a.rows, a.cols, a.data.data(), false}, mean.data(), scale.data(),
-                                divides, centered.data());
-    return sparse::dense_triplets(a.rows, a.cols, centered.data(), tolerance, out);
+    return sparse::dense_triplets(a.rows, a.cols, a.data.data(), {mean.data(), scale.data()},
+                                  tolerance, out);
   };
 }
 

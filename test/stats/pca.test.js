@@ -64,10 +64,14 @@ test('a few components agree with scikit-learn', () => {
 
 test.each([
   ['tall', table(400, 130)],
+  ['very tall and standardised', table(3000, 40)],
+  ['tiny', table(100, 40).scale(1e-100)],
   ['wide', table(60, 300)],
   ['in mixed units', table(400, 100).scaleCols(vec.ramp(100).map((j) => (j < 2 ? 1e6 : 1)))],
 ])('a few components of data that is %s are the first of all', (_, data) => {
-  const [few, all] = [pca(data, { components: 5 }), pca(data)];
+  const standardize = data.rows === 3000;
+  const [few, all] = [pca(data, { components: 5, standardize }), pca(data, { standardize })];
+  expect(few.scores).toBeNear(few.transform(data), 1e-13 * few.scores.norm());
   for (const key of ['explainedVariance', 'explainedVarianceRatio'])
     expect(vec.div(few[key], all[key].subarray(0, 5))).toBeNear([1, 1, 1, 1, 1], 1e-9);
   expect(few.components).toBeNear(all.components.selectRows(vec.ramp(5)), 1e-7);

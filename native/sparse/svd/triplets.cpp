@@ -24,9 +24,6 @@ constexpr struct {
   size_t small_order = 16;
   // The rounding errors of a product, in units of ε·√(rows + cols)·‖A‖.
   double rounding = 16;
-  // The fallback's products with a sparse matrix. A dense one gets as many as it has columns, which
-  // cost about what the whole SVD does.
-  size_t max_products = 100000;
 } kSettings;
 
 // The best triplets whose right vectors lie in the span of `basis`, which is orthonormal.
@@ -85,20 +82,16 @@ std::optional<SingularTriplets> from_gram(const TallMatrix& a, size_t count,
   return {};
 }
 
-}  // namespace
-
-TripletAccuracy::TripletAccuracy(const TallMatrix& a, double wanted)
-    : tolerance(wanted),
-      rounding(kSettings.rounding * kEpsilon * std::sqrt(static_cast<double>(a.rows + a.cols))) {}
-
 SingularTriplets largest_triplets(const TallMatrix& a, size_t count, double tolerance) {
   if (a.cols <= kSettings.small_order || 2 * count > a.cols) return from_whole_svd(a, count);
-  const TripletAccuracy accuracy(a, tolerance);
+  const TripletAccuracy accuracy{
+      tolerance, kSettings.rounding * kEpsilon * std::sqrt(static_cast<double>(a.rows + a.cols))};
   auto found = from_gram(a, count, accuracy);
   if (found && is_accurate(a, *found, accuracy)) return std::move(*found);
 
   if (golub_kahan_room(count) > a.cols) return from_whole_svd(a, count);
-  const size_t max_products = a.is_dense() ? a.cols : kSettings.max_products;
+  // With a dense matrix, so many products cost about what the whole SVD does.
+  const size_t max_products = a.is_dense() ? a.cols : kMaxSparseProducts;
   if (auto span = block_golub_kahan(a, count, accuracy, max_products)) {
     found = triplets_within(a, std::move(*span));
     if (is_accurate(a, *found, accuracy)) return std::move(*found);
@@ -106,6 +99,25 @@ SingularTriplets largest_triplets(const TallMatrix& a, size_t count, double tole
   if (a.is_dense()) return from_whole_svd(a, count);
   fail("ERR_NO_CONVERGENCE", "the singular vectors did not converge in ", max_products,
        " products, as their values lie too close to the next ones; raise tolerance");
+}
+
+}  // namespace
+
+void write_triplets(const TallMatrix& a, bool is_wide, double factor, double tolerance,
+                    TripletOutput out) {
+  SingularTriplets found = largest_triplets(a, out.count, tolerance);
+  if (is_wide) std::swap(found.u, found.v);
+  const size_t m = found.u.size() / out.count, n = found.v.size() / out.count;
+  for (size_t k = 0; k < out.count; ++k) {
+    out.values[k] = found.values[k] / factor;
+    if (std::isinf(out.values[k])) fail("ERR_OVERFLOW", "the largest singular value overflows");
+    const Doubles v(&found.v[k * n], n);
+    if (vector::max(v) >= -vector::min(v)) continue;
+    blas::scal(m, -1, &found.u[k * m]);
+    blas::scal(n, -1, &found.v[k * n]);
+  }
+  matrix::transpose(out.count, m, found.u.data(), out.u);
+  matrix::transpose(out.count, n, found.v.data(), out.v);
 }
 
 }  // namespace corvec::sparse

@@ -7,6 +7,9 @@
 // The largest singular triplets of a dense or sparse matrix.
 namespace corvec::sparse {
 
+// The most products that each method takes with a sparse matrix.
+inline constexpr size_t kMaxSparseProducts = 100000;
+
 // Vectors of one length, one after another.
 using Vectors = Buffer<double>;
 
@@ -37,8 +40,6 @@ struct SingularTriplets {
 
 // The residual that a triplet may have: a fraction of its own value, as far as rounding allows.
 struct TripletAccuracy {
-  TripletAccuracy(const TallMatrix& a, double wanted);
-
   double allowed(double value, double largest) const {
     return std::max(tolerance * value, rounding * largest);
   }
@@ -46,9 +47,6 @@ struct TripletAccuracy {
   double tolerance;
   double rounding;
 };
-
-// The checked triplets, by the methods that triplets.cpp describes. `count` is from 1 to a.cols.
-SingularTriplets largest_triplets(const TallMatrix& a, size_t count, double tolerance);
 
 // How many vectors block_golub_kahan needs room for among the columns.
 size_t golub_kahan_room(size_t count);
@@ -65,10 +63,24 @@ struct TripletOutput {
   double* v;
 };
 
+// Whether squares of this size, and their squares, stay well within range.
+inline bool has_safe_squares(double size) { return size == 0 || (size > 1e-50 && size < 1e50); }
+
+// The checked triplets, by the methods that triplets.cpp describes. `a` is the user's matrix times
+// `factor`, and transposed if that is wide. The largest entry of each v is positive.
+void write_triplets(const TallMatrix& a, bool is_wide, double factor, double tolerance,
+                    TripletOutput out);
+
+// Each column less its mean and over its scale. Both are null for the matrix as it is.
+struct Centering {
+  const double* mean = nullptr;
+  const double* scale = nullptr;
+};
+
 // These take a matrix of any shape and scale, and refuse NaN and infinities. The first returns
 // the Frobenius norm.
-double dense_triplets(size_t rows, size_t cols, const double* a, double tolerance,
-                      TripletOutput out);
+double dense_triplets(size_t rows, size_t cols, const double* a, Centering centering,
+                      double tolerance, TripletOutput out);
 void sparse_triplets(const Csr& a, const Csr& transposed, double tolerance, TripletOutput out);
 
 }  // namespace corvec::sparse
