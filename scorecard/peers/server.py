@@ -5,6 +5,7 @@ Each kind is the function of that name in a module of this folder, listed in its
 
 import importlib
 import json
+import os
 import sys
 import warnings
 from pathlib import Path
@@ -22,6 +23,10 @@ if "--list" in sys.argv:
     print(*KINDS)
     sys.exit()
 
+# SciPy's HiGHS prints from C++, which must not get among the replies.
+replies = os.fdopen(os.dup(1), "w", closefd=False)
+os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
 warnings.simplefilter("error")
 np.seterr(all="ignore")
 for line in sys.stdin:
@@ -32,4 +37,4 @@ for line in sys.stdin:
     except Exception as error:
         code = "ERR_SINGULAR" if isinstance(error, SINGULAR) else type(error).__name__
         reply = json.dumps({"error": {"code": code, "message": str(error)}})
-    print(reply, flush=True)
+    print(reply, file=replies, flush=True)
