@@ -2,7 +2,7 @@
 # scripts/start.js loads the result, and only on the machine that built it.
 
 # The demonstration needs neither these folders nor the bindings that include their headers.
-set(unused "interpolate|matrix/nearest|matrix/stack|optimize|signal|sparse|stats/kmeans")
+set(unused "interpolate|matrix/stack|optimize|signal|sparse|stats/hypothesis|stats/kmeans")
 
 get_target_property(all corvec SOURCES)
 set(kept "")

@@ -5,8 +5,8 @@ import { info, Matrix, vec } from 'corvec';
 
 const LENGTH = 1e6;
 const ORDER = 400;
-/** Each side is repeated for this many milliseconds, and its quickest run counts. */
-const DURATION = 250;
+/** Each side runs at least so often and for so many milliseconds, and its quickest run counts. */
+const [RUNS, DURATION] = [3, 250];
 
 /** @param {number} length */
 const random = (length) => new Float64Array(length).map(Math.random);
@@ -63,7 +63,8 @@ const RACES = [
 function measure(work) {
   const result = Float64Array.from(work());
   let time = Infinity;
-  for (const end = performance.now() + DURATION; performance.now() < end; ) {
+  const end = performance.now() + DURATION;
+  for (let run = 0; run < RUNS || performance.now() < end; run++) {
     const start = performance.now();
     work();
     time = Math.min(time, performance.now() - start);

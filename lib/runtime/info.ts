@@ -26,10 +26,12 @@ export interface Info {
 
 const native = bindings<{
   describeBuild(): [Info['simd'], string, string, string, Info['blas']['origin']];
-  describeHighs(): [string, string, 'shipped' | 'CORVEC_HIGHS'];
+  /** The cut-down addon of `npm start` lacks it. */
+  describeHighs?(): [string, string, 'shipped' | 'CORVEC_HIGHS'];
 }>();
 
 function describeHighs(): Info['highs'] {
+  if (native.describeHighs === undefined) return undefined;
   try {
     const [version, path, origin] = native.describeHighs();
     return { version, path, origin };
