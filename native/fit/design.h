@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "vector/compensated.h"
+#include "vector/prefetch.h"
 
 // The terms of a linear model, in a basis that is well conditioned whatever the data's offset.
 namespace corvec::fit {
@@ -38,6 +39,11 @@ struct Design {
 
   // The columns' centres, and then the polynomial's factor.
   size_t frame_size() const { return cols + 1; }
+
+  // Asks for a row of x ahead of its use. It may lie past the last.
+  [[gnu::always_inline]] void prefetch_row(size_t row) const {
+    for (size_t j = 0; j < cols; j += 8) vector::prefetch(x, (row * cols + j) * sizeof(double));
+  }
 
   // Rows of weight zero have no say in the frame.
   void choose_frame(const double* weights, double* frame) const;

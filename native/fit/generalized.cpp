@@ -38,6 +38,10 @@ constexpr size_t kMaxHalvings = 60;
 constexpr size_t kLargeTerms = 12;
 constexpr double kLargeWork = 1e7;
 constexpr size_t kMaxQuasiNewtonSteps = 25;
+// The preconditioner comes from every so-manyth row, if that leaves enough rows for each term. The
+// stride is a prime that few designs have as a period.
+constexpr size_t kSampleStride = 11;
+constexpr size_t kMinSampledRows = 50;
 // Each run of rows keeps an XᵀWX of its own.
 constexpr size_t kMaxGramTerms = 512;
 // The limit for the trace of the inverse of XᵀWX at unit diagonal. The relative error of the
@@ -71,9 +75,15 @@ class Solver {
   double deviance() const { return std::max(at_.deviance, 0.0); }
   size_t iterations() const { return iterations_; }
 
+  // `factor` for the first step. A sample that is well conditioned proves the terms independent.
+  size_t factor_roughly() {
+    const bool has_sample = design_.rows >= kSampleStride * kMinSampledRows * p_;
+    return has_sample && try_cholesky(kSampleStride) ? p_ : factor();
+  }
+
   // Sets R⁻¹ for the present weights. Returns the first dependent term, or their count.
   size_t factor() {
-    if (is_large_ && p_ <= kMaxGramTerms && try_cholesky()) return p_;
+    if (try_cholesky(1)) return p_;
     const Vector r = triangle_of(runs_, p_, [this](size_t /*run*/) -> PanelSource {
       return [this](size_t begin, size_t count, double* panel) { fill(begin, count, panel); };
     });
@@ -143,29 +153,35 @@ class Solver {
     }
   }
 
-  // The lower triangle of XᵀWX, column-major.
-  Vector information() const {
+  // The lower triangle of XᵀWX, column-major, as every so-manyth row estimates it.
+  Vector information(size_t stride) const {
+    constexpr size_t kRowsAhead = 8;
     const size_t cols = design_.cols, first = p_ - cols;
-    std::vector<Vector> parts(runs_.count);
-    parallel_for(runs_.count, [&](size_t run) {
-      Vector sum(p_ * p_, 0.0), scaled(kPanelRows * p_), scratch;
-      runs_.for_panels(run, [&](size_t begin, size_t count) {
-        const double* rows = likelihood_.centered_rows(begin, count, scratch);
-        for (size_t i = 0; i < count; ++i) {
-          const double root = scaled[i * p_] = std::sqrt(at_.weights[begin + i]);
-          for (size_t j = 0; j < cols; ++j) scaled[i * p_ + first + j] = root * rows[i * cols + j];
+    const Runs runs((design_.rows + stride - 1) / stride, p_ * p_);
+    std::vector<Vector> parts(runs.count);
+    parallel_for(runs.count, [&](size_t run) {
+      Vector sum(p_ * p_, 0.0), scaled(kPanelRows * p_);
+      runs.for_panels(run, [&](size_t begin, size_t count) {
+        for (size_t i = 0, row = begin * stride; i < count; ++i, row += stride) {
+          const double root = scaled[i * p_] = std::sqrt(at_.weights[row]);
+          const double *from = design_.x + row * cols, *center = out_.frame;
+          double* to = scaled.data() + i * p_ + first;
+          design_.prefetch_row(row + kRowsAhead * stride);
+          for (size_t j = 0; j < cols; ++j) to[j] = root * (from[j] - center[j]);
         }
-        blas::syrk(p_, count, 1, {scaled.data(), p_}, 1, {sum.data(), p_});
+        blas::syrk(p_, count, static_cast<double>(stride), {scaled.data(), p_}, 1,
+                   {sum.data(), p_});
       });
       parts[run] = std::move(sum);
     });
-    for (size_t run = 1; run < runs_.count; ++run) add(parts[0], 1, parts[run]);
+    for (size_t run = 1; run < runs.count; ++run) add(parts[0], 1, parts[run]);
     return std::move(parts[0]);
   }
 
   // The column-major Cholesky factor is the row-major R.
-  bool try_cholesky() const {
-    Vector r = information(), diagonal(p_);
+  bool try_cholesky(size_t stride) const {
+    if (!is_large_ || p_ > kMaxGramTerms) return false;
+    Vector r = information(stride), diagonal(p_);
     for (size_t j = 0; j < p_; ++j) {
       diagonal[j] = r[j * (p_ + 1)];
       if (!(diagonal[j] > 0x1p-800 && diagonal[j] < 0x1p800)) return false;
@@ -217,7 +233,8 @@ class Solver {
     return step;
   }
 
-  // Takes whole quasi-Newton steps for as long as they descend. Newton's method does the rest.
+  // Takes quasi-Newton steps, and leaves the rest to Newton's method. There is no line search: a
+  // step that overshoots is not taken, but its secant corrects the next one.
   void approach() {
     std::vector<Secant> secants;
     while (secants.size() < kMaxQuasiNewtonSteps) {
@@ -225,10 +242,14 @@ class Solver {
       likelihood_.move(at_, secant.step, trial_);
       add(secant.fall, -1, trial_.score);
       secant.curvature = dot(secant.step, secant.fall);
-      if (!descends() || !(secant.curvature > 0) || proves_separation(trial_.movement)) return;
-      accept();
-      if (at_.movement.relative <= kLargeTolerance) return;
+      if (!(secant.curvature > 0 && std::isfinite(trial_.deviance))) return;
+      if (proves_separation(trial_.movement)) return;
       secants.push_back(std::move(secant));
+      if (!descends()) continue;
+      // The next step is Newton's if, at the present rate, it will pass the test of convergence.
+      const double rate = std::min(1.0, trial_.movement.relative / at_.movement.relative);
+      accept();
+      if (rate * at_.movement.relative <= kLargeTolerance / 2) return;
     }
   }
 
@@ -241,7 +262,7 @@ class Solver {
     for (size_t i = 0; i < design_.rows; ++i) {
       if (response_.weight(i) == 0) continue;
       const double x = design_.x[i * design_.cols + j] - out_.frame[j];
-      const bool is_held[] = {!response_.is_at_bottom(i), !response_.is_at_top(i)};
+      const bool is_held[] = {response_.y[i] != 0, response_.y[i] != response_.top()};
       for (size_t side = 0; side < 2; ++side) {
         if (is_held[side]) low[side] = std::min(low[side], x);
         if (is_held[side]) high[side] = std::max(high[side], x);
@@ -272,7 +293,7 @@ std::tuple<int, size_t, size_t, double, double> regress_generalized(const Design
   Solver solver(design, response, out);
   const double null_deviance = solver.deviance();
   if (!std::isfinite(null_deviance)) fail("ERR_OVERFLOW", "the fit overflows");
-  const size_t independent = solver.factor();
+  const size_t independent = solver.factor_roughly();
   const Ending ending = independent < design.terms ? Ending::collinear : solver.solve();
   if (ending == Ending::converged) solver.report();
   if (ending == Ending::separated) solver.mark_separating_terms();

@@ -10,9 +10,9 @@
 // RᵀR·step = score, where R is the triangle of the weighted design's QR factorization.
 //
 // A large problem departs from this in two ways, because a factorization costs many passes over
-// the data. It approaches the maximum by L-BFGS, with the first R as the preconditioner. And it
-// takes R from the Cholesky factorization of XᵀWX, if that is well conditioned. Every fit ends with
-// a Newton step, which is also the test of convergence.
+// the data. It approaches the maximum by L-BFGS, preconditioned by the R of a sample of rows. And
+// it takes R from the Cholesky factorization of XᵀWX, if that is well conditioned. Every fit ends
+// with a Newton step, which is also the test of convergence.
 namespace corvec::fit {
 
 enum class Ending { converged, collinear, separated, stalled };

@@ -20,9 +20,8 @@ struct Response {
 
   double weight(size_t i) const { return weights != nullptr ? weights[i] : 1; }
 
-  // Whether the likelihood of a row grows for ever as its η falls, or rises.
-  bool is_at_bottom(size_t i) const { return y[i] == 0; }
-  bool is_at_top(size_t i) const { return family == Family::binomial && y[i] == 1; }
+  // A row's likelihood grows for ever as its η falls if y is 0, and as it rises if y is this.
+  double top() const { return family == Family::binomial ? 1 : INFINITY; }
 };
 
 // What a step did to the rows that have weight.
@@ -53,11 +52,12 @@ class Likelihood {
   // Makes `to` the iterate a step away from `from`, in one pass over the design.
   void move(const Iterate& from, std::span<const double> step, Iterate& to) const;
 
+ private:
   // Rows of the design's columns less their centres, row-major. They may be in `scratch`.
   const double* centered_rows(size_t begin, size_t count, Buffer<double>& scratch) const;
 
- private:
-  double evaluate_panel(size_t begin, size_t count, Iterate& at) const;
+  void move_panel(size_t begin, size_t count, const Iterate& from, const double* step, Iterate& to,
+                  Iterate& sums, Buffer<double>& scratch) const;
 
   const Design& design_;
   const double* frame_;

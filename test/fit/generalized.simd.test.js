@@ -70,6 +70,20 @@ test('a large fit has the standard errors of its information matrix, well condit
   sameOnAnyThreads(() => fit.logistic(wide, wideEvent).standardErrors);
 });
 
+test('a tall fit does not depend on which rows its preconditioner sees', () => {
+  const tall = new Matrix(20000, 24, draws(8, 20000 * 24));
+  const y = vec.greater(vec.add(tall.col(0), draws(9, 20000, { scale: 2 })), 0);
+  // A column that the sample shows as it is, as too large, as too small, and as zero.
+  for (const factor of [1, 100, 1e-6, 0]) {
+    const a = tall.copy();
+    for (let i = 0; i < a.rows; i += 11) a.set(i, 5, factor * a.get(i, 5));
+    for (const regress of [fit.logistic, fit.poisson]) {
+      const residuals = vec.sub(y, regress(a, y).predict(a));
+      expect(vec.norm(a.transpose().matmul(residuals))).toBeLessThan(1e-7);
+    }
+  }
+});
+
 test('units, offsets and points of weight 0 change nothing', () => {
   const plain = fit.logistic({ dose }, event);
   for (const scale of [1e-150, 1e150])
