@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import {
   CubicSpline,
+  fit,
   io,
   Matrix,
   MultivariateNormal,
@@ -29,6 +30,20 @@ const asJson = (value) => ({
   read: (path) => io.restore(readFileSync(path, 'utf8')),
 });
 
+/** A saved fit is checked by what it predicts, rounded so that any platform agrees. */
+const asFit = (make, points, predictions) => ({
+  since: '0.3.0',
+  value: Matrix.from([predictions]),
+  format: () => JSON.stringify(io.snapshot(make())),
+  read: (path) =>
+    Matrix.from([
+      io
+        .restore(readFileSync(path, 'utf8'))
+        .predict(points)
+        .map((y) => Number(y.toFixed(6))),
+    ]),
+});
+
 export const STORED = {
   'matrix.json': asJson(matrix),
   'symmetric.json': asJson(symmetric),
@@ -38,6 +53,9 @@ export const STORED = {
     new CubicSpline([0, 1, 3], [1, 3, 2], { start: { slope: 1 }, extrapolate: true }),
   ),
   'random.json': asJson(new Random(7, { stream: 2, position: 5 })),
+  'polynomial.json': asFit(() => fit.polynomial([1, 2, 3, 4], [2, 5, 10, 17], 2), [10], [101]),
+  'logistic.json': asFit(() => fit.logistic(['a', 'b'], [0.25, 0.5]), ['b', 'a'], [0.5, 0.25]),
+  'curve.json': asFit(() => fit.curve('a * x', [1, 2], [3, 6], { start: { a: 1 } }), [10], [30]),
   'matrix.txt': { value: matrix, format: io.formatMatrix, read: io.readMatrix },
   'symmetric.txt': { value: symmetric, format: io.formatSymmetric, read: io.readSymmetric },
   'sparse.txt': { value: sparse, format: io.formatSparse, read: io.readSparse },
