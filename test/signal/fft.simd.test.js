@@ -58,6 +58,7 @@ describe.each(TYPES)('in a %o', (Type, eps) => {
     [17, 2],
     [33, 600],
     [12, 1100],
+    [66, 2100],
   ])('the lines of a %i×%i matrix transform as vectors do', (rows, cols) => {
     const lineOf = ({ data, cols }, by, k, parts) =>
       by === 'row'

@@ -88,21 +88,35 @@ size_t ComplexFft<T>::workspace() const {
 }
 
 template <class T>
-void ComplexFft<T>::run(const T* in, Direction direction, T scale, T* work, T* out) const {
-  grid_ ? run_grid(in, direction, scale, work, out) : run_chirp(in, direction, scale, work, out);
+void ComplexFft<T>::run(const T* in, Direction direction, T scale, T* work, T* out,
+                        const T* next) const {
+  grid_ ? run_grid(in, direction, scale, work, out, next)
+        : run_chirp(in, direction, scale, work, out);
 }
 
 template <class T>
-void ComplexFft<T>::run_grid(const T* in, Direction direction, T scale, T* work, T* out) const {
+void ComplexFft<T>::run_grid(const T* in, Direction direction, T scale, T* work, T* out,
+                             const T* next) const {
   const FftKernels<T>& kernels = fft_kernels<T>();
   const size_t rows = grid_->down.length, cols = grid_->across.length, lanes = kernels.lanes;
   const size_t column_groups = groups_of(cols, lanes), row_groups = groups_of(rows, lanes);
   if (2 * n_ * sizeof(T) < kThreadedBytes) {
     T* scratch = work + middle_size();
-    for (size_t g = 0; g < column_groups; ++g)
+    // A little at a time, so that memory and arithmetic overlap.
+    const size_t portion = groups_of(2 * n_, column_groups + row_groups);
+    const auto fetch = [&](size_t step) {
+      const size_t end = next ? std::min((step + 1) * portion, 2 * n_) : 0;
+      for (size_t k = step * portion; k < end; k += 64 / sizeof(T))
+        __builtin_prefetch(next + k, 0, 2);
+    };
+    for (size_t g = 0; g < column_groups; ++g) {
+      fetch(g);
       kernels.down(*grid_, in, direction, g, g + 1, scratch, work);
-    for (size_t g = 0; g < row_groups; ++g)
+    }
+    for (size_t g = 0; g < row_groups; ++g) {
+      fetch(column_groups + g);
       kernels.across(*grid_, work, direction, scale, g, g + 1, out);
+    }
     return;
   }
   const auto in_tasks = [&](size_t groups, size_t length, const auto& body) {
@@ -160,14 +174,14 @@ void RealFft<T>::untangle(const T* in, Direction direction, T scale, T* out) con
 }
 
 template <class T>
-void RealFft<T>::forward(const T* in, T scale, T* work, T* out) const {
+void RealFft<T>::forward(const T* in, T scale, T* work, T* out, const T* next) const {
   if (n_ % 2 != 0) {
     T* z = work + complex_->workspace();
     for (size_t i = 0; i < n_; ++i) z[2 * i] = in[i], z[2 * i + 1] = 0;
     complex_->run(z, Direction::forward, scale, work, z);
     std::copy_n(z, n_ + 1, out);
   } else {
-    complex_->run(in, Direction::forward, 1, work, out);
+    complex_->run(in, Direction::forward, 1, work, out, next);
     untangle(out, Direction::forward, scale / 2, out);
     out[n_] = (out[0] - out[1]) * scale;
     out[n_ + 1] = 0;

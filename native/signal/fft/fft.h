@@ -7,7 +7,8 @@
 #include "signal/fft/plan_cache.h"
 
 // Transforms of one signal of any length. Get them from plan_for. Complex numbers are interleaved,
-// `out` may be `in`, and `work` is workspace() values from a Buffer.
+// `out` may be `in`, and `work` is workspace() values from a Buffer. If `next` is given, the signal
+// there is fetched into the cache meanwhile.
 namespace corvec::signal {
 
 template <class T>
@@ -17,11 +18,12 @@ class ComplexFft {
 
   size_t bytes() const;
   size_t workspace() const;
-  void run(const T* in, Direction direction, T scale, T* work, T* out) const;
+  void run(const T* in, Direction direction, T scale, T* work, T* out,
+           const T* next = nullptr) const;
 
  private:
   void prepare_chirp(size_t padded);
-  void run_grid(const T* in, Direction direction, T scale, T* work, T* out) const;
+  void run_grid(const T* in, Direction direction, T scale, T* work, T* out, const T* next) const;
   void run_chirp(const T* in, Direction direction, T scale, T* work, T* out) const;
   size_t middle_size() const;
 
@@ -43,7 +45,7 @@ class RealFft {
   size_t bytes() const { return complex_->bytes() + twiddles_.size() * sizeof(T); }
   size_t workspace() const;
   const T* twiddles() const { return twiddles_.data(); }
-  void forward(const T* in, T scale, T* work, T* out) const;
+  void forward(const T* in, T scale, T* work, T* out, const T* next = nullptr) const;
   void inverse(const T* in, T scale, T* work, T* out) const;
 
  private:

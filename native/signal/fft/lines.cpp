@@ -16,8 +16,10 @@ namespace {
 constexpr size_t kGrain = 8192;
 // Columns are copied out this many at a time, which uses whole cache lines.
 constexpr size_t kColumnsAtOnce = 16;
-// Measured: below this many complex numbers, a row is quicker in one lane than as a grid.
-constexpr size_t kShortRow = 512;
+// Measured: up to this many complex numbers a row is quicker in one lane than as a grid, and up to
+// the second if nearly all groups are full.
+constexpr size_t kShortRow = 64;
+constexpr size_t kMediumRow = 1024;
 // Rows shorter than this go several groups at a time, to spread the cost of the calls.
 constexpr size_t kTinyRow = 32;
 // A longer row of results would not wait in the second-level cache to be streamed out.
@@ -45,9 +47,9 @@ class LineFft {
 
   size_t workspace() const { return complex_ ? complex_->workspace() : real_->workspace(); }
 
-  void operator()(const T* in, T* work, T* out) const {
-    if (complex_) return complex_->run(in, direction_of(kind_), scale_, work, out);
-    if (kind_ == Transform::from_real) return real_->forward(in, scale_, work, out);
+  void operator()(const T* in, T* work, T* out, const T* next = nullptr) const {
+    if (complex_) return complex_->run(in, direction_of(kind_), scale_, work, out, next);
+    if (kind_ == Transform::from_real) return real_->forward(in, scale_, work, out, next);
     real_->inverse(in, scale_, work, out);
   }
 
@@ -95,16 +97,20 @@ void by_rows(const LineTransform& t, const T* in, T* out) {
   const LineFft<T> fft(t);
   const size_t given = t.given * t.in_parts(), needed = t.in_entries() * t.in_parts();
   const bool streams = Output<T>::should_stream(t, out);
-  parallel_ranges(t.lines, groups_of(kGrain, t.length), [&](size_t begin, size_t end) {
+  // A task's first row cannot be fetched ahead, so tasks take several if there are enough.
+  const size_t grain = std::max(groups_of(kGrain, t.length), t.lines / (8 * available_threads()));
+  parallel_ranges(t.lines, grain, [&](size_t begin, size_t end) {
     alignas(64) T few[kStackBytes / sizeof(T)];
     Buffer<T> many(fft.workspace() > std::size(few) ? fft.workspace() : 0);
     Buffer<T> padded(given < needed ? needed : 0, T{0});
     Output<T> output(t, out, 1, streams);
-    jobs::stop_if_cancelled();
     for (size_t i = begin; i < end; ++i) {
+      jobs::stop_if_cancelled();
       if (given < needed) std::copy_n(in + i * given, given, padded.data());
+      const T* next = i + 1 < end && given >= needed ? in + (i + 1) * given : nullptr;
       output.put(i, 1, [&](T* row) {
-        fft(given < needed ? padded.data() : in + i * given, many.empty() ? few : many.data(), row);
+        fft(given < needed ? padded.data() : in + i * given, many.empty() ? few : many.data(), row,
+            next);
       });
     }
   });
@@ -211,7 +217,9 @@ template <class T>
 void transform(const LineTransform& t, const T* in, T* out) {
   const bool fills_lanes = t.lines > 1 && 2 * t.lines >= fft_kernels<T>().lanes;
   const size_t m = complex_length(t);
-  if (fills_lanes && m < (t.by_column ? kLongColumn : kShortRow) && lane_cost(m) < INFINITY) {
+  const bool is_many = t.lines >= 4 * fft_kernels<T>().lanes;
+  const bool is_short = t.by_column ? m < kLongColumn : m <= (is_many ? kMediumRow : kShortRow);
+  if (fills_lanes && is_short && lane_cost(m) < INFINITY) {
     const bool is_plain = t.by_column && t.is_complex() && t.given == t.length;
     return is_plain ? side_by_side(t, in, out) : in_groups(t, in, out);
   }
