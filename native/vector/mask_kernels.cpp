@@ -66,6 +66,7 @@ void test_all(bool negates, Operand<T> x, Operand<T> y, size_t n, uint8_t* flags
   const uint64_t flip = negates ? ~uint64_t{0} : 0;
   size_t i = 0;
   for (; i + kWord <= n; i += kWord) {
+    prefetch_ahead<kWord>(flags + i);
     uint64_t bits = 0;
     for (size_t k = 0; k < kWord; k += hn::MaxLanes(d))
       bits |= test_lanes<kTest>(d, x.at(i + k), y.at(i + k)) << k;
@@ -103,7 +104,6 @@ HWY_INLINE size_t compress(const uint8_t* flags, size_t n, const Load& load, T* 
   size_t count = 0, i = 0;
   for (; i + kWord <= n; i += kWord) {
     uint64_t bits = load_word(flags + i);
-    if (bits == 0) continue;
     for (size_t k = 0; k < kWord; k += lanes, bits >>= lanes) {
       const uint64_t chosen = bits & ((uint64_t{1} << lanes) - 1);
       if constexpr (lanes == 16) {

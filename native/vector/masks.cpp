@@ -169,9 +169,16 @@ void find_nonzero(const AnyArray& mask, std::span<int32_t> places) {
 }
 
 void filter(const AnyArray& x, const AnyArray& mask, const AnyArray& out) {
+  // Fewer values than one in two cache lines are fetched by their indices, which reads less of x.
+  const bool is_sparse = out.size < x.bytes() / 128;
   x.visit_float([&]<class T>(std::span<T> values) {
     compact(mask, out.as<T>(), [&](const uint8_t* flags, size_t begin, size_t n, T* kept) {
-      return compress_values(flags, n, &values[begin], kept);
+      const T* piece = &values[begin];
+      if (!is_sparse) return compress_values(flags, n, piece, kept);
+      std::array<int32_t, kPiece> places;
+      const size_t count = compress_indices(flags, n, 0, places.data());
+      for (size_t k = 0; k < count; ++k) kept[k] = piece[places[k]];
+      return count;
     });
   });
 }
