@@ -1,5 +1,7 @@
 #include "runtime/pool.h"
 
+#include <hwy/cache_control.h>
+
 #include <algorithm>
 #include <atomic>
 #include <cfenv>
@@ -26,6 +28,9 @@ using Clock = std::chrono::steady_clock;
 // wake.
 constexpr Clock::duration kLeastSpin = std::chrono::microseconds(100);
 constexpr Clock::duration kMostSpin = std::chrono::milliseconds(4);
+
+// On a busy machine a yield gives the core away for milliseconds, so the wait starts without one.
+constexpr Clock::duration kSpinBeforeYield = std::chrono::microseconds(30);
 
 // The caller works through its own loop, so it never waits for a helper that has yet to wake.
 struct Loop {
@@ -85,11 +90,12 @@ class Patience {
 
   template <class Ready>
   bool spin_until(const Ready& ready) {
-    const auto deadline = Clock::now() + std::max(credit_, kLeastSpin);
-    for (auto left = credit_; left.count() >= 0; left = deadline - Clock::now()) {
+    const auto limit = std::max(credit_, kLeastSpin);
+    const auto deadline = Clock::now() + limit;
+    for (auto left = limit; left.count() >= 0; left = deadline - Clock::now()) {
       credit_ = std::min(credit_, left);
       if (ready()) return true;
-      std::this_thread::yield();
+      limit - left < kSpinBeforeYield ? hwy::Pause() : std::this_thread::yield();
     }
     credit_ = {};
     return false;
