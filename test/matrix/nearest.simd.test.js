@@ -163,6 +163,16 @@ test.each(['euclidean', 'cosine'])('pairwise %s distances match a loop', (metric
   expect(pairwiseDistances(a, undefined, { metric }).trace()).toBe(0);
 });
 
+test.each([1, 3, 7, 8, 12])('pairwise distances in %i dimensions are those of nearest', (cols) => {
+  const [points, queries] = [cloud(Float64Array, 300, cols, 1), cloud(Float64Array, 40, cols, 2)];
+  points.data.set(queries.row(0));
+  points.set(70, 0, 1e200);
+  expect(pairwiseDistances(queries, points).sort({ by: 'row' })).toBeNear(
+    nearest(points, queries, { k: 300 }).values,
+    0,
+  );
+});
+
 test('bad searches are refused', () => {
   expect(() => nearest([[1, 2]], [1])).toFailWith('ERR_DIMENSION', 'query');
   expect(() => nearest([[1, 2]], [[1, NaN]])).toFailWith('ERR_NOT_FINITE', '(0, 1)');

@@ -24,6 +24,36 @@ double careful_cost(Metric metric, size_t n, const T* p, const double* q) {
   return metric == Metric::cosine ? std::min(vector::dot(gap, gap) / 2, 2.0) : vector::norm(gap);
 }
 
+// Turns squared distances into distances.
+template <class T>
+void take_roots(Points<T> points, const double* query, double* out) {
+  if (score_kernels<T>().safe_roots(points.count, out)) return;
+  for (size_t i = 0; i < points.count; ++i) {
+    if (std::isnan(out[i]))
+      out[i] = careful_cost(Metric::euclidean, points.dimension, points.row(i), query);
+  }
+}
+
+// In so few dimensions a point would not fill a vector, so each lane takes a point of its own.
+template <class T>
+void distances_by_columns(Points<T> points, Points<double> queries, double* out, size_t stride) {
+  const size_t d = points.dimension;
+  Buffer<double> columns(d * kColumnBlock, 0.0);
+  double squares[kColumnBlock];
+  for (size_t first = 0; first < points.count; first += kColumnBlock) {
+    const Points<T> part = points.part(first, std::min(kColumnBlock, points.count - first));
+    for (size_t j = 0; j < d; ++j) {
+      for (size_t i = 0; i < part.count; ++i) columns[j * kColumnBlock + i] = part.row(i)[j];
+    }
+    for (size_t i = 0; i < queries.count; ++i) {
+      score_kernels<T>().column_gaps(columns.data(), kColumnBlock, d, part.count, queries.row(i), 0,
+                                     squares);
+      take_roots(part, queries.row(i), squares);
+      std::copy_n(squares, part.count, out + i * stride + first);
+    }
+  }
+}
+
 }  // namespace
 
 double normalize(size_t n, double* x) {
@@ -62,8 +92,7 @@ void find_costs(Metric metric, Points<T> points, const double* query, double* ou
     for (size_t i = 0; i < points.count; ++i) out[i] = -out[i];
   } else if (metric == Metric::euclidean) {
     score_kernels<T>().gaps(points, query, out);
-    for (size_t i = 0; i < points.count; ++i)
-      out[i] = vector::is_safe_square(out[i]) ? std::sqrt(out[i]) : careful(i);
+    take_roots(points, query, out);
   } else {
     double pairs[2 * kCostBlock];
     score_kernels<T>().dots_and_squares(points, query, pairs);
@@ -85,6 +114,11 @@ void pairwise_costs(Metric metric, Points<T> points, const AnyArray& queries, si
     parallel_ranges(n, 16 * block, [&](size_t begin, size_t end) {
       for (size_t j = begin; j < end; j += block) {
         jobs::stop_if_cancelled();
+        if (metric == Metric::euclidean && d <= score_kernels<T>().max_serial_dimension) {
+          distances_by_columns(points.part(j, std::min(block, end - j)),
+                               {last - first, d, own.data()}, out + first * n + j, n);
+          continue;
+        }
         for (size_t i = first; i < last; ++i) {
           find_costs(metric, points.part(j, std::min(block, end - j)), own.data() + (i - first) * d,
                      out + i * n + j);

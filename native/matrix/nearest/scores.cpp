@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "runtime/simd.h"
+#include "vector/safe_square.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "matrix/nearest/scores.cpp"
@@ -111,13 +112,30 @@ uint64_t column_gaps(const double* columns, size_t stride, size_t dimension, siz
   return near & ~uint64_t{0} >> (kColumnBlock - count);
 }
 
+bool safe_roots(size_t count, double* x) {
+  bool is_all_safe = true;
+  const auto take = [&](auto tag, double* place) HWY_ATTR {
+    const auto square = hn::LoadU(tag, place);
+    const auto is_safe =
+        hn::And(square >= hn::Set(tag, vector::kLeastSafeSquare), square < hn::Set(tag, INFINITY));
+    is_all_safe &= hn::AllTrue(tag, is_safe);
+    hn::StoreU(hn::IfThenElse(is_safe, hn::Sqrt(square), hn::Set(tag, NAN)), tag, place);
+  };
+  size_t i = 0;
+  for (; i + kLanes <= count; i += kLanes) take(d, x + i);
+  for (; i < count; ++i) take(hn::CappedTag<double, 1>(), x + i);
+  return is_all_safe;
+}
+
 template <class T>
 constexpr ScoreKernels<T> kScoreKernels{score_rows<Term::dot, T>,
                                         score_rows<Term::gap, T>,
                                         score_rows<Term::dot_and_square, T>,
                                         squares<T>,
                                         next_candidate<T>,
-                                        column_gaps};
+                                        column_gaps,
+                                        kLanes - 1,
+                                        safe_roots};
 
 std::pair<const ScoreKernels<float>*, const ScoreKernels<double>*> score_tables() {
   return {&kScoreKernels<float>, &kScoreKernels<double>};

@@ -40,6 +40,13 @@ struct ScoreKernels {
   // reads and writes whole vectors. Bit i of the result says whether point i's is at most `limit`.
   uint64_t (*column_gaps)(const double* columns, size_t stride, size_t dimension, size_t count,
                           const double* q, double limit, double* out);
+
+  // Up to this dimension, `column_gaps` sums in the order of `gaps`, and so gives the same bits.
+  size_t max_serial_dimension;
+
+  // Replaces squares by their roots, and those that are not `is_safe_square` by NaN. Returns
+  // whether all were safe.
+  bool (*safe_roots)(size_t count, double* x);
 };
 
 template <class T>
