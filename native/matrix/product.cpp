@@ -13,10 +13,31 @@ namespace corvec::matrix {
 // A transposed B this small is turned on the stack, to reach the kernel for small products.
 constexpr size_t kFewEntries = 256;
 
+// Up to so many vectors in a row, summing its lanes on their own would take much of its time.
+constexpr size_t kShortRow = 8;
+
+// y = beta·y + alpha·A·x, if there is a kernel for rows of this length.
+template <class T>
+bool try_short_rows(size_t m, size_t k, T alpha, Factor<T> a, const T* x, T beta, T* y) {
+  const ProductKernels<T>& kernels = product_kernels<T>();
+  if (kernels.times_vector == nullptr || k > kShortRow * kernels.lanes) return false;
+  parallel_ranges(m, 16 * (1 + 2048 / (k + kernels.lanes)), [&](size_t begin, size_t end) {
+    kernels.times_vector(end - begin, k, alpha, a.data + begin * a.stride, a.stride, x, beta,
+                         y + begin);
+  });
+  return true;
+}
+
 template <class T>
 void multiply(size_t m, size_t n, size_t k, T alpha, Factor<T> a, Factor<T> b, T beta, T* c,
               size_t c_stride) {
   if (m == 0 || n == 0) return;
+  if (n == 1 && c_stride == 1 && !a.transposed && (b.transposed || b.stride == 1) &&
+      try_short_rows(m, k, alpha, a, b.data, beta, c))
+    return;
+  if (m == 1 && b.transposed && (!a.transposed || a.stride == 1) &&
+      try_short_rows(n, k, alpha, b, a.data, beta, c))
+    return;
   if (b.transposed && n * k <= kFewEntries && m > 1 && n > 1) {
     T upright[kFewEntries];
     product_kernels<T>().transpose(n, k, b.data, b.stride, upright, n);
@@ -24,11 +45,11 @@ void multiply(size_t m, size_t n, size_t k, T alpha, Factor<T> a, Factor<T> b, T
   }
   // While B stays in the cache, BLAS's packing costs more than it saves.
   if (!b.transposed && m > 1 && n > 1 && n <= 128 && k <= 128) {
-    const size_t a_row = a.transposed ? 1 : a.stride;
+    const size_t a_row = a.transposed ? 1 : a.stride, a_col = a.transposed ? a.stride : 1;
+    const Products<T> product{k, alpha, a_row, a_col, b.stride, beta, c_stride, m * k > 32768};
     return parallel_ranges(m, 8 + 100000 / (n * k + 1) / 8 * 8, [&](size_t begin, size_t end) {
-      product_kernels<T>().multiply(end - begin, n, k, alpha, a.data + begin * a_row, a_row,
-                                    a.transposed ? a.stride : 1, b.data, b.stride, beta,
-                                    c + begin * c_stride, c_stride);
+      product_kernels<T>().multiply_all(end - begin, n, product, a.data + begin * a_row, b.data,
+                                        c + begin * c_stride);
     });
   }
   if (is_thin(m, n, k)) return multiply_thin(m, n, k, alpha, a, b, beta, c, c_stride);

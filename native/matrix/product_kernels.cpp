@@ -1,6 +1,7 @@
 #include "matrix/product_kernels.h"
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 
 #include "runtime/simd.h"
@@ -40,13 +41,18 @@ HWY_INLINE void multiply_tile(D d, const Products<T>& p, const T* a, const T* b,
   hn::Vec<D> sums[kRows * kWidth], row[kWidth];
 #pragma GCC unroll 24
   for (auto& sum : sums) sum = hn::Zero(d);
+  // The hardware does not foresee so many rows at once, so a tile fetches the next but one.
+  const bool fetches = p.is_streamed && (kWidth == 3 || kRows == kTileRows);
+  const T* later_a = a + (p.a_next != 0 ? 2 * p.a_next : kRows * p.a_row);
   for (size_t step = 0; step < p.k; ++step, a += p.a_col, b += p.b_stride) {
-#pragma GCC unroll 3
-    for (size_t w = 0; w < kWidth; ++w) {
-      row[w] = load(b, w);
-      // The hardware does not foresee so many rows of B at once.
-      if (kWidth == 3 && w * lanes * sizeof(T) % 64 == 0) __builtin_prefetch(b + (6 + w) * lanes);
+    if (fetches) {
+      if (kRows == kTileRows && p.b_below == 0) __builtin_prefetch(later_a + step * kRows);
+      if (kWidth == 3 && p.b_below != 0) __builtin_prefetch(b + p.b_below, 0, 2);
+      for (size_t w = 0; w < kWidth * lanes; w += 64 / sizeof(T))
+        __builtin_prefetch(b + 2 * p.b_next + w);
     }
+#pragma GCC unroll 3
+    for (size_t w = 0; w < kWidth; ++w) row[w] = load(b, w);
 #pragma GCC unroll 24
     for (size_t t = 0; t < kRows * kWidth; ++t)
       sums[t] = hn::MulAdd(hn::Set(d, a[t / kWidth * p.a_row]), row[t % kWidth], sums[t]);
@@ -63,15 +69,22 @@ HWY_INLINE void multiply_tile(D d, const Products<T>& p, const T* a, const T* b,
 #pragma GCC unroll 24
   for (size_t t = 0; t < kRows * kWidth; ++t) {
     T* place = c + t / kWidth * p.c_stride + t % kWidth * lanes;
-    kMasks&& t % kWidth == kWidth - 1 ? hn::BlendedStore(sums[t], mask, d, place)
-                                      : hn::StoreU(sums[t], d, place);
+    if (kWidth == 3 && fetches && t % kWidth * lanes * sizeof(T) % 64 == 0)
+      __builtin_prefetch(place + 2 * p.c_next);
+    if (kMasks && t % kWidth == kWidth - 1 && last < lanes) {
+      hn::BlendedStore(sums[t], mask, d, place);
+    } else {
+      hn::StoreU(sums[t], d, place);
+    }
   }
 }
 
-// The same tile of each product, so that small ones share the choice of their tiles.
+// The same tile of each product. Working out a tile's addresses takes as long as several steps, so
+// neighbouring tiles of a single product are also passed as so many products.
 template <size_t kRows, size_t kWidth, class D, class T>
-HWY_INLINE void multiply_tiles(D d, const Products<T>& p, const T* a, const T* b, T* c,
-                               size_t last) {
+HWY_NOINLINE void multiply_tiles(D d, const Products<T>& given, const T* a, const T* b, T* c,
+                                 size_t last) {
+  const Products<T> p = given;
   for (size_t i = 0; i < p.count; ++i, a += p.a_next, b += p.b_next, c += p.c_next)
     multiply_tile<kRows, kWidth>(d, p, a, b, c, last);
 }
@@ -86,11 +99,25 @@ HWY_INLINE void multiply_edge(size_t n, const Products<T>& p, const T* a, const 
 }
 
 template <size_t kRows, class T>
-HWY_INLINE void multiply_band(size_t n, const Products<T> p, const T* a, const T* b, T* c) {
+void multiply_band(size_t n, const Products<T>& p, const T* a, const T* b, T* c) {
   constexpr hn::ScalableTag<T> d;
   constexpr size_t lanes = kLanes<T>;
-  size_t j = 0;
-  for (size_t left = (n + (kMasks ? lanes - 1 : 0)) / lanes; left > 0;) {
+  // Even with a mask, a whole vector takes longer than half of one.
+  if constexpr (kMasks) {
+    if (n <= lanes / 2)
+      return multiply_tiles<kRows, 1>(hn::CappedTag<T, lanes / 2>(), p, a, b, c, n);
+  }
+  size_t j = 0, left = (n + (kMasks ? lanes - 1 : 0)) / lanes;
+  if (p.count == 1 && left > 4) {
+    Products<T> across = p;
+    across.count = (left - 2) / 3;
+    across.a_next = 0;
+    across.b_next = across.c_next = 3 * lanes;
+    multiply_tiles<kRows, 3>(d, across, a, b, c, lanes);
+    left -= 3 * across.count;
+    j = 3 * lanes * across.count;
+  }
+  while (left > 0) {
     const size_t width = left == 4 ? 2 : std::min<size_t>(left, 3);
     const size_t last = std::min(lanes, n - j - (width - 1) * lanes);
     if (width == 3) multiply_tiles<kRows, 3>(d, p, a, b + j, c + j, last);
@@ -103,16 +130,30 @@ HWY_INLINE void multiply_band(size_t n, const Products<T> p, const T* a, const T
 }
 
 template <class T>
-HWY_NOINLINE void multiply_all(size_t m, size_t n, const Products<T>& p, const T* a, const T* b,
-                               T* c) {
+void multiply_all(size_t m, size_t n, const Products<T>& p, const T* a, const T* b, T* c) {
   const size_t a_row = p.a_row, c_stride = p.c_stride;
   size_t i = 0;
-  if constexpr (kTileRows == 8) {
-    for (; i + 8 <= m; i += 8) multiply_band<8>(n, p, a + i * a_row, b, c + i * c_stride);
+  if (p.count == 1 && n <= 4 * kLanes<T>) {
+    Products<T> down = p;
+    down.a_next = kTileRows * a_row;
+    down.b_next = 0;
+    down.c_next = kTileRows * c_stride;
+    // The bands stay in the first cache until their last tile.
+    const size_t most = 1 + (16384 / (kTileRows * sizeof(T)) >> std::bit_width(p.k + n));
+    for (; i + kTileRows <= m; i += kTileRows * down.count) {
+      down.count = std::min(most, (m - i) / kTileRows);
+      multiply_band<kTileRows>(n, down, a + i * a_row, b, c + i * c_stride);
+    }
+  }
+  for (Products<T> band = p; i + kTileRows <= m; i += kTileRows) {
+    // Each band fetches another third of the next block, so that memory is busy during all of them.
+    if (p.b_below != 0) band.b_below = p.b_below + i / kTileRows % 3 * kLanes<T>;
+    multiply_band<kTileRows>(n, band, a + i * a_row, b, c + i * c_stride);
   }
   for (; i + 4 <= m; i += 4) multiply_band<4>(n, p, a + i * a_row, b, c + i * c_stride);
-  for (; i + 2 <= m; i += 2) multiply_band<2>(n, p, a + i * a_row, b, c + i * c_stride);
-  if (i < m) multiply_band<1>(n, p, a + i * a_row, b, c + i * c_stride);
+  if (m - i == 3) multiply_band<3>(n, p, a + i * a_row, b, c + i * c_stride);
+  if (m - i == 2) multiply_band<2>(n, p, a + i * a_row, b, c + i * c_stride);
+  if (m - i == 1) multiply_band<1>(n, p, a + i * a_row, b, c + i * c_stride);
 }
 
 template <class T>
@@ -127,7 +168,26 @@ void transpose(size_t rows, size_t cols, const T* from, size_t from_stride, T* t
   if constexpr (std::is_same_v<T, double>) {
     blas::HWY_NAMESPACE::transpose_block(rows, cols, from, from_stride, to, to_stride);
   } else {
-    for (size_t i = 0; i < rows; ++i) {
+    size_t i = 0;
+#if HWY_TARGET != HWY_SCALAR
+    constexpr hn::FixedTag<T, 4> quad;
+    // The last square of each band overlaps the one before it.
+    for (; i + 4 <= rows && cols >= 4; i += 4) {
+      for (size_t next = 0; next < cols; next += 4) {
+        const size_t j = std::min(next, cols - 4);
+        const auto row = [&](size_t t)
+                             HWY_ATTR { return hn::LoadU(quad, from + (i + t) * from_stride + j); };
+        const auto put = [&](size_t t, auto even, auto odd) HWY_ATTR {
+          hn::StoreU(hn::InterleaveLower(quad, even, odd), quad, to + (j + t) * to_stride + i);
+          hn::StoreU(hn::InterleaveUpper(quad, even, odd), quad, to + (j + t + 1) * to_stride + i);
+        };
+        const auto r0 = row(0), r1 = row(1), r2 = row(2), r3 = row(3);
+        put(0, hn::InterleaveLower(quad, r0, r2), hn::InterleaveLower(quad, r1, r3));
+        put(2, hn::InterleaveUpper(quad, r0, r2), hn::InterleaveUpper(quad, r1, r3));
+      }
+    }
+#endif
+    for (; i < rows; ++i) {
       for (size_t j = 0; j < cols; ++j) to[j * to_stride + i] = from[i * from_stride + j];
     }
   }
@@ -254,14 +314,55 @@ void multiply_rows(const RowProducts<T>& product) {
   }
 }
 
+// Lane r of the result is the sum of the lanes of sums[r].
+template <class D, class V>
+HWY_INLINE V sum_each(D d, const V* sums) {
+  constexpr size_t kRows = kBlock<hn::TFromD<D>>;
+  const auto half = [&](const V* first) HWY_ATTR {
+    const V a = sum_blocks(d, first, 1);
+    if constexpr (kBlocks == 2) return a;
+    const V b = sum_blocks(d, first + kRows, 1);
+    return hn::OddEvenBlocks(b, a) + hn::SwapAdjacentBlocks(hn::OddEvenBlocks(a, b));
+  };
+  const V lower = half(sums), upper = half(sums + kBlocks / 2 * kRows);
+  return hn::ConcatLowerLower(d, upper, lower) + hn::ConcatUpperUpper(d, upper, lower);
+}
+
 template <class T>
-constexpr ProductKernels<T> kProductKernels{kLanes<T>, multiply_all<T>,  multiply<T>,
-                                            pack<T>,   multiply_rows<T>, transpose<T>};
+void times_vector(size_t m, size_t k, T alpha, const T* a, size_t stride, const T* x, T beta,
+                  T* y) {
+  constexpr hn::ScalableTag<T> d;
+  constexpr size_t lanes = kLanes<T>;
+  for (size_t i = 0; i < m; i += lanes) {
+    const size_t count = std::min(lanes, m - i);
+    hn::Vec<decltype(d)> sums[lanes];
+#pragma GCC unroll 16
+    for (auto& sum : sums) sum = hn::Zero(d);
+    for (size_t p = 0; p < k; p += lanes) {
+      const auto mask = hn::FirstN(d, std::min(lanes, k - p));
+      const auto part = hn::MaskedLoad(mask, d, x + p);
+      const T* row = a + i * stride + p;
+#pragma GCC unroll 16
+      for (size_t r = 0; r < lanes; row += ++r < count ? stride : 0) {
+        sums[r] = hn::MulAdd(hn::MaskedLoad(mask, d, row), part, sums[r]);
+        __builtin_prefetch(row + 2 * lanes * stride);
+      }
+    }
+    const auto mask = hn::FirstN(d, count);
+    auto value = hn::Set(d, alpha) * sum_each(d, sums);
+    if (beta != 0) value = hn::MulAdd(hn::Set(d, beta), hn::MaskedLoad(mask, d, y + i), value);
+    count == lanes ? hn::StoreU(value, d, y + i) : hn::BlendedStore(value, mask, d, y + i);
+  }
+}
+
+template <class T>
+constexpr ProductKernels<T> kProductKernels{kLanes<T>,        multiply_all<T>, multiply<T>, pack<T>,
+                                            multiply_rows<T>, times_vector<T>, transpose<T>};
 
 #else
 
 template <class T>
-constexpr ProductKernels<T> kProductKernels{kLanes<T>, multiply_all<T>, multiply<T>,
+constexpr ProductKernels<T> kProductKernels{kLanes<T>, multiply_all<T>, multiply<T>, nullptr,
                                             nullptr,   nullptr,         transpose<T>};
 
 #endif

@@ -35,10 +35,12 @@ struct Products {
   size_t b_stride;
   T beta;
   size_t c_stride;
+  bool is_streamed = false;  // whether an operand is too large for the caches
   size_t count = 1;
   size_t a_next = 0;
   size_t b_next = 0;
   size_t c_next = 0;
+  size_t b_below = 0;  // if B is a block of a large matrix, the distance to the next block
 };
 
 template <class T>
@@ -57,6 +59,11 @@ struct ProductKernels {
   // p·y_col], and writes at most (cols + 4)·(depth + 4) entries.
   void (*pack)(size_t cols, size_t depth, const T* y, size_t y_row, size_t y_col, T* packed);
   void (*multiply_rows)(const RowProducts<T>& product);
+
+  // y = beta·y + alpha·A·x for a row-major A with short rows. The rows of a group share the work of
+  // summing their lanes. It is null where the two above are.
+  void (*times_vector)(size_t m, size_t k, T alpha, const T* a, size_t stride, const T* x, T beta,
+                       T* y);
 
   // The row-major `to` becomes the transpose of the rows×cols block `from`.
   void (*transpose)(size_t rows, size_t cols, const T* from, size_t from_stride, T* to,

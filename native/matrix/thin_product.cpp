@@ -62,16 +62,38 @@ void by_blocks(const Tile<T>& t, size_t depth, size_t width) {
         kernel.transpose(cols, rows, block.data, block.stride, upright.data(), cols);
         block = {upright.data(), cols};
       }
-      kernel.multiply(t.m, cols, rows, t.alpha, t.a.at(p, 0).data, row_step(t.a), column_step(t.a),
-                      block.data, block.stride, p == 0 ? t.beta : 1, t.c + j, t.c_stride);
+      Products<T> product{
+          rows,       t.alpha, row_step(t.a), column_step(t.a), block.stride, p == 0 ? t.beta : 1,
+          t.c_stride, true};
+      if (!t.b.transposed && p + depth < t.k && t.m <= kMaxThin)
+        product.b_below = depth * block.stride;
+      kernel.multiply_all(t.m, cols, product, t.a.at(p, 0).data, block.data, t.c + j);
     }
   }
 }
 
-// For few rows of A and a large B that is not transposed. A block of C stays in the cache.
+// For few rows of A and a large B that is not transposed. Here C(i, j) is c[i·c_stride + j·c_col].
+// A block of C is summed in a buffer, because its own rows may compete with B's for the same sets
+// of the cache.
 template <class T>
-void stream_b(const Tile<T>& t) {
-  by_blocks(t, kStreams, kBlockBytes / sizeof(T) / (t.m + kStreams));
+void stream_b(const Tile<T>& t, size_t c_col) {
+  constexpr size_t kLine = 64 / sizeof(T);
+  // Short rows lie so close together that many fit the first cache.
+  const size_t depth = std::max(kStreams, 16384 / sizeof(T) / t.b.stride);
+  const size_t width = part_size(t.n, kBlockBytes / sizeof(T) / (t.m + kStreams), 3 * kLine);
+  if (c_col == 1 && (t.m <= 4 || t.k <= 4 * depth)) return by_blocks(t, depth, width);
+  const size_t stride = (width / kLine | 1) * kLine;
+  Buffer<T> sums(t.m * stride);
+  for (size_t first = 0; first < t.n; first += width) {
+    const size_t cols = std::min(width, t.n - first);
+    by_blocks<T>({t.m, cols, t.k, t.alpha, t.a, t.b.at(first, 0), 0, sums.data(), stride}, depth,
+                 cols);
+    for (size_t i = 0; i < t.m; ++i) {
+      T* row = t.c + i * t.c_stride + first * c_col;
+      for (size_t j = 0; j < cols; ++j)
+        row[j * c_col] = sums[i * stride + j] + (t.beta == 0 ? 0 : t.beta * row[j * c_col]);
+    }
+  }
 }
 
 // For a small B, or few rows of B. A block of B stays in the cache.
@@ -79,24 +101,6 @@ template <class T>
 void stream_a(const Tile<T>& t) {
   const size_t depth = std::min(t.k, kBlockBytes / sizeof(T) / std::min(t.n, kMaxThin));
   by_blocks(t, depth, kBlockBytes / sizeof(T) / depth);
-}
-
-// For a large A that is transposed, and few columns of B: Cᵀ = op(B)ᵀ·op(A)ᵀ, a block at a time.
-template <class T>
-void stream_transposed_a(const Tile<T>& t) {
-  const size_t height =
-      std::min(t.m, part_size(t.m, kBlockBytes / sizeof(T) / (t.n + kStreams), 48));
-  Buffer<T> turned(t.n * height);
-  for (size_t first = 0; first < t.m; first += height) {
-    const size_t rows = std::min(height, t.m - first);
-    by_blocks<T>({t.n, rows, t.k, t.alpha, t.b.t(), t.a.at(0, first).t(), 0, turned.data(), rows},
-                 kStreams, rows);
-    for (size_t i = 0; i < rows; ++i) {
-      T* row = t.c + (first + i) * t.c_stride;
-      for (size_t j = 0; j < t.n; ++j)
-        row[j] = turned[j * rows + i] + (t.beta == 0 ? 0 : t.beta * row[j]);
-    }
-  }
 }
 
 // For a large operand whose rows run along the inner dimension. Y is the other, by rows likewise.
@@ -130,11 +134,15 @@ void multiply_tile(size_t n, size_t m, size_t k, T alpha, Factor<T> b, Factor<T>
   if (m == 0 || n == 0 || k == 0) return blas::product(n, m, k, alpha, b, a, beta, c);
   const Tile<T> t{m, n, k, alpha, a, b, beta, c.data, c.stride};
   if (m <= std::min(n, kMaxThin)) {
-    if (!b.transposed) return stream_b(t);
+    if (!b.transposed) return stream_b(t, 1);
+    // Turning so few entries of each row costs less than summing the lanes of m products.
+    if (k <= 2 * m) return stream_a(t);
     return stream_rows<T>({n, m, k, alpha, b.data, b.stride, nullptr, beta, c.data, 1, c.stride},
                           a);
   }
-  if (n <= kMaxThin && k > kMaxThin && a.transposed) return stream_transposed_a(t);
+  // Cᵀ = op(B)ᵀ·op(A)ᵀ.
+  if (n <= kMaxThin && k > kMaxThin && a.transposed)
+    return stream_b<T>({n, m, k, alpha, b.t(), a.t(), beta, c.data, 1}, c.stride);
   if (n <= kMaxThin && !a.transposed && prefers_rows<T>(n, k))
     return stream_rows<T>({m, n, k, alpha, a.data, a.stride, nullptr, beta, c.data, c.stride, 1},
                           b.t());

@@ -46,11 +46,22 @@ describe.each([Float64Array, Float32Array])('in %o', (Type) => {
     }
   });
 
+  test('short rows times a vector', () => {
+    const random = uniformSource(2);
+    for (const k of [1, 2, 7, 8, 17, 33, 64, 127])
+      for (const rows of [1, 15, 35, k < 8 ? 9001 : 64]) {
+        expectProduct(Type, rows, 1, k, random);
+        expectProduct(Type, 1, rows, k, random);
+      }
+  });
+
   test.each([
     [3, 5003, 70],
     [5003, 3, 70],
     [61, 1100, 67],
     [1100, 61, 67],
+    [25, 1100, 150],
+    [1100, 25, 150],
     [18, 21, 9001],
     [70, 2, 33_001],
     [66, 2300, 59],

@@ -58,9 +58,8 @@ void multiply_members(const Product& p, size_t begin, size_t end, T* c) {
   const ProductKernels<T>& kernels = product_kernels<T>();
   const size_t batch = 1 + 8192 / sizeof(T) / (m * k + k * n + m * n);
   Buffer<T> upright(p.b.is_transposed ? batch * k * n : 0);
-  Products<T> products{
-      k,      1,    p.a.is_transposed ? 1 : k, p.a.is_transposed ? m : 1, n, 0, n, 0, a_next,
-      b_next, m * n};
+  const size_t a_row = p.a.is_transposed ? 1 : k, a_col = p.a.is_transposed ? m : 1;
+  Products<T> products{k, 1, a_row, a_col, n, 0, n, true, 0, a_next, b_next, m * n};
   for (size_t i = begin; i < end; i += batch) {
     products.count = std::min(batch, end - i);
     for (size_t t = 0; p.b.is_transposed && t < (b_next == 0 ? 1 : products.count); ++t)
