@@ -11,7 +11,7 @@ import { VECTORS } from './shapes/vectors.js';
 
 const SEED = Number(process.env.CORVEC_BENCH_SEED ?? 1);
 const DRAWS = 4;
-const PACE = { rounds: 5, seconds: 0.015 };
+const PACE = { rounds: 9, seconds: 0.015 };
 
 export const title = 'Drawn shapes';
 export const notes = `

@@ -39,6 +39,8 @@ export const TABLES: Families = {
     const name = draw.pick(['sum', 'std', 'max', 'argmin'] as const);
     return onMatrix(draw, draw.sides(), `${name} by ${by}`, 1, (a) => ({
       run: () => a[name as 'sum']({ by }),
+      // NumPy adds up a Float32 column in order, and in Float32.
+      ...(draw.isSingle && { tolerance: 0.05 }),
       peers: numpy(`a.${name}(${axis}${name === 'std' ? ', ddof=1' : ''})`),
     }));
   },
