@@ -13,13 +13,14 @@ type Compared = [
   points: FloatArray,
   queries: FloatArray,
 ];
-/** The fields of `Factors` with these names. */
+/** The fields of `Factors` with these names. An absent array is empty. */
 export type Findings = [
   singularPivot: number,
-  matrix?: F64,
-  scaledTriangles?: F64,
-  scaledPermutations?: Int32Array,
-  exponents?: Int32Array,
+  isTransposed: boolean,
+  matrix: F64,
+  scaledTriangles: F64,
+  scaledPermutation: Int32Array,
+  exponents: Int32Array,
 ];
 export type Factored = [
   order: number,
@@ -27,7 +28,6 @@ export type Factored = [
   permutation: Int32Array | undefined,
   band: F64 | undefined,
   rank: number,
-  columns: Int32Array | undefined,
   matrix: F64 | undefined,
   exponents: Int32Array | undefined,
 ];
@@ -87,7 +87,7 @@ export const native = bindings<{
     [...Lines, centers: F64 | undefined, factors: F64, divides: boolean, out: FloatArray]
   >;
   lu: Operation<[order: number, a: F64, factor: F64, permutation: Int32Array], Findings>;
-  luCondition: Operation<[...Factored, norm: number], number>;
+  luCondition: Operation<[...Factored, isTransposed: boolean, norm: number], number>;
   cholesky: Operation<[...Packed, tolerance: number, factor: F64], number>;
   choleskyFloat64(order: number, packed: F64, tolerance: number, factor: F64): number;
   pivotedCholesky: Operation<

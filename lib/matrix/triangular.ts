@@ -18,6 +18,8 @@ export const STAGES = [
   'solveUnitLower',
   'solveLowerT',
   'solveUpper',
+  'solveUpperT',
+  'solveUnitLowerT',
   'timesLower',
   'timesLowerT',
   'solveBand',
@@ -39,8 +41,9 @@ export interface Factors {
   matrix?: Float64Array;
   /** If the matrix had to be scaled, solves use its LU factors, and the others are only shown. */
   scaledTriangles?: Float64Array;
-  /** Their row permutation, and then their column permutation. */
-  scaledPermutations?: Int32Array;
+  scaledPermutation?: Int32Array;
+  /** Whether those are the factors of its transpose. */
+  isTransposed?: boolean;
   /** The powers of two that scale the rows, and then the columns. */
   exponents?: Int32Array;
 }
@@ -63,6 +66,7 @@ export type IndefiniteFactors = PivotedFactors & { band: Float64Array };
 /** The stages that solve with each kind of factors. */
 export const SOLVES = {
   lu: ['permute', 'solveUnitLower', 'solveUpper'],
+  luOfTranspose: ['solveUpperT', 'solveUnitLowerT', 'unpermute'],
   cholesky: ['solveLower', 'solveLowerT'],
   pivotedCholesky: ['permute', 'solveLower', 'project', 'solveLowerT', 'unpermute'],
   indefinite: ['permute', 'solveLower', 'solveBand', 'solveLowerT', 'unpermute'],
@@ -73,18 +77,20 @@ const DEFAULT_TOLERANCE = 4 * Number.EPSILON;
 const WHOLE_SOLVES = Object.values(SOLVES).map((stages) => stages.join());
 
 function fieldsOf(found: Findings) {
-  const [singularPivot, matrix, scaledTriangles, scaledPermutations, exponents] = found;
-  return { singularPivot, matrix, scaledTriangles, scaledPermutations, exponents };
+  const [singularPivot, isTransposed, matrix, scaledTriangles, scaledPermutation, exponents] =
+    found;
+  if (matrix.length === 0) return { singularPivot };
+  if (exponents.length === 0) return { singularPivot, matrix };
+  return { singularPivot, isTransposed, matrix, scaledTriangles, scaledPermutation, exponents };
 }
 
 /** The factors that solve with the whole matrix. */
 function solverOf(factors: Factors): Factored {
   const { order, triangles, permutation, band, rank = order, matrix } = factors;
-  const { scaledTriangles, scaledPermutations: both, exponents } = factors;
-  if (scaledTriangles === undefined || both === undefined)
-    return [order, triangles, permutation, band, rank, undefined, matrix, undefined];
-  const [rows, columns] = [both.subarray(0, order), both.subarray(order)];
-  return [order, scaledTriangles, rows, undefined, order, columns, matrix, exponents];
+  const { scaledTriangles, scaledPermutation, exponents } = factors;
+  return scaledTriangles === undefined
+    ? [order, triangles, permutation, band, rank, matrix, undefined]
+    : [order, scaledTriangles, scaledPermutation, undefined, order, matrix, exponents];
 }
 
 export function requireRegular({ order, singularPivot }: Factors): void {
@@ -107,7 +113,8 @@ export function stageSteps(
   const isUsable = factors.matrix === undefined || WHOLE_SOLVES.includes(stages.join());
   const used = isUsable ? factors : { ...factors, matrix: undefined, scaledTriangles: undefined };
   const { triangles, band, matrix, scaledTriangles } = used;
-  const codes = (scaledTriangles ? SOLVES.lu : stages).map((stage) => STAGES.indexOf(stage));
+  const lu = used.isTransposed ? SOLVES.luOfTranspose : SOLVES.lu;
+  const codes = (scaledTriangles ? lu : stages).map((stage) => STAGES.indexOf(stage));
   const own = [scaledTriangles ?? triangles, band, matrix, x];
   return lend(own, native.applyFactors, ...solverOf(used), width, b, x, ...codes);
 }
@@ -182,8 +189,8 @@ function signOf(permutation: Int32Array | undefined): number {
 
 /** The determinant as fraction·2^exponent, which neither overflows nor underflows. */
 export function splitDeterminant(factors: LUFactors): [fraction: number, exponent: number] {
-  const [order, triangles, rows, , , columns, , exponents] = solverOf(factors);
-  let fraction = signOf(rows) * signOf(columns);
+  const [order, triangles, rows, , , , exponents] = solverOf(factors);
+  let fraction = signOf(rows);
   let exponent = exponents?.reduce((sum, power) => sum - power, 0) ?? 0;
   const split = (value: number) => {
     const power = Math.min(Math.max(Math.round(Math.log2(Math.abs(value))), -1022), 1023);
@@ -202,7 +209,12 @@ export function determinantOf(factors: LUFactors): number {
 
 export function* conditionSteps(factors: LUFactors): Steps<number> {
   if (factors.singularPivot < factors.order) return Infinity;
-  return yield* call(native.luCondition, ...solverOf(factors), factors.norm);
+  return yield* call(
+    native.luCondition,
+    ...solverOf(factors),
+    factors.isTransposed ?? false,
+    factors.norm,
+  );
 }
 
 export function* choleskySteps(

@@ -45,7 +45,9 @@ size_t invert_triangle(const Design& design, const double* frame, const double* 
     const double length = design.is_polynomial
                               ? std::abs(r[0])
                               : vector::norm(std::span<const double>(column.data(), j + 1));
-    double bound = rounding[j] = matrix::kTsqrTolerance * length + matrix::kDataTolerance * offset;
+    // TSQR's errors stay at those of a few thousand rows, and data are rounded a few times.
+    double bound = rounding[j] =
+        matrix::usual_rounding(4096) * length + matrix::usual_rounding(4) * offset;
     for (size_t k = 0; k < j; ++k) {
       dependence[k] = blas::dot(j - k, inverse + k * p + k, &column[k]);
       bound += std::abs(dependence[k]) * rounding[k];

@@ -6,8 +6,11 @@
 
 namespace corvec::matrix {
 
+constexpr int kAbsent = INT32_MAX;  // the cost of a zero
+constexpr int64_t kFar = INT64_MAX;
+
 Assignment::Assignment(const Rows& a, const Buffer<int>& column_exponents, int steps, int slack)
-    : costs(a.start(a.count)), column_of(a.count, -1), row_of(a.count, -1), a_(a) {
+    : costs(a.start(a.count)), column_of(a.count, -1), row_of(a.count, -1) {
   for (size_t i = 0; i < a.count; ++i) {
     int largest = INT32_MIN;
     a.for_row(i, [&](size_t j, size_t p) {
@@ -31,79 +34,70 @@ void Assignment::take(size_t i, size_t j, size_t place) {
   row_of[j] = static_cast<int32_t>(i);
 }
 
-bool Assignment::complete() {
-  for (int32_t i = 0; i < std::ssize(column_of); ++i) {
-    if (column_of[i] == -1 && !augment(i)) return false;
-  }
-  return true;
-}
-
-// Dijkstra's search from a free row. Returns the nearest free column, or -1.
-int32_t Assignment::search(int32_t start) {
+bool Assignment::complete(const Rows& a) {
   using Item = std::pair<int64_t, int32_t>;
-  std::priority_queue<Item, Buffer<Item>, std::greater<>> farther;
-  int32_t found = -1;
-  int64_t bound = kFar, level = 0;
-  // `settled_` is also the queue of the columns at the present distance.
-  const auto scan = [&](int32_t i, int64_t offset) {
-    a_.for_row(i, [&](size_t target, size_t p) {
-      const auto j = static_cast<int32_t>(target);
-      Column& column = columns_[j];
-      const int64_t distance = offset + costs[p] + column.price;
-      if (distance >= std::min(column.distance, bound) || costs[p] == kAbsent) return;
-      if (column.distance == kFar) touched_.push_back(j);
-      column = {column.price, distance, costs[p], i, column.own_cost};
-      if (row_of[j] == -1) {
-        found = j;
-        bound = distance;
-      } else {
-        distance == level ? settled_.push_back(j) : farther.emplace(distance, j);
+  // `settled` is also the queue of the columns at the present distance.
+  Buffer<int32_t> touched, settled;
+  for (int32_t start = 0; start < std::ssize(column_of); ++start) {
+    if (column_of[start] != -1) continue;
+    jobs::stop_if_cancelled();
+    columns.resize(a.count);
+    // Dijkstra's search from the free row finds the nearest free column.
+    std::priority_queue<Item, Buffer<Item>, std::greater<>> farther;
+    int32_t found = -1;
+    int64_t bound = kFar, level = 0;
+    const auto scan = [&](int32_t i, int64_t offset) {
+      a.for_row(i, [&](size_t target, size_t p) {
+        const auto j = static_cast<int32_t>(target);
+        Column& column = columns[j];
+        const int64_t distance = offset + costs[p] + column.price;
+        if (distance >= std::min(column.distance, bound) || costs[p] == kAbsent) return;
+        if (column.distance == kFar) touched.push_back(j);
+        column = {column.price, distance, costs[p], i, column.own_cost};
+        if (row_of[j] == -1) {
+          found = j;
+          bound = distance;
+        } else {
+          distance == level ? settled.push_back(j) : farther.emplace(distance, j);
+        }
+      });
+    };
+    scan(start, 0);
+    for (size_t next = 0; level < bound && (next < settled.size() || !farther.empty());) {
+      if (next < settled.size()) {
+        const int32_t j = settled[next++];
+        scan(row_of[j], level - columns[j].own_cost - columns[j].price);
+        continue;
       }
-    });
-  };
-  scan(start, 0);
-  for (size_t next = 0; level < bound;) {
-    if (next < settled_.size()) {
-      const int32_t j = settled_[next++];
-      scan(row_of[j], level - columns_[j].own_cost - columns_[j].price);
-      continue;
+      const auto [distance, j] = farther.top();
+      farther.pop();
+      level = distance;
+      if (distance == columns[j].distance && distance < bound) settled.push_back(j);
     }
-    if (farther.empty()) break;
-    const auto [distance, j] = farther.top();
-    farther.pop();
-    level = distance;
-    if (distance == columns_[j].distance && distance < bound) settled_.push_back(j);
+    if (found == -1) return false;
+    for (const int32_t j : settled) columns[j].price += bound - columns[j].distance;
+    for (int32_t j = found; j != -1; std::swap(j, column_of[row_of[j]])) {
+      columns[j].own_cost = columns[j].from_cost;
+      row_of[j] = columns[j].from_row;
+    }
+    for (const int32_t j : touched) columns[j].distance = kFar;
+    touched.clear();
+    settled.clear();
   }
-  return found;
-}
-
-bool Assignment::augment(int32_t start) {
-  jobs::stop_if_cancelled();
-  columns_.resize(a_.count);
-  const int32_t found = search(start);
-  if (found == -1) return false;
-  for (const int32_t j : settled_)
-    columns_[j].price += columns_[found].distance - columns_[j].distance;
-  for (int32_t j = found; j != -1;) {
-    columns_[j].own_cost = columns_[j].from_cost;
-    row_of[j] = columns_[j].from_row;
-    std::swap(j, column_of[row_of[j]]);
-  }
-  for (const int32_t j : touched_) columns_[j].distance = kFar;
-  touched_.clear();
-  settled_.clear();
   return true;
 }
 
-Buffer<int32_t> scale_by_matching(const Rows& a, Scaling& s) {
+Buffer<int32_t> scale_by_matching(const Rows& a, Scaling& scaling) {
   // Whole bits would be too coarse to tell a dominant diagonal from its neighbours.
   constexpr int kSteps = 8;
-  if (s.empty()) s = Scaling(a);
+  Scaling s = scaling.empty() ? Scaling(a) : scaling;
+  equilibrate_columns(a, s);
   Assignment matching(a, s.col, kSteps, 0);
-  if (!matching.complete()) return {};
-  for (size_t j = 0; j < a.cols; ++j)
-    s.col[j] -= static_cast<int>(std::min<int64_t>(matching.price(j) / kSteps, s.kMaxExponent));
-  equilibrate_rows(a, s);
+  if (!matching.complete(a)) return {};
+  for (size_t j = 0; j < matching.columns.size(); ++j)
+    s.col[j] -=
+        static_cast<int>(std::min<int64_t>(matching.columns[j].price / kSteps, s.kMaxExponent));
+  equilibrate_rows(a, scaling = std::move(s));
   return std::move(matching.column_of);
 }
 

@@ -104,20 +104,17 @@ size_t check_cholesky(size_t n, const double* packed, const double* factor) {
 
   Buffer<double> full(n * n);
   unpack(n, packed, full.data());
-  Scaling s({n, n, full.data()});
+  const Rows rows{n, n, full.data()};
+  Scaling s(rows);
+  Factors scaled{.n = n, .triangles = factor, .scaling = s};  // its solves undo the scaling
   size_t weakest = 0;
   for (size_t k = 0; k < n; ++k) {
     s.row[k] = s.col[k] = unit_exponent(roots[k]);
+    scaled.scaling.row[k] = scaled.scaling.col[k] = -s.row[k];
     if (factor[k * n + k] / roots[k] < factor[weakest * (n + 1)] / roots[weakest]) weakest = k;
   }
-  full = scaled_values({n, n, full.data()}, s);
-  const auto solve = [&](bool /*transposed*/, double* y) {
-    const Stage stages[] = {Stage::solve_lower, Stage::solve_lower_transposed};
-    std::transform(y, y + n, s.row.begin(), y, [](double v, int e) { return times_power(v, -e); });
-    apply_stages({n, factor}, stages, 1, y);
-    std::transform(y, y + n, s.row.begin(), y, [](double v, int e) { return times_power(v, -e); });
-  };
-  return check_factors({n, n, full.data()}, solve).is_regular ? n : weakest;
+  const auto solve = [&](bool /*transposed*/, double* y) { apply(scaled, kCholeskySolve, 1, y); };
+  return check_factors({n, n, scaled_values(rows, s).data()}, solve).is_regular ? n : weakest;
 }
 
 void cholesky_congruence(size_t n, const double* factor, bool inverse, const double* s,

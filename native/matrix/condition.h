@@ -39,6 +39,10 @@ inline constexpr double kWellConditioned = 3e4;
 // units from equilibration. The pivots were then chosen badly, and the determinant has lost digits.
 inline constexpr double kIllConditioned = 1e8, kHiddenScale = 1e4;
 
+// In the fallback, a matched entry stays the pivot if it is this fraction of its column's largest.
+// At 1, the ties that the matching's scaling leaves would undo the matching.
+inline constexpr double kStrictPivot = 0.25;
+
 }  // namespace limits
 
 // Overwrites x with A⁻¹·x or A⁻ᵀ·x.
@@ -46,9 +50,6 @@ using Solve = std::function<void(bool transposed, double* x)>;
 
 // Fills x with numbers of either sign and of size 0.5 to 1, which follow no pattern.
 void fill_probe(size_t n, double* x, unsigned seed = 0);
-
-// The largest magnitude, and infinity if there is a NaN.
-double max_norm(size_t n, const double* x);
 
 // Estimates the 1-norm of the matrix by which `apply` multiplies, from below, by the method of
 // Hager and Higham (LAPACK's xLACN2).
@@ -80,9 +81,10 @@ struct Scaled {
 
 struct Checked : Scaled, Conditioning {};
 
-// Has the equilibrated matrix factored, and checks the factors. If they fail, it does so once more
-// with the scaling of assignment.h, for which `factor` should pivot more strictly. `factor` returns
-// false if there is nothing to solve with, and `solve` uses its latest factors.
+// Has the equilibrated matrix factored, and checks the factors. If they fail, the fallback takes
+// the scaling of assignment.h, and `factor` must then factor the transpose: a matrix whose factors
+// grow under exchanges of rows seldom does so under exchanges of columns. `factor` returns false if
+// there is nothing to solve with, and `solve` uses its latest factors.
 Checked factor_checked(const Rows& a, const std::function<bool(const Scaled&)>& factor,
                        const Solve& solve);
 

@@ -72,7 +72,8 @@ size_t eliminate_columns(size_t m, size_t begin, size_t end, blas::Out a, int32_
                          Pivoting pivoting) {
   for (size_t k = begin; k < end; ++k) {
     double* column = a.column(k);
-    const Peak peak = peak_of(column, k, pivoting.candidates);
+    Peak peak = peak_of(column, k, pivoting.candidates);
+    if (std::abs(column[k]) >= pivoting.preference * peak.size) peak = {k, std::abs(column[k])};
     if (pivoting.threshold > 0 &&
         (peak.size == 0 ||
          peak.size < pivoting.threshold * peak_of(column, pivoting.candidates, m).size))

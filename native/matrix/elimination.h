@@ -14,6 +14,9 @@ struct Pivoting {
   // Elimination ends at a column whose best candidate is zero, or below this fraction of its
   // largest entry. With 0 it never ends early, and passes over a column of zeros.
   double threshold = 0;
+
+  // The diagonal entry is the pivot if it is at least this fraction of the best candidate.
+  double preference = 1;
 };
 
 // Gaussian elimination on an m×n block with m ≥ n, in place. Step k exchanges the whole rows k and

@@ -47,13 +47,20 @@ enum class Stage {
   solve_unit_lower,
   solve_lower_transposed,
   solve_upper,
+  solve_upper_transposed,
+  solve_unit_lower_transposed,
   times_lower,
   times_lower_transposed,
   solve_band,
   project  // requires the rows from the rank on to be negligible, and clears them
 };
 
-inline constexpr Stage kLuSolve[] = {Stage::permute, Stage::solve_unit_lower, Stage::solve_upper};
+using Stages = std::span<const Stage>;
+
+// The stages that solve with a matrix, or with its transpose, from its LU factors.
+Stages lu_stages(bool transposed);
+
+inline constexpr Stage kCholeskySolve[] = {Stage::solve_lower, Stage::solve_lower_transposed};
 
 struct Factors {
   size_t n;
@@ -61,65 +68,53 @@ struct Factors {
   const int32_t* permutation = nullptr;
   const double* band = nullptr;
   size_t rank = n;
-  const int32_t* column_permutation = nullptr;  // undone after the last stage
-  const double* matrix = nullptr;  // row-major; given if solves with it must be refined
+  const double* matrix = nullptr;  // row-major and scaled; given if solves must be refined
+  Scaling scaling{};               // which the matrix had when it was factored
 };
 
-// These transform the n×width matrix x in place.
+// These transform the n×width matrix x in place, which may overflow. Only the second takes account
+// of `matrix` and `scaling`.
 void apply_stage(const Factors& factors, Stage stage, size_t width, double* x);
-void apply_stages(const Factors& factors, std::span<const Stage> stages, size_t width, double* x);
+void apply(const Factors& factors, Stages stages, size_t width, double* x);
 
-// The same with refinement, for factors of a matrix that has had this scaling. x may overflow.
-void apply(const Factors& factors, std::span<const Stage> stages, const Scaling& scaling,
-           size_t width, double* x);
-
-// Throw ERR_OVERFLOW unless all are finite.
-void require_no_overflow(std::span<const double> results);
-void require_finite_factors(std::span<const double> factors);
+// Throws ERR_OVERFLOW unless all are finite.
+void require_no_overflow(std::span<const double> results,
+                         const char* message = "the result overflows");
+inline constexpr char kHugeFactors[] =
+    "the factors overflow; scale the matrix, or call solve on it";
 
 // What `factor_checked` made of a dense matrix. If it scaled the matrix, solves use the LU factors
 // here, whatever the caller's method is.
-struct Findings {
+struct Findings : Checked {
   size_t singular_pivot = 0;  // the weakest if the matrix is singular, and otherwise n
-  Checked checked;
   Buffer<double> triangles;
-  Buffer<int32_t> permutations;  // of the rows, and then of the columns
-
-  Factors scaled_lu() const {
-    const size_t n = permutations.size() / 2;
-    return {n, triangles.data(), permutations.data(), nullptr, n, permutations.data() + n};
-  }
-
-  // Solves with A, after `factor_lu`. The caller's own factors serve if nothing was scaled.
-  void solve(Factors own, const double* a, size_t width, double* x) const;
+  Buffer<int32_t> permutation;
 };
 
-// Prepares to solve with the row-major A. The caller's method is used if A is well scaled.
-Findings factor_for_solves(size_t n, const double* a, const std::function<void()>& factor_unscaled,
-                           const Solve& solve_unscaled);
+// Prepares to solve with the row-major A. If it is well scaled, `factor` is called, and `solve`
+// must then use those factors.
+Findings factor_for_solves(size_t n, const double* a, const std::function<void()>& factor,
+                           const Solve& solve);
 
-// The same with P·A = L·U as that method. L's unit diagonal is not stored.
-Findings factor_lu(size_t n, const double* a, double* factor, int32_t* permutation);
+// Solves in place and returns n, or returns a weak pivot if A is singular or too ill-conditioned.
+size_t solve_by_lu(size_t n, const double* a, size_t width, double* x,
+                   double max_condition = INFINITY);
 
-// Factors whose product of magnitudes, such as |L|·|U|, has a 1-norm below this pass LAPACK's test
-// that the residual is at most 30·n·ε·‖A‖₁. Pivots that suit the scaled matrix may fail it.
+// The next two prepare the solves, and also leave factors of the matrix in its own units for the
+// user to see. Those pass LAPACK's test that the residual is at most 30·n·ε·‖A‖₁, for which it is
+// enough that their product of magnitudes, such as |L|·|U|, has a 1-norm below this.
 double max_factor_norm(const Rows& a);
 
-// After `factor_lu`, leaves factors of A in its own units that pass that test.
-void find_visible_lu(size_t n, const double* a, const Findings& found, double* factor,
-                     int32_t* permutation);
-
-// Estimates the 1-norm condition number of A, from its 1-norm and the LU factors that solve with
-// it.
-double lu_condition(const Factors& factors, const Scaling& scaling, double norm);
+// P·A = L·U for a row-major A. L's unit diagonal is not stored.
+Findings factor_lu(size_t n, const double* a, double* factor, int32_t* permutation);
 
 // P·S·Pᵀ = L·T·Lᵀ for a row-major S, with T's diagonal and subdiagonal in `band` (2n). T is
-// tridiagonal by Aasen's method, and block diagonal otherwise. As with LU, the first prepares the
-// solves, and the second leaves factors for the user to see.
+// tridiagonal by Aasen's method, and block diagonal otherwise.
 Findings factor_indefinite(size_t n, const double* s, bool aasen, double* factor,
                            int32_t* permutation, double* band);
-void find_visible_indefinite(size_t n, const double* s, bool aasen, const Findings& found,
-                             double* factor, int32_t* permutation, double* band);
+
+// Estimates the 1-norm condition number of A, from its 1-norm and the LU factors of A or of Aᵀ.
+double lu_condition(const Factors& factors, bool of_transpose, double norm);
 
 // One-shot solves, in place. They throw for a matrix that is singular or not finite.
 void solve_general(size_t n, const double* a, size_t width, double* x);

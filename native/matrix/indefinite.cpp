@@ -178,29 +178,22 @@ double unscale(size_t n, const Scaling& scaling, const int32_t* permutation, dou
 
 Findings factor_indefinite(size_t n, const double* s, bool aasen, double* factor,
                            int32_t* permutation, double* band) {
-  if (n == 0) return {};
   const auto solve = [&](bool /*transposed*/, double* x) {
     using enum Stage;
     const Stage stages[] = {permute, solve_lower, solve_band, solve_lower_transposed, unpermute};
-    apply_stages({n, factor, permutation, band}, stages, 1, x);
+    apply({n, factor, permutation, band}, stages, 1, x);
   };
-  return factor_for_solves(
-      n, s, [&] { eliminate(n, s, aasen, factor, permutation, band); }, solve);
-}
-
-void find_visible_indefinite(size_t n, const double* s, bool aasen, const Findings& found,
-                             double* factor, int32_t* permutation, double* band) {
-  if (found.checked.scaling.empty()) return;
+  const auto factor_unscaled = [&] { eliminate(n, s, aasen, factor, permutation, band); };
+  Findings found = factor_for_solves(n, s, factor_unscaled, solve);
+  if (found.scaling.empty()) return found;
   const Rows rows{n, n, s};
-  Scaling scaling = found.checked.scaling;
-  for (size_t k = 0; k < n; ++k)
-    scaling.row[k] = scaling.col[k] = (scaling.row[k] + scaling.col[k]) >> 1;
-  scaling = equilibrate_symmetric(rows, std::move(scaling));
+  const Scaling scaling = equilibrate_symmetric(rows, found.scaling);
   eliminate(n, scaled_values(rows, scaling).data(), aasen, factor, permutation, band);
-  if (unscale(n, scaling, permutation, factor, band) < max_factor_norm(rows)) return;
-  eliminate(n, s, aasen, factor, permutation, band);
-  require_finite_factors({factor, n * n});
-  require_finite_factors({band, 2 * n});
+  if (unscale(n, scaling, permutation, factor, band) < max_factor_norm(rows)) return found;
+  factor_unscaled();
+  require_no_overflow({factor, n * n}, kHugeFactors);
+  require_no_overflow({band, 2 * n}, kHugeFactors);
+  return found;
 }
 
 }  // namespace corvec::matrix

@@ -25,8 +25,8 @@ void least_squares(size_t m, size_t n, const double* a, size_t width, const doub
                    double tolerance, double* x);
 
 // The same by elimination, which suits rows and columns of any sizes. The result is not checked.
-// Returns the condition number of a regular square matrix, and infinity for any other.
-double solve_by_elimination(const Rows& a, size_t width, const double* b, double* x);
+// Here b and x are column-major.
+void solve_by_elimination(const Rows& a, size_t width, const double* b, double* x);
 
 // The least-squares solution from the factors of A·P = Q·R. Throws if the columns are dependent.
 void solve_by_qr(size_t m, size_t n, Factor<double> q, const double* r, const int32_t* permutation,

@@ -9,32 +9,23 @@
 #include "runtime/error.h"
 
 namespace corvec::matrix {
-namespace {
-
-// The quick test of condition.h, which the scaling of R's columns does not affect.
-bool is_well_conditioned(size_t n, const double* r) {
-  Scratch<double, 256> b(n), x(n), terms(n);
-  fill_probe(n, b.data());
-  std::copy_n(b.data(), n, x.data());
-  apply_stage({n, r}, Stage::solve_lower_transposed, 1, x.data());
-  find_residual({n, n, r}, 1, x.data(), b.data(), b.data(), terms.data());
-  return max_norm(n, terms.data()) < limits::kWellConditioned;
-}
-
-}  // namespace
 
 void solve_by_qr(size_t m, size_t n, Factor<double> q, const double* r, const int32_t* permutation,
                  size_t width, const double* b, double* x) {
   if (n == 0) return;
-  if (m < n || !is_well_conditioned(n, r)) {
+  const auto solve = [&](bool transposed, double* y) {
+    apply_stage({n, r}, transposed ? Stage::solve_lower : Stage::solve_lower_transposed, 1, y);
+  };
+  // Most triangles pass the quick test for a square matrix.
+  if (m < n || check_factors({n, n, r}, solve).needs_refinement) {
     const auto [rcond, weakest] = m < n ? Independence{0, m} : independence_of(n, {r, n, true});
-    if (!(rcond > householder_tolerance(m)))
+    if (!(rcond > usual_rounding(m)))
       fail("ERR_SINGULAR", "the columns are dependent at pivot ", weakest,
            "; leastSquares handles that");
   }
   multiply<double>(n, width, m, 1, q.t(), {b, width}, 0, x, width);
   const Stage stages[] = {Stage::solve_lower_transposed, Stage::unpermute};
-  apply({n, r, permutation}, stages, {}, width, x);
+  apply({n, r, permutation}, stages, width, x);
   require_no_overflow({x, n * width});
 }
 

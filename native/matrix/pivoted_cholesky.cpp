@@ -72,7 +72,7 @@ size_t factor_as_given(size_t n, const double* packed, double tolerance, double*
 size_t factor_pivoted_cholesky(size_t n, const double* packed, double tolerance, double* factor,
                                int32_t* permutation) {
   if (tolerance >= 0) return factor_as_given(n, packed, tolerance, factor, permutation);
-  tolerance = semidefinite_tolerance(n);
+  tolerance = pivot_tolerance(n, n);
   Buffer<int> halves(n), present;
   for (size_t k = 0; k < n; ++k) {
     const double entry = packed[packed_column(n, k) + k];

@@ -4,17 +4,66 @@
 
 #include "matrix/condition.h"
 #include "matrix/product.h"
-#include "matrix/row_sums.h"
+#include "runtime/parallel.h"
+#include "runtime/simd.h"
 #include "vector/compensated.h"
 
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "matrix/refinement.cpp"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace corvec::matrix::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+// Subtracts A·x from `residual` and adds |A|·|x| to `terms`, in the dense rows [i, end).
+void sum_rows(size_t i, size_t end, const Rows& a, const double* x, double* residual,
+              double* terms) {
+  constexpr hn::ScalableTag<double> d;
+  const size_t n = a.cols, step = 2 * hn::MaxLanes(d), whole = n / step * step;
+  for (const double* row = a.values + i * n; i < end; ++i, row += n) {
+    auto sums = hn::Zero(d), sizes = hn::Zero(d);
+    for (size_t j = 0, k = step / 2; j < whole; j += step, k += step) {
+      const auto even = hn::LoadU(d, row + j) * hn::LoadU(d, x + j);
+      const auto odd = hn::LoadU(d, row + k) * hn::LoadU(d, x + k);
+      sums = sums + (even + odd);
+      sizes = sizes + (hn::Abs(even) + hn::Abs(odd));
+    }
+    double sum = hn::GetLane(hn::SumOfLanes(d, sums)), size = hn::GetLane(hn::SumOfLanes(d, sizes));
+    for (size_t j = whole; j < n; ++j) sum += row[j] * x[j], size += std::abs(row[j] * x[j]);
+    residual[i] -= sum;
+    terms[i] += size;
+  }
+}
+
+}  // namespace corvec::matrix::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace corvec::matrix {
+
+HWY_EXPORT(sum_rows);
+
+template <bool kHasExactProducts>
+static double compensated_row(const Rows& a, size_t i, const double* x, double b, double& terms) {
+  vector::Compensated sum{b};
+  a.for_row(i, [&](size_t j, size_t p) {
+    const double product = a.values[p] * x[j];
+    sum.add(-product);
+    terms += std::abs(product);
+    if constexpr (kHasExactProducts) sum.low -= std::fma(a.values[p], x[j], -product);
+  });
+  return sum.value();
+}
 
 void find_residual(const Rows& a, size_t width, const double* x, const double* b, double* residual,
                    double* terms) {
   const size_t m = a.count, n = a.cols;
   for (size_t k = 0; k < m * width; ++k) terms[k] = std::abs(residual[k] = b[k]);
-  if (a.is_dense() && width == 1) return add_row_sums(m, n, a.values, x, residual, terms);
-  if (a.is_dense()) {
+  if (width > 1) {
     Buffer<double> sizes(m * n + n * width);
     const auto magnitude = [](double value) { return std::abs(value); };
     std::transform(x, x + n * width,
@@ -23,33 +72,16 @@ void find_residual(const Rows& a, size_t width, const double* x, const double* b
     return multiply<double>(m, width, n, 1, {sizes.data(), n}, {&sizes[m * n], width}, 1, terms,
                             width);
   }
-  for (size_t i = 0, k = 0; i < m; ++i) {
-    for (size_t c = 0; c < width; ++c, ++k) {
-      // The rounding errors of a plain sum would hide the residual of a row with 10⁶ entries.
-      vector::Compensated sum{b[k]};
-      double size = terms[k];
-      a.for_row(i, [&](size_t j, size_t p) {
-        const double term = a.values[p] * x[j * width + c];
-        sum.add(-term);
-        size += std::abs(term);
-      });
-      residual[k] = sum.value();
-      terms[k] = size;
-    }
-  }
+  parallel_ranges(m, 1 + 32768 * m / (a.start(m) + 1), [&](size_t i, size_t end) {
+    if (a.is_dense()) return HWY_DYNAMIC_DISPATCH(sum_rows)(i, end, a, x, residual, terms);
+    // The rounding errors of a plain sum would hide the residual of a row with 10⁶ entries.
+    for (; i < end; ++i) residual[i] = compensated_row<false>(a, i, x, b[i], terms[i]);
+  });
 }
 
-void precise_residual(const Rows& a, const double* x, const double* b, size_t stride,
-                      double* residual) {
-  for (size_t i = 0; i < a.count; ++i) {
-    vector::Compensated sum{b[i * stride]};
-    a.for_row(i, [&](size_t j, size_t p) {
-      const double product = a.values[p] * x[j * stride];
-      sum.add(-product);
-      sum.low -= std::fma(a.values[p], x[j * stride], -product);
-    });
-    residual[i] = sum.value();
-  }
+void precise_residual(const Rows& a, const double* x, const double* b, double* residual) {
+  double terms = 0;
+  for (size_t i = 0; i < a.count; ++i) residual[i] = compensated_row<true>(a, i, x, b[i], terms);
 }
 
 namespace {
@@ -116,3 +148,4 @@ void solve_scaled(const Scaling& s, const Rows& scaled, const SolveColumns& solv
 }
 
 }  // namespace corvec::matrix
+#endif

@@ -8,13 +8,12 @@
 namespace corvec::matrix {
 
 // B − A·X, and the sizes of its terms, |B| + |A|·|X|. Their largest ratio is the componentwise
-// backward error of Oettli and Prager.
+// backward error of Oettli and Prager. A sparse A takes a width of 1.
 void find_residual(const Rows& a, size_t width, const double* x, const double* b, double* residual,
                    double* terms);
 
-// b − A·x in twice the working precision, where the entries of x and b are `stride` apart.
-void precise_residual(const Rows& a, const double* x, const double* b, size_t stride,
-                      double* residual);
+// b − A·x in twice the working precision.
+void precise_residual(const Rows& a, const double* x, const double* b, double* residual);
 
 // Overwrites the right-hand sides with solutions.
 using SolveColumns = std::function<void(size_t width, double* x)>;

@@ -3,8 +3,9 @@
 #include <climits>
 
 #include "matrix/layout.h"
-#include "matrix/row_sums.h"
+#include "matrix/refinement.h"
 #include "runtime/parallel.h"
+#include "vector/reduce.h"
 
 namespace corvec::matrix {
 namespace {
@@ -20,31 +21,28 @@ Buffer<int> largest_exponents(const Rows& a, const Scaling& s, bool by_row) {
   return largest;
 }
 
-Scaling equilibrate_dense(const Rows& a) {
+Scaling equilibrate_dense_rows(const Rows& a) {
   // Up to this exponent, products of entries are far from the ends of the range.
   constexpr int kModerate = 330;
-  const size_t m = a.count, n = a.cols;
-  Scratch<double, 640> memory(3 * m + 2 * n);
-  double *weights = memory.data(), *ones = weights + m, *unused = ones + n, *rows = unused + m,
-         *columns = rows + m;
-  std::fill_n(std::fill_n(weights, m + n, 1.0), 2 * m, 0.0);
-  add_row_sums(m, n, a.values, ones, unused, rows, weights, columns);
-  const auto is_even = [](Doubles sums) {
-    const auto [least, most] = std::ranges::minmax(sums);
-    return most < times_power(least, kNegligibleSpread) &&
-           std::abs(unit_exponent(most)) < kModerate;
-  };
-  if (!std::all_of(rows, rows + m, [](double sum) { return std::isfinite(sum); }))
-    require_finite({a.values, m * n}, n, "the matrix");
-  if (is_even({rows, m}) && is_even({columns, n})) return {};
+  const size_t n = a.count;
+  Scratch<double, 384> memory(3 * n);
+  double *ones = memory.data(), *zeros = ones + n, *norms = zeros + n;
+  std::fill_n(std::fill_n(ones, n, 1.0), n, 0.0);
+  find_residual(a, 1, ones, zeros, zeros, norms);
+  const double least = *std::min_element(norms, norms + n), most = max_norm(n, norms);
+  if (most < times_power(least, kNegligibleSpread) && std::abs(unit_exponent(most)) < kModerate)
+    return {};
+  if (!std::isfinite(most)) require_finite({a.values, n * n}, n, "the matrix");
   Scaling s(a);
-  for (size_t i = 0; i < m; ++i) weights[i] = times_power(1, s.row[i] = unit_exponent(rows[i]));
-  add_row_sums(m, n, a.values, ones, unused, rows, weights, columns);
-  std::transform(columns, columns + n, s.col.begin(), unit_exponent);
+  std::transform(norms, norms + n, s.row.begin(), unit_exponent);
   return s;
 }
 
 }  // namespace
+
+double max_norm(size_t n, const double* x) {
+  return vector::find_non_finite(Doubles(x, n)) < n ? INFINITY : largest_magnitude({x, n});
+}
 
 int spread_of(const Buffer<int>& exponents) {
   if (exponents.empty()) return 0;
@@ -61,14 +59,14 @@ void equilibrate_columns(const Rows& a, Scaling& s) {
 }
 
 Scaling equilibrate(const Rows& a) {
-  if (a.is_dense()) return equilibrate_dense(a);
-  Scaling s(a);
-  equilibrate_rows(a, s);
-  equilibrate_columns(a, s);
+  Scaling s = a.is_dense() ? equilibrate_dense_rows(a) : Scaling(a);
+  if (!a.is_dense()) equilibrate_rows(a, s);
+  if (!s.empty()) equilibrate_columns(a, s);
   return s;
 }
 
 Scaling equilibrate_symmetric(const Rows& a, Scaling s) {
+  for (size_t i = 0; i < a.count; ++i) s.row[i] = s.col[i] = (s.row[i] + s.col[i]) >> 1;
   // Each round halves the exponents that are left.
   for (int round = 0, moved = 1; round < 16 && moved > 0; ++round) {
     const Buffer<int> largest = largest_exponents(a, s, true);
@@ -82,23 +80,12 @@ Scaling equilibrate_symmetric(const Rows& a, Scaling s) {
 }
 
 Buffer<double> scaled_values(const Rows& a, const Scaling& s) {
-  // The product of two such scale factors is exact, and a dense row's loop over them vectorises.
-  const auto is_moderate = [](int exponent) { return std::abs(exponent) <= 511; };
-  const bool has_factors = a.is_dense() && std::ranges::all_of(s.col, is_moderate);
-  Buffer<double> scaled(a.start(a.count)), factors(has_factors ? a.cols : 0);
-  for (size_t j = 0; j < factors.size(); ++j) factors[j] = times_power(1, s.col[j]);
+  Buffer<double> scaled(a.start(a.count));
   parallel_ranges(a.count, 1 + 32768 * a.count / (scaled.size() + 1), [&](size_t i, size_t end) {
-    for (; i < end; ++i) {
-      if (has_factors && is_moderate(s.row[i])) {
-        const double factor = times_power(1, s.row[i]), *from = a.values + a.start(i);
-        std::transform(from, from + a.cols, factors.begin(), &scaled[a.start(i)],
-                       [=](double x, double other) { return x * (factor * other); });
-      } else {
-        a.for_row(i, [&](size_t j, size_t p) {
-          scaled[p] = times_power(a.values[p], s.row[i] + s.col[j]);
-        });
-      }
-    }
+    for (; i < end; ++i)
+      a.for_row(i, [&](size_t j, size_t p) {
+        scaled[p] = times_power(a.values[p], s.row[i] + s.col[j]);
+      });
   });
   return scaled;
 }

@@ -72,6 +72,9 @@ struct Scaling {
   Buffer<int> col;
 };
 
+// The largest magnitude, and infinity if there is a NaN.
+double max_norm(size_t n, const double* x);
+
 // The largest less the least, or 0 for none.
 int spread_of(const Buffer<int>& exponents);
 
@@ -83,12 +86,13 @@ inline constexpr int kNegligibleSpread = 8;
 void equilibrate_rows(const Rows& a, Scaling& scaling);
 void equilibrate_columns(const Rows& a, Scaling& scaling);
 
-// The rows and then the columns, as LAPACK's xGEEQUB does. A dense matrix is scaled by the sums of
-// its lines, or not at all if those are alike; and an entry that is not finite is refused.
+// For a square matrix: the rows and then the columns, as in LAPACK's xGEEQUB. The scale of a column
+// does not affect partial pivoting, so a dense matrix is left as it is if the 1-norms of its rows
+// are alike. Its entries must be finite, or it is refused.
 Scaling equilibrate(const Rows& a);
 
 // Ruiz's iteration, which keeps a matrix symmetric ("A scaling algorithm to equilibrate both rows
-// and columns norms in matrices", 2001).
+// and columns norms in matrices", 2001). It starts from the mean of the given rows and columns.
 Scaling equilibrate_symmetric(const Rows& a, Scaling start);
 
 // The values of the scaled matrix, in the places of A's own.

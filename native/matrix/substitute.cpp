@@ -3,6 +3,7 @@
 
 #include "matrix/factors.h"
 #include "matrix/layout.h"
+#include "matrix/lines.h"
 #include "runtime/blas/fortran.h"
 #include "vector/reduce.h"
 
@@ -82,7 +83,9 @@ void require_regular(size_t pivot, size_t n) {
 }  // namespace
 
 void apply_stage(const Factors& f, Stage stage, size_t width, double* x) {
-  const blas::Triangle lower{{f.triangles, f.n}};
+  const blas::In both{f.triangles, f.n};
+  const blas::Triangle lower{both}, upper{both, blas::Half::upper};
+  const blas::Triangle unit_lower{both, blas::Half::lower, blas::Diagonal::unit};
   switch (stage) {
     case Stage::permute:
     case Stage::unpermute:
@@ -92,11 +95,15 @@ void apply_stage(const Factors& f, Stage stage, size_t width, double* x) {
     case Stage::solve_lower:
       return substitute(lower, f.n, width, x);
     case Stage::solve_unit_lower:
-      return substitute({lower.block, blas::Half::lower, blas::Diagonal::unit}, f.n, width, x);
+      return substitute(unit_lower, f.n, width, x);
     case Stage::solve_lower_transposed:
       return substitute(lower.t(), f.n, width, x);
     case Stage::solve_upper:
-      return substitute({lower.block, blas::Half::upper}, f.n, width, x);
+      return substitute(upper, f.n, width, x);
+    case Stage::solve_upper_transposed:
+      return substitute(upper.t(), f.n, width, x);
+    case Stage::solve_unit_lower_transposed:
+      return substitute(unit_lower.t(), f.n, width, x);
     case Stage::times_lower:
       return blas::trmm(blas::Side::right, lower.t(), width, f.n, {x, width});
     case Stage::times_lower_transposed:
@@ -109,48 +116,34 @@ void apply_stage(const Factors& f, Stage stage, size_t width, double* x) {
   }
 }
 
-void require_no_overflow(Doubles results) {
-  if (vector::find_non_finite(results) < results.size())
-    fail("ERR_OVERFLOW", "the result overflows");
-}
-
-void require_finite_factors(Doubles factors) {
-  if (vector::find_non_finite(factors) < factors.size())
-    fail("ERR_OVERFLOW", "the factors overflow; scale the matrix, or call solve on it");
+void require_no_overflow(Doubles results, const char* message) {
+  if (vector::find_non_finite(results) < results.size()) fail("ERR_OVERFLOW", message);
 }
 
 double max_factor_norm(const Rows& a) {
-  Buffer<double> sums(a.cols, 0.0);
-  for (size_t i = 0; i < a.count; ++i) {
-    for (size_t j = 0; j < a.cols; ++j) sums[j] += std::abs(a.values[i * a.cols + j]);
-  }
+  Buffer<double> sums(a.cols);
+  reduce_lines<double>({a.count, a.cols, a.values, false},
+                       {LineReduction::magnitudes, false, 0, nullptr}, sums.data());
   return 8.0 * a.count * max_norm(a.cols, sums.data());
 }
 
-void apply_stages(const Factors& f, std::span<const Stage> stages, size_t width, double* x) {
-  for (const Stage stage : stages) apply_stage(f, stage, width, x);
-  if (f.column_permutation != nullptr) permute(f.n, f.column_permutation, true, width, x);
+Stages lu_stages(bool transposed) {
+  using enum Stage;
+  static constexpr Stage kStages[2][3] = {
+      {permute, solve_unit_lower, solve_upper},
+      {solve_upper_transposed, solve_unit_lower_transposed, unpermute}};
+  return kStages[transposed ? 1 : 0];
 }
 
-void apply(const Factors& f, std::span<const Stage> stages, const Scaling& scaling, size_t width,
-           double* x) {
-  if (f.n == 0 || width == 0) return;
-  const auto plain = [&](size_t columns, double* y) { apply_stages(f, stages, columns, y); };
-  solve_scaled(scaling, {f.n, f.n, f.matrix}, plain, width, x);
-}
-
-void Findings::solve(Factors own, const double* a, size_t width, double* x) const {
-  require_regular(singular_pivot, own.n);
-  if (checked.needs_refinement) own.matrix = a;
-  if (!checked.scaling.empty()) (own = scaled_lu()).matrix = checked.values.data();
-  apply(own, kLuSolve, checked.scaling, width, x);
+void apply(const Factors& f, Stages stages, size_t width, double* x) {
+  const auto plain = [&](size_t columns, double* y) {
+    for (const Stage stage : stages) apply_stage(f, stage, columns, y);
+  };
+  if (f.n > 0 && width > 0) solve_scaled(f.scaling, {f.n, f.n, f.matrix}, plain, width, x);
 }
 
 void solve_general(size_t n, const double* a, size_t width, double* x) {
-  Scratch<double, kSmallOrder * kSmallOrder> factor(n * n);
-  Scratch<int32_t, 128> permutation(n);
-  factor_lu(n, a, factor.data(), permutation.data())
-      .solve({n, factor.data(), permutation.data()}, a, width, x);
+  require_regular(solve_by_lu(n, a, width, x), n);
   require_no_overflow({x, n * width});
 }
 
@@ -170,8 +163,7 @@ void solve_symmetric(size_t n, const double* packed, size_t width, double* x) {
   for (size_t k = 0; k < n; ++k) is_moderate &= packed[packed_column(n, k) + k] > 1e-280;
   if (is_moderate && factor_cholesky(n, packed, 0, factor.data()) == n) {
     require_regular(check_cholesky(n, packed, factor.data()), n);
-    const Stage stages[] = {Stage::solve_lower, Stage::solve_lower_transposed};
-    apply({n, factor.data()}, stages, {}, width, x);
+    apply({n, factor.data()}, kCholeskySolve, width, x);
     return require_no_overflow({x, n * width});
   }
   unpack(n, packed, factor.data());

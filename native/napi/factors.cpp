@@ -22,59 +22,32 @@ struct RightHandSides {
   double* x;
 };
 
-// An array that becomes undefined if it is empty, which is quicker to make.
-template <class T>
-struct Optional {
-  Buffer<T> values;
-
-  friend napi_value to_js(napi_env env, const Optional& array) {
-    if (!array.values.empty()) return napi::to_js(env, array.values);
-    napi_value nothing = nullptr;
-    check(napi_get_undefined(env, &nothing));
-    return nothing;
-  }
-};
-
 // The fields of `Findings` in lib/matrix/native.ts.
 auto to_result(matrix::Findings found, std::span<const double> a) {
-  matrix::Checked& checked = found.checked;
   // Nothing solves with a singular matrix, and its determinant is that of the visible factors.
-  if (!checked.is_regular) found = {found.singular_pivot, {}, {}, {}};
-  if (checked.scaling.empty() && checked.is_regular && checked.needs_refinement)
-    checked.values.assign(a.begin(), a.end());
-  Buffer<int32_t> exponents = std::move(checked.scaling.row);
-  for (const int exponent : checked.scaling.col) exponents.push_back(exponent);
-  return std::tuple(found.singular_pivot, Optional<double>{std::move(checked.values)},
-                    Optional<double>{std::move(found.triangles)},
-                    Optional<int32_t>{std::move(found.permutations)},
-                    Optional<int32_t>{std::move(exponents)});
+  if (!found.is_regular) found = {{}, found.singular_pivot, {}, {}};
+  if (found.scaling.empty() && found.is_regular && found.needs_refinement)
+    found.values.assign(a.begin(), a.end());
+  Buffer<int32_t> exponents = std::move(found.scaling.row);
+  for (const int exponent : found.scaling.col) exponents.push_back(exponent);
+  return std::tuple(found.singular_pivot, found.is_fallback(), std::move(found.values),
+                    std::move(found.triangles), std::move(found.permutation), std::move(exponents));
 }
 
-// The arguments that describe finished factors.
-struct Factored {
-  explicit Factored(Call& call) : n(call.size("order")) {
-    factors = {n,
-               call.in<double>("factor", n * n).data(),
-               call.optional<int32_t>("permutation", n).data(),
-               call.optional<double>("band", 2 * n).data(),
-               call.size("rank", n),
-               call.optional<int32_t>("columns", n).data(),
-               call.optional<double>("the matrix", n * n).data()};
-    exponents = call.optional<int32_t>("exponents", 2 * n);
-  }
-
-  matrix::Scaling scaling() const {
-    matrix::Scaling s;
-    for (size_t k = 0; k < exponents.size(); ++k)
-      (k < n ? s.row : s.col)
-          .push_back(std::clamp(+exponents[k], -s.kMaxExponent, +s.kMaxExponent));
-    return s;
-  }
-
-  size_t n;
-  matrix::Factors factors{};
-  std::span<const int32_t> exponents;
-};
+matrix::Factors read_factors(Call& call) {
+  const size_t n = call.size("order");
+  matrix::Factors f{n,
+                    call.in<double>("factor", n * n).data(),
+                    call.optional<int32_t>("permutation", n).data(),
+                    call.optional<double>("band", 2 * n).data(),
+                    call.size("rank", n),
+                    call.optional<double>("the matrix", n * n).data()};
+  constexpr int kMax = matrix::Scaling::kMaxExponent;
+  for (const int exponent : call.optional<int32_t>("exponents", 2 * n))
+    (f.scaling.row.size() < n ? f.scaling.row : f.scaling.col)
+        .push_back(std::clamp(exponent, -kMax, kMax));
+  return f;
+}
 
 auto lu(Call& call) {
   const size_t n = call.size("order");
@@ -82,17 +55,15 @@ auto lu(Call& call) {
   const auto factor = call.out<double>("factor", n * n);
   const auto permutation = call.out<int32_t>("permutation", n);
   return [=] {
-    auto found = matrix::factor_lu(n, a.data.data(), factor.data(), permutation.data());
-    matrix::find_visible_lu(n, a.data.data(), found, factor.data(), permutation.data());
-    return to_result(std::move(found), a.data);
+    return to_result(matrix::factor_lu(n, a.data.data(), factor.data(), permutation.data()),
+                     a.data);
   };
 }
 
 auto lu_condition(Call& call) {
-  const Factored f(call);
-  return [=, norm = call.number("norm")] {
-    return matrix::lu_condition(f.factors, f.scaling(), norm);
-  };
+  const matrix::Factors f = read_factors(call);
+  const bool transposed = call.flag("transposed");
+  return [=, norm = call.number("norm")] { return matrix::lu_condition(f, transposed, norm); };
 }
 
 // Lets tests give the check of condition.h any candidate, as an approximate inverse.
@@ -151,23 +122,21 @@ auto indefinite(Call& call) {
   return [=] {
     Buffer<double> full(s.n * s.n);
     matrix::unpack(s.n, s.finite(), full.data());
-    auto found = matrix::factor_indefinite(s.n, full.data(), aasen, factor.data(),
-                                           permutation.data(), band.data());
-    matrix::find_visible_indefinite(s.n, full.data(), aasen, found, factor.data(),
-                                    permutation.data(), band.data());
-    return to_result(std::move(found), full);
+    return to_result(matrix::factor_indefinite(s.n, full.data(), aasen, factor.data(),
+                                               permutation.data(), band.data()),
+                     full);
   };
 }
 
 auto apply_factors(Call& call) {
   call.tolerate_races();
-  const Factored f(call);
+  const matrix::Factors f = read_factors(call);
   const RightHandSides rhs(call, f.n);
   call.expect((8.0 + rhs.b.cols) * f.n * f.n);
   std::vector<matrix::Stage> stages;
   while (call.remaining() > 0) stages.push_back(call.choice("stage", matrix::Stage::project));
   return [=] {
-    matrix::apply(f.factors, stages, f.scaling(), rhs.b.cols, rhs.start());
+    matrix::apply(f, stages, rhs.b.cols, rhs.start());
     matrix::require_no_overflow({rhs.x, rhs.b.data.size()});
   };
 }

@@ -26,42 +26,30 @@ constexpr struct {
   double negligible_row = 1e-8;
 } kSettings;
 
-// A·x for each of the vectors x, which follow one another.
-Buffer<double> products(const Csr& a, Doubles vectors) {
-  const size_t n = a.rows, count = vectors.size() / n;
-  Buffer<double> x(n * count), y(n * count);
-  matrix::transpose(count, n, vectors.data(), x.data());
-  multiply(a, count, 1, x.data(), 0, y.data());
-  matrix::transpose(n, count, y.data(), x.data());
-  return x;
-}
-
 // The worst pair's error. Its residual, less what the caller's tolerance allows, is divided by
 // ‖|A|·|x|‖, and the method's resolution by |x|ᵀ·|A|·|x|. Unlike ‖A‖, these show when huge rows, in
 // which x is nearly zero, have spoilt a small eigenvalue. Both divisors are at least `floor`.
 double backward_error(const Csr& a, const Eigenpairs& pairs, double tolerance, double floor) {
   const size_t n = a.rows;
   const double largest = matrix::largest_magnitude(pairs.values);
-  Buffer<double> residuals = products(a, pairs.vectors), magnitudes, terms;
+  std::optional<Csr> magnitudes;
   double worst = 0;
   for (size_t k = 0; k < pairs.values.size(); ++k) {
-    blas::axpy(n, -pairs.values[k], &pairs.vectors[k * n], &residuals[k * n]);
-    const double residual = vector::norm(Doubles(&residuals[k * n], n));
-    const auto error_over = [&](double norm, double quadratic) {
-      norm = std::max(norm, floor);
-      return (residual - 4 * tolerance * std::min(norm, largest)) / norm +
-             pairs.resolution / std::max(quadratic, floor);
-    };
-    // |λ| is a lower bound of both divisors, and usually enough.
-    double error = error_over(std::abs(pairs.values[k]), std::abs(pairs.values[k]));
-    if (error > kSettings.full_accuracy) {
-      if (terms.empty()) {
-        for (const double x : pairs.vectors) magnitudes.push_back(std::abs(x));
-        terms = products(scale(a, 1, 1, {}, {}, true), magnitudes);
-      }
-      const Doubles own(&terms[k * n], n);
-      error = error_over(vector::norm(own), vector::dot(own, Doubles(&magnitudes[k * n], n)));
-    }
+    // A method that states its resolution leaves no larger residual. |λ| is a lower bound of both
+    // divisors, so most eigenvalues need no product.
+    const double value = pairs.values[k], *x = &pairs.vectors[k * n];
+    if (pairs.resolution > 0 && pairs.resolution <= kSettings.full_accuracy * std::abs(value))
+      continue;
+    if (!magnitudes) magnitudes = scale(a, 1, 1, {}, {}, true);
+    Buffer<double> residual(x, x + n), sizes(n), terms(n);
+    for (size_t i = 0; i < n; ++i) sizes[i] = std::abs(x[i]);
+    multiply(a, 1, 1, x, -value, residual.data());
+    multiply(*magnitudes, 1, 1, sizes.data(), 0, terms.data());
+    const double quadratic = vector::dot(Doubles(terms), Doubles(sizes));
+    const double norm = std::max(vector::norm(Doubles(terms)), floor);
+    const double error =
+        (vector::norm(Doubles(residual)) - 4 * tolerance * std::min(norm, largest)) / norm +
+        pairs.resolution / std::max(quadratic, floor);
     worst = std::isnan(error) ? INFINITY : std::max(worst, error);
   }
   return worst;
@@ -84,35 +72,30 @@ Eigenpairs solve_densely(const Csr& a, const EigenRequest& wanted) {
 Eigenpairs solve(const Csr& a, const EigenRequest& wanted) {
   const RowNorms norms(a, wanted.sign);
   const double resolution = kSettings.resolution * norms.max;
+  const auto times_a = [&](const double* x, double* y) { multiply(a, 1, 1, x, 0, y); };
+  const bool is_small = a.rows <= 128 || wanted.count * 5 > a.rows;
+  Lanczos run(is_small ? 0 : a.rows, wanted);  // one of order 0 does nothing
   std::optional<Eigenpairs> best;
-  std::optional<ShiftInvert> fallback;
-  Lanczos::Lead lead;
-  size_t steps = 0;
-  if (a.rows <= 128 || wanted.count * 5 > a.rows) {
+  if (is_small) {
     best = solve_densely(a, wanted);
-    lead.value = wanted.sign > 0 ? best->values.back() : -best->values.front();
-  } else {
-    const auto times_a = [&](const double* x, double* y) { multiply(a, 1, 1, x, 0, y); };
-    Lanczos run(a.rows, wanted);
-    // Most problems that Lanczos finds easy are done in this many steps.
-    run.run(times_a, 200 + 20 * wanted.count);
-    if (run.request == Lanczos::Request::done || !fallback.emplace(a, wanted).is_affordable()) {
-      run.run(times_a);
-      best = run.results();
-    }
-    lead = run.lead;
-    steps = run.steps;
+    run.lead.value = wanted.sign > 0 ? best->values.back() : -best->values.front();
   }
-  if (best) best->resolution = resolution;
+  // Most problems that Lanczos finds easy are done in this many steps.
+  run.run(times_a, 200 + 20 * wanted.count);
+  if (!is_small && run.converged) best = run.results();
   const auto error_of = [&](const std::optional<Eigenpairs>& pairs, double floor) {
     return pairs ? backward_error(a, *pairs, wanted.tolerance, floor) : double{INFINITY};
   };
+  if (best) best->resolution = resolution;
   if (error_of(best, norms.min) <= kSettings.full_accuracy) return std::move(*best);
 
-  if (!fallback) fallback.emplace(a, wanted);
-  auto other = fallback->eigenpairs(norms, lead.value - resolution,
-                                    lead.value + lead.residual + resolution, steps);
-  if (!best && !other) fail_to_converge(wanted.max_steps);
+  const auto [lead, lead_residual] = run.lead;
+  auto other = shift_and_invert(a, wanted, norms, lead - resolution,
+                                lead + lead_residual + resolution, run.steps);
+  if (!best && !other) {
+    run.run(times_a);
+    (best = run.results())->resolution = resolution;
+  }
   const double floor = std::max(norms.min, kSettings.negligible_row * norms.max_off_diagonal);
   if (!best || error_of(other, norms.min) < error_of(best, norms.min)) std::swap(best, other);
   if (error_of(best, floor) <= kSettings.reduced_accuracy) return std::move(*best);

@@ -84,19 +84,16 @@ void Factor::adopt(const Csr& a, matrix::Scaling scaling, Buffer<double> values,
   log_determinant = scaled_log - exponent * std::numbers::ln2;
 }
 
-void Factor::solve(double* x) const {
+void Factor::solve_columns(size_t width, double* x) const {
+  if (order == 0) return;
   const auto plain = [&](size_t /*width*/, double* y) { solve_scaled(y); };
   const matrix::Rows scaled = method == Method::cholesky ? matrix::Rows{} : rows_of(matrix_);
-  if (order > 0) matrix::solve_scaled(scaling_, scaled, plain, 1, x);
-}
-
-void Factor::solve_columns(size_t width, double* x) const {
-  if (width == 1) return solve(x);
+  if (width == 1) return matrix::solve_scaled(scaling_, scaled, plain, 1, x);
   parallel_ranges(width, 1 + 20000 / (nonzeros + 1), [&](size_t begin, size_t end) {
     Buffer<double> column(order);
     for (size_t c = begin; c < end; ++c) {
       for (size_t k = 0; k < order; ++k) column[k] = x[k * width + c];
-      solve(column.data());
+      solve_columns(1, column.data());
       for (size_t k = 0; k < order; ++k) x[k * width + c] = column[k];
     }
   });

@@ -7,6 +7,10 @@
 
 namespace corvec::sparse {
 
+inline matrix::Rows rows_of(const Csr& a) {
+  return {a.rows, a.cols, a.values.data(), a.starts.data(), a.indices.data()};
+}
+
 // `automatic` takes Cholesky where it works, and LU otherwise.
 enum class Method { cholesky, ldl, lu, automatic };
 
@@ -28,18 +32,12 @@ class Factor {
  protected:
   Factor(Method kind, size_t rows) : method(kind), order(rows) {}
 
-  static matrix::Rows rows_of(const Csr& a) {
-    return {a.rows, a.cols, a.values.data(), a.starts.data(), a.indices.data()};
-  }
-
   // Says which scaled form of A has been factored, and the logarithm of its determinant's size.
   void adopt(const Csr& a, matrix::Scaling scaling, Buffer<double> values, double scaled_log);
 
   virtual void solve_scaled(double* x) const = 0;
 
  private:
-  void solve(double* x) const;
-
   Csr matrix_;  // scaled, for refinement; Cholesky's solutions need none
   matrix::Scaling scaling_;
 };

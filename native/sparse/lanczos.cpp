@@ -45,17 +45,14 @@ double orthonormalize(size_t n, double* basis, size_t k) {
 
 void append_random(size_t n, double* basis, size_t k, uint64_t& seed) {
   do {
-    for (double& value : std::span(basis + k * n, n)) {
-      seed = seed * 6364136223846793005U + 1442695040888963407U;
-      value = static_cast<double>(static_cast<int64_t>(seed)) * 0x1p-63;
-    }
+    matrix::fill_probe(n, basis + k * n, static_cast<unsigned>(seed++));
   } while (orthonormalize(n, basis, k) == 0);
 }
 
 Lanczos::Lanczos(size_t n, const EigenRequest& wanted)
     : wanted_(wanted), max_size_(std::min(n, std::max<size_t>(2 * wanted.count + 10, 30))) {
   order = n;
-  converged = wanted.count == 0;
+  converged = wanted.count == 0 || n == 0;
   if (converged) return;
   require_memory(8.0 * n * (max_size_ + wanted.count + 1), "the Lanczos basis");
   basis_.resize(n * (max_size_ + wanted.count + 1));
@@ -172,13 +169,10 @@ void Lanczos::finish_run(size_t count, const double* ritz, const double* weights
 }
 
 Eigenpairs Lanczos::results() const {
-  if (!converged) fail_to_converge(steps);
+  if (!converged)
+    fail("ERR_NO_CONVERGENCE", "the eigenpairs did not converge in ", steps,
+         " products; raise maxIterations or tolerance");
   return Eigenpairs::sorted(order, locked_values_, basis_.data(), steps);
-}
-
-void fail_to_converge(size_t steps) {
-  fail("ERR_NO_CONVERGENCE", "the eigenpairs did not converge in ", steps,
-       " products; raise maxIterations or tolerance");
 }
 
 Eigenpairs Eigenpairs::sorted(size_t n, Doubles values, const double* vectors, size_t steps) {

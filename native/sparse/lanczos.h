@@ -29,8 +29,6 @@ double orthonormalize(size_t n, double* basis, size_t k);
 // Makes it a random such vector, for k below n.
 void append_random(size_t n, double* basis, size_t k, uint64_t& seed);
 
-[[noreturn]] void fail_to_converge(size_t steps);
-
 // Thick-restart Lanczos (Wu and Simon, 2000) with full reorthogonalisation. One Krylov space holds
 // only one vector of a multiple eigenvalue, so the converged vectors are locked and fresh runs look
 // for missed ones.

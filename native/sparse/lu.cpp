@@ -15,9 +15,6 @@ namespace {
 // up for the growth that it allows.
 constexpr double kRelaxed = 0.01;
 
-// The fallback's. At 1, the ties of a matrix that was scaled by a matching would undo the matching.
-constexpr double kStrict = 0.25;
-
 // Elimination adds up the entries of a long row, and those sums would soon fail every pivot in the
 // threshold test. So a row is scaled down until its 1-norm is at most 16, much as in UMFPACK. For a
 // dense row that limit follows the geometric mean of the sparse rows' column maxima, as
@@ -94,8 +91,7 @@ class BlockTriangle {
     fronts_.emplace(std::move(tree));
   }
 
-  bool factor(const Csr& a, Doubles scaled, double threshold) {
-    Buffer<double> values(scaled.begin(), scaled.end());
+  bool factor(const Csr& a, Buffer<double> values, double threshold) {
     weights_ = scale_long_rows(a, values);
     link_values_.resize(links_.size());
     for (size_t p = 0; p < links_.size(); ++p) link_values_[p] = values[links_[p].place];
@@ -166,17 +162,18 @@ class LuFactor final : public Factor {
   LuFactor(const Csr& a, const Csr& columns) : Factor(Method::lu, a.rows) {
     const auto factor = [&](const matrix::Scaled& scaled) {
       is_transposed_ = scaled.is_fallback();
-      if (!is_transposed_) return eliminate(a, columns, scaled.scaling, scaled.values, kRelaxed);
-      // Fronts exchange only rows. A matrix that grows that way seldom grows if they are its
-      // columns.
-      matrix::Scaling swapped = scaled.scaling;
-      std::swap(swapped.row, swapped.col);
-      return eliminate(columns, a, swapped, matrix::scaled_values(rows_of(columns), swapped),
-                       kStrict);
+      const Csr& own = is_transposed_ ? columns : a;
+      matrix::Scaling s = scaled.scaling;
+      if (is_transposed_) std::swap(s.row, s.col);
+      const double threshold = is_transposed_ ? matrix::limits::kStrictPivot : kRelaxed;
+      lu_.reset();
+      Buffer<Index> row_of = match_rows(is_transposed_ ? a : columns, s, threshold);
+      if (row_of.empty())
+        fail("ERR_SINGULAR", "the matrix is singular: its pattern has no full rank");
+      return lu_.emplace(own, std::move(row_of))
+          .factor(own, matrix::scaled_values(rows_of(own), s), threshold);
     };
-    const auto solve = [&](bool transposed, double* x) {
-      lu_->solve(transposed != is_transposed_, x);
-    };
+    const auto solve = [&](bool transposed, double* x) { lu_->solve(transposed, x); };
     matrix::Checked checked = matrix::factor_checked(rows_of(a), factor, solve);
     if (!checked.is_regular) fail("ERR_SINGULAR", "the matrix is singular to working precision");
     nonzeros = lu_->nonzeros();
@@ -186,15 +183,6 @@ class LuFactor final : public Factor {
   }
 
  private:
-  bool eliminate(const Csr& a, const Csr& columns, const matrix::Scaling& scaling, Doubles values,
-                 double threshold) {
-    lu_.reset();
-    Buffer<Index> row_of = match_rows(columns, scaling, threshold);
-    if (row_of.empty())
-      fail("ERR_SINGULAR", "the matrix is singular: its pattern has no full rank");
-    return lu_.emplace(a, std::move(row_of)).factor(a, values, threshold);
-  }
-
   void solve_scaled(double* x) const override { lu_->solve(is_transposed_, x); }
 
   std::optional<BlockTriangle> lu_;

@@ -1,6 +1,7 @@
 #include "sparse/matching.h"
 
 #include "matrix/assignment.h"
+#include "sparse/factor.h"
 
 namespace corvec::sparse {
 namespace {
@@ -31,15 +32,12 @@ void pair_up(const Csr& columns, Index j, int slack, matrix::Assignment& matchin
 }  // namespace
 
 Buffer<Index> match_rows(const Csr& columns, const matrix::Scaling& scaling, double threshold) {
-  const size_t n = columns.rows;
   const int slack = -matrix::exponent_of(threshold) - 1;
-  matrix::Assignment matching(
-      {n, n, columns.values.data(), columns.starts.data(), columns.indices.data()}, scaling.row, 1,
-      slack);
-  for (Index j = 0; j < static_cast<Index>(n); ++j) {
+  matrix::Assignment matching(rows_of(columns), scaling.row, 1, slack);
+  for (Index j = 0; j < static_cast<Index>(columns.rows); ++j) {
     if (matching.column_of[j] == -1) pair_up(columns, j, slack, matching);
   }
-  return matching.complete() ? std::move(matching.column_of) : Buffer<Index>();
+  return matching.complete(rows_of(columns)) ? std::move(matching.column_of) : Buffer<Index>();
 }
 
 // Tarjan's strong components, which close only after all those that they lead to.

@@ -4,6 +4,7 @@
 #include "sparse/shift_invert.h"
 
 #include "matrix/condition.h"
+#include "sparse/ldl.h"
 #include "sparse/product.h"
 #include "vector/reduce.h"
 
@@ -20,6 +21,28 @@ constexpr double kReach = 1e5;
 // Eigenvalues with a smaller relative gap get one shift: two would each choose their own basis.
 constexpr double kCluster = 1e-4;
 
+// Starts from the estimate, or from 0, which suits a semidefinite matrix. If that lies inside the
+// spectrum, bisection on a logarithmic scale finds the distance to its end within a factor of 4.
+// Returns the shift, and the least tolerance that Lanczos can meet with it.
+std::pair<double, double> first_shift(const std::function<bool(double)>& factor,
+                                      const RowNorms& norms, double low, double high) {
+  const auto margin = [&](double origin) {
+    return std::max({10 * kMinPivot * norms.min, 1e-9 * std::abs(origin), 1e-305});
+  };
+  double origin = std::min(high, norms.gershgorin);
+  if (low <= 0 && (origin > 0 || !factor(origin + margin(origin)))) origin = 0;
+  double inside = margin(origin);
+  if (factor(origin + inside)) return {origin + inside, 0};
+  double outside = std::max(norms.gershgorin - origin, 0.0) + 100 * kMinPivot * norms.max;
+  while (outside > 4 * inside) {
+    const double middle = std::sqrt(inside) * std::sqrt(outside);
+    (factor(origin + middle) ? outside : inside) = middle;
+  }
+  // If rounding alone kept the shift this far out, it also blurs the eigenvalues next to it. A
+  // graph with many outliers has a cluster there, which Lanczos would try in vain to resolve.
+  return {origin + outside, std::min(matrix::kEpsilon * norms.max_off_diagonal / outside, 1e-4)};
+}
+
 }  // namespace
 
 RowNorms::RowNorms(const Csr& a, double sign) {
@@ -34,67 +57,44 @@ RowNorms::RowNorms(const Csr& a, double sign) {
   }
 }
 
-ShiftInvert::ShiftInvert(const Csr& a, const EigenRequest& wanted) : a_(a), wanted_(wanted) {
+std::optional<Eigenpairs> shift_and_invert(const Csr& a, const EigenRequest& wanted,
+                                           const RowNorms& norms, double low, double high,
+                                           size_t& steps) {
+  if (steps >= wanted.max_steps) return std::nullopt;
+  const size_t n = a.rows, count = wanted.count;
   Triplets entries;
   a.for_each([&](Index i, Index j, double x) {
     if (i > j) entries.add(i, j, -wanted.sign * x);
   });
-  for (size_t i = 0; i < a.rows; ++i) entries.add(i, i, 1);
-  shifted_ = entries.assemble(a.rows, a.rows);
+  for (size_t i = 0; i < n; ++i) entries.add(i, i, 1);
+  Csr lower = std::exchange(entries, {}).assemble(n, n);
   // A fraction of a second, or the work of a few thousand Lanczos steps.
-  const double max_flops = 1e10 + 5000.0 * (a.nonzeros() + 30 * a.rows);
-  if (Supernodes structure(shifted_, max_flops); structure.flops <= max_flops)
-    ldl_.emplace(std::move(structure));
-}
-
-// By Sylvester's law of inertia, this succeeds only for a shift above the spectrum.
-bool ShiftInvert::factor(double shift) {
-  if (shift == factored_shift_) return true;
-  const Buffer<int8_t> signs(a_.rows, 1);
-  for (Index i = 0; i < static_cast<Index>(a_.rows); ++i)
-    shifted_.values[shifted_.starts[i + 1] - 1] = shift - wanted_.sign * a_.at(i, i);
-  const bool is_definite = ldl_->factor(shifted_.values, {signs, 0, kMinPivot}) == a_.rows;
-  factored_shift_ = is_definite ? shift : NAN;
-  return is_definite;
-}
-
-// Starts from the estimate, or from 0, which suits a semidefinite matrix. If that lies inside the
-// spectrum, bisection on a logarithmic scale finds the distance to its end within a factor of 4.
-double ShiftInvert::first_shift(const RowNorms& norms, double low, double high) {
-  const auto margin = [&](double origin) {
-    return std::max({10 * kMinPivot * norms.min, 1e-9 * std::abs(origin), 1e-305});
+  const double max_flops = 1e10 + 5000.0 * (a.nonzeros() + 30 * n);
+  Supernodes structure(lower, max_flops);
+  if (!(structure.flops <= max_flops)) return std::nullopt;
+  Ldl ldl(std::move(structure));
+  const Buffer<int8_t> signs(n, 1);
+  double factored = NAN;
+  // By Sylvester's law of inertia, this succeeds only for a shift above the spectrum.
+  const auto factor = [&](double shift) {
+    if (shift == factored) return true;
+    for (Index i = 0; i < static_cast<Index>(n); ++i)
+      lower.values[lower.starts[i + 1] - 1] = shift - wanted.sign * a.at(i, i);
+    factored = ldl.factor(lower.values, {signs, 0, kMinPivot}) == n ? shift : NAN;
+    return shift == factored;
   };
-  double origin = std::min(high, norms.gershgorin);
-  if (low <= 0 && (origin > 0 || !factor(origin + margin(origin)))) origin = 0;
-  double inside = margin(origin);
-  if (factor(origin + inside)) return origin + inside;
-  double outside = std::max(norms.gershgorin - origin, 0.0) + 100 * kMinPivot * norms.max;
-  while (outside > 4 * inside) {
-    const double middle = std::sqrt(inside) * std::sqrt(outside);
-    (factor(origin + middle) ? outside : inside) = middle;
-  }
-  // If rounding alone kept the shift this far out, it also blurs the eigenvalues next to it. A
-  // graph with many outliers has a cluster there, which Lanczos would try in vain to resolve.
-  first_tolerance_ = std::min(matrix::kEpsilon * norms.max_off_diagonal / outside, 1e-4);
-  return origin + outside;
-}
-
-std::optional<Eigenpairs> ShiftInvert::eigenpairs(const RowNorms& norms, double low, double high,
-                                                  size_t steps) {
-  if (!is_affordable()) return std::nullopt;
-  const size_t n = a_.rows, count = wanted_.count;
   Buffer<double> values(count), vectors(n * count), work(n);
   const auto solve = [&](const double* x, double* y) {
-    ldl_->solve(std::copy_n(x, n, y) - n, work.data());
+    ldl.solve(std::copy_n(x, n, y) - n, work.data());
   };
-  double shift = first_shift(norms, low, high);
+  auto [shift, first_tolerance] = first_shift(factor, norms, low, high);
   for (size_t found = 0; found < count;) {
     if (!std::isfinite(shift) || !factor(shift)) return std::nullopt;
-    const double tolerance = std::max(wanted_.tolerance / 100, found == 0 ? first_tolerance_ : 0);
-    Lanczos run(n, {count, 1, tolerance, wanted_.max_steps - steps, wanted_.start});
+    const double tolerance = std::max(wanted.tolerance / 100, found == 0 ? first_tolerance : 0);
+    Lanczos run(n, {count, 1, tolerance, wanted.max_steps - steps, wanted.start});
     run.run(solve);
-    if (!run.converged) return std::nullopt;
     steps += run.steps;
+    if (!run.converged) return std::nullopt;
     const Eigenpairs ritz = run.results();
     const auto theta = [&](size_t k) { return ritz.values[count - 1 - k]; };
     const auto is_served = [&, first = found](size_t k) {
@@ -106,7 +106,7 @@ std::optional<Eigenpairs> ShiftInvert::eigenpairs(const RowNorms& norms, double 
       double* x = &vectors[found * n];
       solve(&ritz.vectors[(count - 1 - found) * n], x);
       if (orthonormalize(n, vectors.data(), found) == 0) return std::nullopt;
-      multiply(a_, 1, 1, x, 0, work.data());
+      multiply(a, 1, 1, x, 0, work.data());
       values[found] = vector::dot(Doubles(x, n), Doubles(work));
     }
     // The next eigenvalue, as far as this run resolves it, is then 100 times as far as the nearest.

@@ -323,6 +323,16 @@ describe('least squares', () => {
     }
   });
 
+  test('solves a sparse square system in units that hide its pivots', () => {
+    const random = source(10);
+    for (const n of [30, 70, 130]) {
+      const [a, x] = [FAMILIES.scattered[1](n, random), range(n).map(random.real)];
+      const [down, across] = [random.units(n, 100), random.units(n, 100)];
+      const got = Matrix.from(scaled(a, down, across)).leastSquares(vec.mul(times(a, x), down));
+      expect(vec.mul(got, across)).toBeNear(x, 1e-10);
+    }
+  });
+
   test('gives the shortest solution when some columns are negligible', () => {
     for (const small of [1e-9, 1e-16, 1e-40])
       expect(Matrix.from([[small, 0.7]]).leastSquares([0.49])).toBeNear([small, 0.7], 1e-15);

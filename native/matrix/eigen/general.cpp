@@ -51,6 +51,15 @@ struct Hessenberg {
     (void)lapack::dorghr(n, low, high, q.data(), n, tau.data(), work.data(), work.size());
   }
 
+  // Overwrites H with its Schur form, even without Q, since LAPACK's shortcut rounds differently.
+  Values find_values() {
+    Values values{Buffer<double>(n), Buffer<double>(n)};
+    if (lapack::dhseqr('S', q.empty() ? 'N' : 'V', n, low, high, h.data(), n, values.re.data(),
+                       values.im.data(), q.data(), n, work.data(), work.size()) != 0)
+      fail("ERR_NO_CONVERGENCE", "the eigenvalues did not converge");
+    return values;
+  }
+
   // Turns eigenvectors of H into unit eigenvectors of A.
   Buffer<double> transform_back(const Values& values, const Buffer<double>& vectors) const {
     Buffer<double> v(n * n);
@@ -69,17 +78,6 @@ struct Hessenberg {
   blas::Int low = 0, high = 0;
   Buffer<double> h, d, q, work;
 };
-
-// Overwrites H with its Schur form. It does so even if no vectors are wanted, since LAPACK's
-// shortcut rounds differently.
-Values find_values(Hessenberg& r) {
-  Values values{Buffer<double>(r.n), Buffer<double>(r.n)};
-  if (lapack::dhseqr('S', r.q.empty() ? 'N' : 'V', r.n, r.low, r.high, r.h.data(), r.n,
-                     values.re.data(), values.im.data(), r.q.data(), r.n, r.work.data(),
-                     r.work.size()) != 0)
-    fail("ERR_NO_CONVERGENCE", "the eigenvalues did not converge");
-  return values;
-}
 
 // The check: ‖A·v − λ·v‖∞ for each vector, at the place of its first column.
 Buffer<double> residuals_of(size_t n, const double* a, const Values& values, const double* v) {
@@ -137,7 +135,7 @@ void general_eigen(size_t n, const double* a, Parts values, Parts vectors) {
   Buffer<double> scaled(n * n);
   for (size_t k = 0; k < n * n; ++k) scaled[k] = times_power(a[k], exponent);
   Hessenberg reduced(n, scaled.data(), true, has_vectors);
-  const Values found = find_values(reduced);
+  const Values found = reduced.find_values();
   const Buffer<double> right =
       has_vectors ? find_vectors(scaled.data(), reduced, found) : Buffer<double>();
   const Buffer<double>&re = found.re, &im = found.im;

@@ -13,24 +13,8 @@ namespace {
 // The default of `SymmetricMatrix.cholesky`.
 constexpr double kCholeskyTolerance = 4 * kEpsilon;
 
-struct Lu {
-  Lu(size_t n, const double* a)
-      : triangles(n * n),
-        permutation(n),
-        found(factor_lu(n, a, triangles.data(), permutation.data())) {}
-
-  Factors own() const { return {permutation.size(), triangles.data(), permutation.data()}; }
-
-  Buffer<double> triangles;
-  Buffer<int32_t> permutation;
-  Findings found;
-};
-
 bool solve(size_t n, const double* a, size_t width, double* x) {
-  const Lu lu(n, a);
-  if (lu.found.singular_pivot < n) return false;
-  lu.found.solve(lu.own(), a, width, x);
-  return true;
+  return solve_by_lu(n, a, width, x) == n;
 }
 
 double sign_of(size_t n, const int32_t* permutation) {
@@ -44,16 +28,19 @@ double sign_of(size_t n, const int32_t* permutation) {
 
 // The product is kept as fraction·2^exponent, so that only the result can overflow.
 double determinant(size_t n, const double* a) {
-  const Lu lu(n, a);
-  const Scaling& scaling = lu.found.checked.scaling;
-  const Factors f = scaling.empty() ? lu.own() : lu.found.scaled_lu();
-  double fraction =
-      sign_of(n, f.permutation) * (scaling.empty() ? 1 : sign_of(n, f.column_permutation));
+  Buffer<double> triangles(n * n);
+  Buffer<int32_t> permutation(n);
+  const Findings found = factor_lu(n, a, triangles.data(), permutation.data());
+  // As for one matrix, the scaled factors count unless the matrix is singular.
+  const bool is_scaled = found.is_regular && !found.scaling.empty();
+  const Scaling& scaling = found.scaling;
+  if (is_scaled) triangles = found.triangles;
+  double fraction = sign_of(n, (is_scaled ? found.permutation : permutation).data());
   int64_t exponent = 0;
   for (size_t k = 0; k < n; ++k) {
     int own = 0, carried = 0;
-    fraction = std::frexp(fraction * std::frexp(f.triangles[k * (n + 1)], &own), &carried);
-    exponent += own + carried - (scaling.empty() ? 0 : scaling.row[k] + scaling.col[k]);
+    fraction = std::frexp(fraction * std::frexp(triangles[k * (n + 1)], &own), &carried);
+    exponent += own + carried - (is_scaled ? scaling.row[k] + scaling.col[k] : 0);
   }
   return 0 + std::ldexp(fraction, static_cast<int>(std::clamp<int64_t>(exponent, -2000, 2000)));
 }
