@@ -4,6 +4,7 @@ import { recordShares } from '../harness/limits.js';
 import { peakMegabytes } from '../harness/memory.js';
 import type { Suite } from '../harness/suite.js';
 import { timeCalls } from '../harness/timing.js';
+import { bands } from './sparse/bands.js';
 import { denseRows } from './sparse/dense-rows.js';
 import {
   convectionDiffusion,
@@ -29,6 +30,9 @@ Solves include the ordering and the factorisation. The irregular mesh has 32,768
 PARDISO gets its parallel nested dissection, and \`splu\` its symmetric mode and ordering. CHOLMOD and
 UMFPACK come from cvxopt's wheel, with its OpenBLAS. MKL keeps some of its quickest kernels for Intel's CPUs,
 so on others PARDISO is a weaker peer.
+
+The bands have 100,000 unknowns. LAPACK gets them in its own storage, and neither scales, checks nor refines, so the target is a third of
+its speed. Half the rows are selected, at random.
 
 The systems with dense rows compare the entries of corvec's factors, padding included, with the nonzeros of SuperLU's under
 the better of its orderings COLAMD and MMD_AT_PLUS_A. They are small, because SuperLU's fill on a queue is quadratic.
@@ -66,6 +70,15 @@ async function products(suite: Suite, name: string, p: SparseMatrix): Promise<vo
     output,
     peers: scipy('p @ p', 1.5, 'result @ x'),
   }));
+  await suite.compare(`selecting rows, ${name}`, () => {
+    const rows = Int32Array.from(uniform(p.rows >> 1, 5), (u) => u * p.rows);
+    return {
+      inputs: { ...inputs, rows },
+      run: () => p.selectRows(rows),
+      output,
+      peers: scipy('p[rows]', 1.3, 'result @ x'),
+    };
+  });
   await suite.compare(`assembly, ${name}`, () => {
     const order = vec.argsort(uniform(p.nonzeros, 3));
     const sorted = p.toTriplets();
@@ -146,6 +159,7 @@ export default async function benchmark(suite: Suite): Promise<void> {
   await generalSolve(suite, 'convection-diffusion, 400² grid', () =>
     convectionDiffusion(400, 2, 1),
   );
+  await bands(suite);
   await denseRows(suite);
   scaling(suite);
   const bytes = (p: SparseMatrix, width: number) => 12 * p.nonzeros + (4 + 16 * width) * p.rows;

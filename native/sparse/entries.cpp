@@ -1,6 +1,7 @@
 #include "sparse/entries.h"
 
 #include <cmath>
+#include <cstring>
 #include <iterator>
 
 #include "runtime/error.h"
@@ -78,14 +79,45 @@ Csr scale(const Csr& a, double factor, double divisor, Doubles left, Doubles rig
 }
 
 Csr select_rows(const Csr& a, Indices rows) {
-  const Buffer<Index> own(rows.begin(), rows.end());
-  for (const Index i : own) {
-    if (static_cast<size_t>(i) >= a.rows) fail("ERR_INDEX", "there is no row ", i);
-  }
-  const auto bound = [&](Index k) { return length_of(a, own[k]); };
-  return build({own.size(), a.cols}, bound, [&](Index k, const auto& put) {
-    for (auto [p, end] = a.row(own[k]); p < end; ++p) put(a.indices[p], a.values[p]);
+  // The rows are scattered, so the hardware cannot foresee them.
+  constexpr size_t kAhead = 12;
+  Csr result{rows.size(), a.cols};
+  result.starts.resize(rows.size() + 1);
+  Buffer<Index> sources(rows.size());
+  parallel_ranges(rows.size(), 4 * kLineGrain, [&](size_t k, size_t last) {
+    for (; k < last; ++k) {
+      const Index i = rows[k];
+      if (static_cast<size_t>(i) >= a.rows) fail("ERR_INDEX", "there is no row ", i);
+      const auto [begin, end] = a.row(i);
+      sources[k] = begin;
+      result.starts[k + 1] = end - begin;
+    }
   });
+  allocate_lines(result);
+  const size_t grain = 1 + 16384 * rows.size() / (result.nonzeros() + rows.size() + 1);
+  parallel_ranges(rows.size(), grain, [&](size_t k, size_t last) {
+    const Index* indices = a.indices.data();
+    const double* values = a.values.data();
+    for (; k < last; ++k) {
+      const Index ahead = sources[std::min(k + kAhead, last - 1)];
+      __builtin_prefetch(indices + ahead);
+      __builtin_prefetch(values + ahead);
+      __builtin_prefetch(values + ahead + 8);
+      const size_t from = sources[k], to = result.starts[k], length = result.starts[k + 1] - to;
+      // Whole groups need no branch on a short row's length. The next rows overwrite the excess.
+      constexpr size_t kGroup = 8;
+      const bool has_room = from + length + kGroup <= a.nonzeros() &&
+                            to + length + kGroup <= static_cast<size_t>(result.starts[last]);
+      for (size_t p = 0; has_room && p < length; p += kGroup) {
+        std::memcpy(&result.indices[to + p], indices + from + p, kGroup * sizeof(Index));
+        std::memcpy(&result.values[to + p], values + from + p, kGroup * sizeof(double));
+      }
+      if (has_room) continue;
+      std::copy_n(indices + from, length, result.indices.data() + to);
+      std::copy_n(values + from, length, result.values.data() + to);
+    }
+  });
+  return result;
 }
 
 void sum_rows(const Csr& a, Term term, Doubles weights, std::span<double> out) {

@@ -7,6 +7,7 @@
 #include "matrix/layout.h"
 #include "runtime/error.h"
 #include "runtime/parallel.h"
+#include "sparse/band.h"
 #include "sparse/entries.h"
 #include "sparse/ldl.h"
 
@@ -15,10 +16,10 @@ namespace {
 
 class SymmetricFactor final : public Factor {
  public:
-  SymmetricFactor(const Csr& a, Method kind) : Factor(kind, a.rows), ldl_(Supernodes(a)) {
-    nonzeros = ldl_.structure().nonzeros;
+  SymmetricFactor(const Csr& a, Method kind) : Factor(kind, a.rows) {
     const bool is_definite = kind == Method::cholesky;
-    const Buffer<int8_t> signs(is_definite ? order : 0, 1);
+    if (is_definite) band_ = Band::of(a);
+    nonzeros = band_ ? band_->lower_entries() : ldl_.emplace(Supernodes(a)).structure().nonzeros;
     const matrix::Rows rows = rows_of(a);
     matrix::Scaling scaling(rows);
     for (Index i = 0; i < static_cast<Index>(order); ++i) {
@@ -27,15 +28,22 @@ class SymmetricFactor final : public Factor {
     }
     if (!is_definite) scaling = matrix::equilibrate_symmetric(rows, std::move(scaling));
     Buffer<double> values = matrix::scaled_values(rows, scaling);
-    failed_row = ldl_.factor(values, {signs, matrix::kTinyPivot, 4 * matrix::kEpsilon});
+    if (band_) {
+      // Without exchanges, the pivots are those of LDLᵀ. The scaled diagonal is near 1.
+      band_->factor(a, values, 0);
+      failed_row = band_->first_pivot_up_to(4 * matrix::kEpsilon);
+    } else {
+      const Buffer<int8_t> signs(is_definite ? order : 0, 1);
+      failed_row = ldl_->factor(values, {signs, matrix::kTinyPivot, 4 * matrix::kEpsilon});
+    }
     if (failed_row < order || order == 0) return;
     // Without pivoting an LDLᵀ can grow. Refinement makes up for that while the factors are stable.
     const matrix::Conditioning found = matrix::check_factors(
         rows.with_values(values.data()), [&](bool /*transposed*/, double* x) { solve_scaled(x); });
     is_usable = found.is_regular && found.is_stable();
     if (!is_usable) return;
-    double log = 0;
-    for (const double pivot : ldl_.pivots()) {
+    double log = band_ ? band_->determinant().second : 0;
+    for (const double pivot : band_ ? Doubles() : Doubles(ldl_->pivots())) {
       log += std::log(std::abs(pivot));
       if (pivot < 0) sign = -sign;
     }
@@ -47,11 +55,13 @@ class SymmetricFactor final : public Factor {
 
  private:
   void solve_scaled(double* x) const override {
+    if (band_) return band_->solve(false, x);
     Buffer<double> work(order);
-    ldl_.solve(x, work.data());
+    ldl_->solve(x, work.data());
   }
 
-  Ldl ldl_;
+  std::optional<Band> band_;
+  std::optional<Ldl> ldl_;
 };
 
 bool looks_definite(const Csr& a, const Csr& transposed) {

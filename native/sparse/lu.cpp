@@ -1,9 +1,11 @@
 // The sparse LU. A matching puts large entries on the diagonal, the matrix is permuted to block
-// triangular form, and the diagonal blocks are factored by the multifrontal method.
+// triangular form, and the diagonal blocks are factored by the multifrontal method. A narrow band
+// is eliminated as it stands, unless the check sends it to the fallback.
 #include <cmath>
 #include <optional>
 
 #include "runtime/error.h"
+#include "sparse/band.h"
 #include "sparse/factor.h"
 #include "sparse/fronts.h"
 #include "sparse/matching.h"
@@ -162,6 +164,8 @@ class LuFactor final : public Factor {
   LuFactor(const Csr& a, const Csr& columns) : Factor(Method::lu, a.rows) {
     const auto factor = [&](const matrix::Scaled& scaled) {
       is_transposed_ = scaled.is_fallback();
+      band_ = is_transposed_ ? std::nullopt : Band::of(a);
+      if (band_) return band_->factor(a, scaled.values, matrix::limits::kStrictPivot);
       const Csr& own = is_transposed_ ? columns : a;
       matrix::Scaling s = scaled.scaling;
       if (is_transposed_) std::swap(s.row, s.col);
@@ -173,18 +177,23 @@ class LuFactor final : public Factor {
       return lu_.emplace(own, std::move(row_of))
           .factor(own, matrix::scaled_values(rows_of(own), s), threshold);
     };
-    const auto solve = [&](bool transposed, double* x) { lu_->solve(transposed, x); };
+    const auto solve = [&](bool transposed, double* x) {
+      band_ ? band_->solve(transposed, x) : lu_->solve(transposed, x);
+    };
     matrix::Checked checked = matrix::factor_checked(rows_of(a), factor, solve);
     if (!checked.is_regular) fail("ERR_SINGULAR", "the matrix is singular to working precision");
-    nonzeros = lu_->nonzeros();
-    const auto [pivots_sign, log] = lu_->determinant();
+    nonzeros = band_ ? band_->lower_entries() + band_->upper_entries() : lu_->nonzeros();
+    const auto [pivots_sign, log] = band_ ? band_->determinant() : lu_->determinant();
     sign = pivots_sign;
     adopt(a, std::move(checked.scaling), std::move(checked.values), log);
   }
 
  private:
-  void solve_scaled(double* x) const override { lu_->solve(is_transposed_, x); }
+  void solve_scaled(double* x) const override {
+    band_ ? band_->solve(false, x) : lu_->solve(is_transposed_, x);
+  }
 
+  std::optional<Band> band_;
   std::optional<BlockTriangle> lu_;
   bool is_transposed_ = false;
 };
