@@ -15,7 +15,8 @@ go into a reused result. SciPy runs without its check for NaN; corvec always che
 peers run up to n = 500. MKL is called through ctypes, with its arrays made beforehand, and its time
 includes one copy of an input that it overwrites. It keeps some of its quickest kernels for Intel's CPUs,
 so on others it is a weaker peer. Every QR forms Q. In mixed units, rows and columns are scaled by factors
-from 10⁻⁶ to 10⁶; corvec then equilibrates and refines, and NumPy does neither.
+from 10⁻⁶ to 10⁶; corvec then equilibrates and refines, and NumPy does neither. corvec solves a Float32
+system in double precision and SciPy in single; both estimate its condition.
 
 Large products are draws, because both sides spend their time in OpenBLAS's kernel. At n = 8, much of
 a product's time is the call and its checks.
@@ -209,6 +210,21 @@ async function mixedUnits(suite: Suite, n: number): Promise<void> {
   });
 }
 
+async function float32Solve(suite: Suite, n: number): Promise<void> {
+  await suite.compare(`Float32 solve, n = ${n}`, () => {
+    const a = new Matrix(n, n, new Float32Array(uniform(n * n, 1, -1, 1)));
+    for (let k = 0; k < n; k++) a.set(k, (k + 1) % n, Math.sqrt(n));
+    const x = new Float32Array(uniform(n, 3));
+    const python = 'linalg.solve(a, x, check_finite=False)';
+    return {
+      inputs: { a, x },
+      run: () => a.solve(x),
+      tolerance: 1e-4,
+      peers: { SciPy: { python, setup: SCIPY, target: 1.3 } },
+    };
+  });
+}
+
 async function vectorProducts(suite: Suite): Promise<void> {
   const numpy = (matrix: string, target: number) => ({
     NumPy: {
@@ -250,6 +266,7 @@ async function vectorProducts(suite: Suite): Promise<void> {
 export default async function benchmark(suite: Suite): Promise<void> {
   for (const n of [8, 100, 500, 1000, 2000]) await atOrder(suite, n);
   await mixedUnits(suite, 600);
+  for (const n of [200, 1000]) await float32Solve(suite, n);
   await vectorProducts(suite);
   const cubes = { Cholesky: 1 / 3, solve: 2 / 3, QR: 8 / 3, A·Aᵀ: 1 };
   const operations = Object.entries(cubes).flatMap(([name, share]) =>

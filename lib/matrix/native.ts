@@ -100,7 +100,7 @@ export const native = bindings<{
     Findings
   >;
   applyFactors: Operation<[...Factored, ...RightHandSides, ...stages: number[]]>;
-  solve: Operation<[order: number, a: F64, ...RightHandSides]>;
+  solve: Operation<[order: number, a: FloatArray, ...RightHandSides]>;
   solveFloat64(order: number, a: F64, width: number, b: F64, x: F64): void;
   invert: Operation<[order: number, a: F64, out: F64]>;
   generalEigen: Operation<

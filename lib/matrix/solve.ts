@@ -8,7 +8,7 @@ import { rightHandSides, type Solved } from './sides.js';
 
 export function* solveSteps(a: Dense<FloatArray>, value: unknown): Steps<Solved> {
   const { width, b, x, result } = rightHandSides(value, checkSquare(a));
-  yield* call(native.solve, a.rows, inFloat64(a).data, width, b, x);
+  yield* call(native.solve, a.rows, a.data, width, b, x);
   return result;
 }
 

@@ -4,6 +4,7 @@
 #include "matrix/orthogonal.h"
 #include "matrix/svd/svd.h"
 #include "napi/operands.h"
+#include "vector/convert.h"
 
 namespace corvec::napi {
 namespace {
@@ -143,9 +144,13 @@ auto apply_factors(Call& call) {
 
 auto solve(Call& call) {
   const size_t n = call.size("order");
-  const Dense a(call, "the matrix", n, n);
+  const AnyArray a = call.floats("the matrix", Access::in, n * n);
   return [=, rhs = RightHandSides(call, n)] {
-    matrix::solve_general(n, a.data.data(), rhs.b.cols, rhs.start());
+    // A copy here reuses pages, which a Float64Array would have to have cleared.
+    Buffer<double> wide(a.type == Type::f32 ? a.size : 0);
+    if (!wide.empty()) vector::convert(a, {wide.data(), a.size, Type::f64});
+    matrix::solve_general(n, wide.empty() ? a.as<const double>().data() : wide.data(), rhs.b.cols,
+                          rhs.start());
   };
 }
 
