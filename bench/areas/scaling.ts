@@ -9,13 +9,15 @@ export const title = 'Dense algebra on more threads';
 export const notes = `
 All at n = 2000, as the best of five turns. The serial share is the longest chain of work that must
 run in order, over all the work, when the work is split for 32 threads. A handler that runs each task
-in turn and times it measures that. With a share s, no machine gains more than 1/s, and memory bandwidth
+in turn and takes its CPU time measures that, for the whole call with its checks. It leaves out the
+time that handing a task to another thread takes. With a share s, no machine gains more than 1/s, and memory bandwidth
 may set a lower limit.
 `;
 
 interface Profiler {
   handler: ReturnType<typeof threads.handler>;
   secondsSaved(): number;
+  secondsUsed(): number;
 }
 
 function loadProfiler(): Profiler {
@@ -34,12 +36,13 @@ function speedUp(call: () => unknown): number {
   return best[0] / best[1];
 }
 
-function serialShare(call: () => unknown, { handler, secondsSaved }: Profiler): number {
+function serialShare(call: () => unknown, profiler: Profiler): number {
+  const { handler, secondsSaved, secondsUsed } = profiler;
   threads.setHandler(handler);
-  const shares = [0, 1].map(() => {
-    const before = secondsSaved();
-    const seconds = timeCalls(call, 1);
-    return 1 - (secondsSaved() - before) / seconds;
+  const shares = [0, 1, 2, 3, 4].map(() => {
+    const [saved, used] = [secondsSaved(), secondsUsed()];
+    call();
+    return 1 - (secondsSaved() - saved) / (secondsUsed() - used);
   });
   threads.setHandler(null);
   return Math.min(...shares);
@@ -69,6 +72,7 @@ export default async function benchmark(suite: Suite): Promise<void> {
       name: `${name}, serial share`,
       value: 100 * serialShare(call, profiler),
       unit: '%',
+      atMost: name === 'Cholesky' || name === 'LU' ? 5 : undefined,
     });
   }
 }

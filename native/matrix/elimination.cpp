@@ -112,6 +112,14 @@ struct Elimination {
   Pivoting pivoting;
 
   void swap_rows(Columns pivots, Columns columns) const {
+    // An exchange waits for the cache as long as some two hundred operations take.
+    const size_t threads = blas::threads_for(200.0 * pivots.size() * columns.size());
+    blas::for_parts({columns.size(), threads}, [&](size_t first, size_t count) {
+      swap_in(pivots, {columns.begin + first, columns.begin + first + count});
+    });
+  }
+
+  void swap_in(Columns pivots, Columns columns) const {
     while (pivots.size() > 0 && swaps[pivots.begin] == static_cast<int32_t>(pivots.begin))
       ++pivots.begin;
     size_t j = columns.begin;

@@ -98,7 +98,7 @@ template void copy_block(size_t, size_t, const float*, size_t, float*, size_t);
 template void copy_block(size_t, size_t, const double*, size_t, double*, size_t);
 
 void unpack_lower(size_t n, const double* packed, double* full, double factor) {
-  parallel_ranges(n, line_grain(n) * 2, [&](size_t begin, size_t end) {
+  parallel_ranges(n, 1 + 65536 / (n + 1), [&](size_t begin, size_t end) {
     for (size_t j = begin; j < end; ++j) {
       const double* column = packed + packed_column(n, j);
       for (size_t i = j; i < n; ++i) full[j * n + i] = factor * column[i];

@@ -66,8 +66,12 @@ void subtract_product(size_t m, size_t n, size_t k, blas::In a, blas::In b, doub
                       blas::Out c) {
   // BLAS repays its packing only if each entry of A is used often.
   if (n * k > 256 && m * n * k > 50000) return blas::gemm(m, n, k, -1, a, b, beta, c);
-  kernels().multiply(n, m, k, -1, b.data, b.transposed ? 1 : b.stride, b.transposed ? b.stride : 1,
-                     a.data, a.stride, beta, c.data, c.stride);
+  // So thin a product runs at a fraction of the peak, and repays threads sooner.
+  blas::for_parts({m, blas::threads_for(8.0 * m * n * k)}, [&](size_t top, size_t rows) {
+    kernels().multiply(n, rows, k, -1, b.data, b.transposed ? 1 : b.stride,
+                       b.transposed ? b.stride : 1, a.data + top, a.stride, beta, c.data + top,
+                       c.stride);
+  });
 }
 
 // It reads the whole triangle once. Threads take equal areas, and each has a sum of its own.

@@ -1,5 +1,6 @@
 /* A thread handler that claims 32 threads, runs each task in turn, and adds up the time that a
- * thread for each task would have saved. */
+ * thread for each task would have saved. It reads the thread's CPU time, which other programs do
+ * not add to. */
 #include <node_api.h>
 #include <time.h>
 
@@ -11,7 +12,7 @@ static double saved;
 
 static double now(void) {
   struct timespec time;
-  clock_gettime(CLOCK_MONOTONIC, &time);
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
   return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
 }
 
@@ -44,10 +45,17 @@ static napi_value seconds_saved(napi_env env, napi_callback_info info) {
   return value;
 }
 
+static napi_value seconds_used(napi_env env, napi_callback_info info) {
+  napi_value value = NULL;
+  napi_create_double(env, now(), &value);
+  return value;
+}
+
 NAPI_MODULE_INIT() {
   napi_property_descriptor items[] = {{.utf8name = "handler"},
-                                      {.utf8name = "secondsSaved", .method = seconds_saved}};
+                                      {.utf8name = "secondsSaved", .method = seconds_saved},
+                                      {.utf8name = "secondsUsed", .method = seconds_used}};
   corvec_handler_wrap(env, &handler, &items[0].value);
-  napi_define_properties(env, exports, 2, items);
+  napi_define_properties(env, exports, 3, items);
   return exports;
 }

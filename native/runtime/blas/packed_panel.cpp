@@ -1,5 +1,6 @@
 #include "runtime/blas/packed_panel.h"
 
+#include "runtime/blas/tiles.h"
 #include "runtime/simd.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -90,13 +91,14 @@ void pack_panel(size_t rows, size_t depth, In a, double* to) {
   pack_strips<kRows>(rows, depth, a, to);
 }
 
-void subtract_panel(size_t rows, size_t depth, double scale, const double* a, size_t begin,
-                    size_t end, bool is_lower, In b, Out c) {
+// Updates the rows [top_row, rows), where the first begins a strip.
+void subtract_panel(size_t top_row, size_t rows, size_t depth, double scale, const double* a,
+                    size_t begin, size_t end, bool is_lower, In b, Out c) {
   Buffer<double> band(std::min(kBand, end - begin + kCols) * depth);
   for (size_t first = begin; first < end; first += kBand) {
     const size_t last = std::min(end, first + kBand);
     pack_strips<kCols>(last - first, depth, b.at(0, first).t(), band.data());
-    for (size_t i = is_lower ? first / kRows * kRows : 0; i < rows; i += kRows) {
+    for (size_t i = std::max(top_row, is_lower ? first / kRows * kRows : 0); i < rows; i += kRows) {
       const size_t bottom = std::min(rows, i + kRows),
                    right = is_lower ? std::min(last, bottom) : last;
       for (size_t j = first; j < right; j += kCols) {
@@ -151,7 +153,7 @@ void subtract_deep_panel(size_t rows, size_t depth, double scale, const double* 
 
 size_t strip_height() { return 0; }
 void pack_panel(size_t, size_t, In, double*) {}
-void subtract_panel(size_t, size_t, double, const double*, size_t, size_t, bool, In, Out) {}
+void subtract_panel(size_t, size_t, size_t, double, const double*, size_t, size_t, bool, In, Out) {}
 void subtract_deep_panel(size_t, size_t, double, const double*, size_t, Out, Out) {}
 
 #endif
@@ -167,6 +169,17 @@ HWY_EXPORT(pack_panel);
 HWY_EXPORT(subtract_panel);
 HWY_EXPORT(subtract_deep_panel);
 
+// Calls body(begin, end) for parts of the rows [first, rows) that are whole strips. A part packs
+// its other operand again, so it must be worth several times the usual work.
+template <class Body>
+static void for_strips(size_t first, size_t rows, double flops, const Body& body) {
+  const size_t height = HWY_DYNAMIC_DISPATCH(strip_height)(), skipped = first / height;
+  const size_t strips = (rows + height - 1) / height - skipped;
+  const size_t parts = std::min(strips, threads_for(flops / 3));
+  const auto border = [&](size_t part) { return (skipped + strips * part / parts) * height; };
+  parallel_for(parts, [&](size_t part) { body(border(part), std::min(rows, border(part + 1))); });
+}
+
 bool PackedPanel::has_kernel() { return HWY_DYNAMIC_DISPATCH(strip_height)() != 0; }
 
 void PackedPanel::assign(size_t rows, size_t depth, In a, double scale) {
@@ -177,12 +190,18 @@ void PackedPanel::assign(size_t rows, size_t depth, In a, double scale) {
   if (!has_kernel()) return;
   const size_t size = (rows + HWY_DYNAMIC_DISPATCH(strip_height)()) * depth;
   if (packed_.size() < size) packed_ = Buffer<double>(size);
-  HWY_DYNAMIC_DISPATCH(pack_panel)(rows, depth, a, packed_.data());
+  for_strips(0, rows, 100.0 * rows * depth, [&](size_t top, size_t bottom) {
+    HWY_DYNAMIC_DISPATCH(pack_panel)
+    (bottom - top, depth, a.at(top, 0), packed_.data() + top * depth);
+  });
 }
 
 void PackedPanel::subtract(size_t n, In b, Out c) const {
   if (!has_kernel()) return gemm(rows_, n, depth_, -scale_, a_, b, 1, c);
-  HWY_DYNAMIC_DISPATCH(subtract_panel)(rows_, depth_, scale_, packed_.data(), 0, n, false, b, c);
+  for_strips(0, rows_, 2.0 * rows_ * depth_ * n, [&](size_t top, size_t bottom) {
+    HWY_DYNAMIC_DISPATCH(subtract_panel)
+    (top, bottom, depth_, scale_, packed_.data(), 0, n, false, b, c);
+  });
 }
 
 void PackedPanel::subtract_deep(size_t n, Out b, Out c) const {
@@ -191,9 +210,12 @@ void PackedPanel::subtract_deep(size_t n, Out b, Out c) const {
 }
 
 void PackedPanel::subtract_lower(size_t begin, size_t end, In b, Out c) const {
+  const auto update = [&](size_t top, size_t bottom) {
+    HWY_DYNAMIC_DISPATCH(subtract_panel)
+    (top, bottom, depth_, scale_, packed_.data(), begin, end, true, b, c);
+  };
   if (has_kernel())
-    return HWY_DYNAMIC_DISPATCH(subtract_panel)(rows_, depth_, scale_, packed_.data(), begin, end,
-                                                true, b, c);
+    return for_strips(begin, rows_, 2.0 * (rows_ - begin) * depth_ * (end - begin), update);
   const In columns = b.at(0, begin);
   add_lower_product(end - begin, depth_, -scale_, a_.at(begin, 0), columns.t(), c.at(begin, begin));
   gemm(rows_ - end, end - begin, depth_, -scale_, a_.at(end, 0), columns, 1, c.at(end, begin));

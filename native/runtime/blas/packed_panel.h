@@ -15,7 +15,7 @@ class PackedPanel {
   // A is scale·op(a), which must stay as it is while it is in use.
   void assign(size_t rows, size_t depth, In a, double scale = 1);
 
-  // C −= A·op(B) on the calling thread, where C has A's rows and n columns.
+  // C −= A·op(B), where C has A's rows and n columns. Idle threads take parts of the rows.
   void subtract(size_t n, In b, Out c) const;
 
   // The same where A has few rows and is deep. B is then not worth packing, and is read in place.

@@ -1,5 +1,6 @@
 #include "runtime/blas/trapezoids.h"
 
+#include "runtime/blas/tiles.h"
 #include "runtime/simd.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -95,7 +96,21 @@ void solve_trapezoid(Triangle a, size_t order, size_t count, double* x) {
   HWY_DYNAMIC_DISPATCH(trapezoid_kernel)(a, order, count, x);
 }
 
-void trsv(Triangle a, size_t n, double* x) { solve_trapezoid(a, n, n, x); }
+// A large triangle is halved, so that threads can share the product between the halves.
+void trsv(Triangle a, size_t n, double* x) {
+  if (n <= 256) return solve_trapezoid(a, n, n, x);
+  struct Range {
+    size_t begin, size;
+  } known{0, n / 16 * 8}, rest{known.size, n - known.size};
+  if (!a.acts_as_lower()) std::swap(known, rest);
+  trsv({a.block.at(known.begin, known.begin), a.half, a.diagonal}, known.size, x + known.begin);
+  // Reading an entry from memory takes as long as some sixteen operations.
+  for_parts({rest.size, threads_for(4.0 * n * n)}, [&](size_t begin, size_t size) {
+    subtract_times(size, known.size, a.block.at(rest.begin + begin, known.begin), x + known.begin,
+                   x + rest.begin + begin);
+  });
+  trsv({a.block.at(rest.begin, rest.begin), a.half, a.diagonal}, rest.size, x + rest.begin);
+}
 
 }  // namespace corvec::blas
 #endif
