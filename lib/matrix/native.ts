@@ -13,14 +13,14 @@ type Compared = [
   points: FloatArray,
   queries: FloatArray,
 ];
-/** The fields of `Factors` with these names. An absent array is empty. */
+/** The fields of `Factors` with these names. */
 export type Findings = [
   singularPivot: number,
   isTransposed: boolean,
-  matrix: F64,
-  scaledTriangles: F64,
-  scaledPermutation: Int32Array,
-  exponents: Int32Array,
+  matrix?: F64,
+  scaledTriangles?: F64,
+  scaledPermutation?: Int32Array,
+  exponents?: Int32Array,
 ];
 export type Factored = [
   order: number,

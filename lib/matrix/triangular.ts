@@ -79,8 +79,6 @@ const WHOLE_SOLVES = Object.values(SOLVES).map((stages) => stages.join());
 function fieldsOf(found: Findings) {
   const [singularPivot, isTransposed, matrix, scaledTriangles, scaledPermutation, exponents] =
     found;
-  if (matrix.length === 0) return { singularPivot };
-  if (exponents.length === 0) return { singularPivot, matrix };
   return { singularPivot, isTransposed, matrix, scaledTriangles, scaledPermutation, exponents };
 }
 

@@ -23,6 +23,16 @@ struct RightHandSides {
   double* x;
 };
 
+// Becomes undefined if it is empty. Four empty typed arrays would double the time of a small LU.
+template <class T>
+struct Optional : Buffer<T> {
+  friend napi_value to_js(napi_env env, const Optional& array) {
+    napi_value nothing = nullptr;
+    check(napi_get_undefined(env, &nothing));
+    return array.empty() ? nothing : napi::to_js(env, static_cast<const Buffer<T>&>(array));
+  }
+};
+
 // The fields of `Findings` in lib/matrix/native.ts.
 auto to_result(matrix::Findings found, std::span<const double> a) {
   // Nothing solves with a singular matrix, and its determinant is that of the visible factors.
@@ -31,8 +41,10 @@ auto to_result(matrix::Findings found, std::span<const double> a) {
     found.values.assign(a.begin(), a.end());
   Buffer<int32_t> exponents = std::move(found.scaling.row);
   for (const int exponent : found.scaling.col) exponents.push_back(exponent);
-  return std::tuple(found.singular_pivot, found.is_fallback(), std::move(found.values),
-                    std::move(found.triangles), std::move(found.permutation), std::move(exponents));
+  return std::tuple(
+      found.singular_pivot, found.is_fallback(), Optional<double>{std::move(found.values)},
+      Optional<double>{std::move(found.triangles)}, Optional<int32_t>{std::move(found.permutation)},
+      Optional<int32_t>{std::move(exponents)});
 }
 
 matrix::Factors read_factors(Call& call) {
