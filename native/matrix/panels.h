@@ -19,7 +19,7 @@ struct Columns {
 // For Cholesky and LU. A wider panel makes for quicker products, but keeps the other threads
 // waiting at the start and the end.
 inline size_t panel_width(size_t n) {
-  return n < 600 ? 48 : (n < 1600 ? 72 : (n < 3000 ? 120 : 192));
+  return n < 600 ? 48 : (n < 1600 ? 72 : (n < 2400 ? 96 : (n < 3000 ? 120 : 192)));
 }
 
 struct Panels {
