@@ -144,7 +144,9 @@ function snapshotIn(source: unknown): unknown {
  * @example
  * io.restore(JSON.stringify(SparseMatrix.identity(3))) instanceof SparseMatrix; // true
  * io.restore(structuredClone(SparseMatrix.identity(3)), SparseMatrix).nonzeros; // 3
- * io.restore(JSON.stringify(fit.linear([1, 2], [3, 5]))).predict(10); // 21
+ * let model = fit.linear([1, 2], [3, 5]);
+ * model = io.restore(JSON.stringify(model));
+ * model.predict(10); // 21
  */
 export function restore(
   source: Snapshot | string | object,

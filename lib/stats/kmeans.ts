@@ -120,7 +120,9 @@ export class KMeans<Data extends FloatArray = FloatArray> {
    * The fields, with plain arrays. `io.restore` makes the model again from its JSON.
    *
    * @example
-   * io.restore(JSON.stringify(kMeans([[1], [3]], 1))).centers.toArray(); // [[2]]
+   * let model = kMeans([[1], [3]], 1);
+   * model = io.restore(JSON.stringify(model));
+   * model.centers.toArray(); // [[2]]
    */
   toJSON(): Record<string, unknown> {
     return modelJSON(this);

@@ -128,9 +128,9 @@ export class CurveFit<Name extends string = string> {
    * fit of a function needs that function again.
    *
    * @example
-   * const line = (x, { a }) => vec.mul(x, a);
-   * const text = JSON.stringify(fit.curve(line, [1, 2], [3, 6], { start: { a: 1 } }));
-   * io.restore(text).withFunction(line).predict(10); // 30
+   * let model = fit.curve((x, { a }) => vec.mul(x, a), [1, 2], [3, 6], { start: { a: 1 } });
+   * model = io.restore(JSON.stringify(model));
+   * model.withFunction((x, { a }) => vec.mul(x, a)).predict(10); // 30
    */
   withFunction<Data extends CurveData = Float64Array, Key extends string = Name>(
     model: CurveFunction<Data, Key>,
