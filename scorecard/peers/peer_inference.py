@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 from scipy import stats
 
@@ -23,6 +25,8 @@ def generalized(p):
     import statsmodels.api as sm
     from statsmodels.tools.sm_exceptions import PerfectSeparationWarning
 
+    # The import has set this warning to be printed only.
+    warnings.simplefilter("error", PerfectSeparationWarning)
     groups = np.array(p.groups)
     x = np.column_stack([p.rows, *(groups == level for level in np.unique(groups)[1:])])
     mean, std = x.mean(axis=0), x.std(axis=0)
