@@ -2,6 +2,7 @@
 import {
   type AnyVector,
   type FloatArray,
+  type FloatResult,
   type FloatType,
   uninitialized,
   zeros,
@@ -32,6 +33,9 @@ import { packedLength } from './packed.js';
 
 /** A dense matrix, or its rows. */
 export type MatrixLike = Matrix<FloatArray> | readonly AnyVector[];
+
+/** The array type of a result computed from a matrix or its rows. */
+export type EntriesOf<X> = X extends Matrix<infer Data> ? FloatResult<Data> : Float64Array;
 
 /** A matrix of any kind, or its rows. */
 export type MatrixOperand = AnyMatrix | MatrixLike;

@@ -1,13 +1,7 @@
 // One signal as a vector, or several as the rows or the columns of a matrix.
 import { type Matrix, toMatrix } from '../matrix/matrix.js';
 import { asDense, isMatrixLike, outputDense } from '../matrix/operands.js';
-import {
-  type AnyVector,
-  type FloatArray,
-  type FloatType,
-  floatType,
-  type NumberArray,
-} from '../runtime/arrays.js';
+import { type FloatArray, type FloatType, floatType, type NumberArray } from '../runtime/arrays.js';
 import { checkChoice } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
 import { asNumbers, output } from '../runtime/vectors.js';
@@ -19,8 +13,8 @@ export interface ChannelOptions {
   by?: 'row' | 'column';
 }
 
-/** Several signals: a matrix, or its rows. */
-export type SignalMatrix<Data extends FloatArray> = Matrix<Data> | readonly AnyVector[];
+/** Several signals: a matrix, or its rows. A value of type `any` is taken for a vector instead. */
+export type SignalMatrix<X> = unknown extends X ? never : X;
 
 /** What a function of signals returns: a vector for a vector, and a Matrix for a matrix. */
 export type Signals = FloatArray | Matrix<FloatArray>;

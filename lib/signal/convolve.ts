@@ -1,11 +1,6 @@
 import type { Matrix } from '../matrix/matrix.js';
-import {
-  type AnyVector,
-  elementType,
-  type FloatArray,
-  type FloatResult,
-  floatType,
-} from '../runtime/arrays.js';
+import type { EntriesOf, MatrixLike } from '../matrix/operands.js';
+import { type AnyVector, elementType, type FloatResult, floatType } from '../runtime/arrays.js';
 import { checkChoice, checkOptions } from '../runtime/check.js';
 import { type AsyncOptions, lend, run, runAsync, type Steps } from '../runtime/steps.js';
 import { type ChannelOptions, Channels, type SignalMatrix, type Signals } from './channels.js';
@@ -62,14 +57,11 @@ function* convolveSteps(
  * signal.convolve([1, 2, 3], [1, 10]); // Float64Array [1, 12, 23, 30]
  * signal.convolve([1, 2, 3], [1, 10], { mode: 'valid' }); // Float64Array [12, 23]
  */
-export function convolve<
-  Data extends FloatArray = Float64Array,
-  H extends AnyVector = Float64Array,
->(
-  x: SignalMatrix<Data>,
+export function convolve<X extends MatrixLike, H extends AnyVector>(
+  x: SignalMatrix<X>,
   h: H,
-  options?: ConvolveOptions<Matrix<FloatResult<Data | H>>>,
-): Matrix<FloatResult<Data | H>>;
+  options?: ConvolveOptions<Matrix<FloatResult<EntriesOf<X> | H>>>,
+): Matrix<FloatResult<EntriesOf<X> | H>>;
 export function convolve<X extends AnyVector, H extends AnyVector>(
   x: X,
   h: H,
@@ -85,14 +77,11 @@ export function convolve(x: unknown, h: AnyVector, options?: ConvolveOptions<unk
  * @example
  * await signal.convolveAsync([1, 2, 3], [1, 10]); // Float64Array [1, 12, 23, 30]
  */
-export function convolveAsync<
-  Data extends FloatArray = Float64Array,
-  H extends AnyVector = Float64Array,
->(
-  x: SignalMatrix<Data>,
+export function convolveAsync<X extends MatrixLike, H extends AnyVector>(
+  x: SignalMatrix<X>,
   h: H,
-  options?: ConvolveOptions<Matrix<FloatResult<Data | H>>> & AsyncOptions,
-): Promise<Matrix<FloatResult<Data | H>>>;
+  options?: ConvolveOptions<Matrix<FloatResult<EntriesOf<X> | H>>> & AsyncOptions,
+): Promise<Matrix<FloatResult<EntriesOf<X> | H>>>;
 export function convolveAsync<X extends AnyVector, H extends AnyVector>(
   x: X,
   h: H,
@@ -113,14 +102,11 @@ export function convolveAsync(
  * @example
  * signal.correlate([1, 2, 3], [1, 10]); // Float64Array [10, 21, 32, 3]
  */
-export function correlate<
-  Data extends FloatArray = Float64Array,
-  H extends AnyVector = Float64Array,
->(
-  x: SignalMatrix<Data>,
+export function correlate<X extends MatrixLike, H extends AnyVector>(
+  x: SignalMatrix<X>,
   h: H,
-  options?: ConvolveOptions<Matrix<FloatResult<Data | H>>>,
-): Matrix<FloatResult<Data | H>>;
+  options?: ConvolveOptions<Matrix<FloatResult<EntriesOf<X> | H>>>,
+): Matrix<FloatResult<EntriesOf<X> | H>>;
 export function correlate<X extends AnyVector, H extends AnyVector>(
   x: X,
   h: H,
@@ -136,14 +122,11 @@ export function correlate(x: unknown, h: AnyVector, options?: ConvolveOptions<un
  * @example
  * await signal.correlateAsync([1, 2, 3], [1, 10], { mode: 'valid' }); // Float64Array [21, 32]
  */
-export function correlateAsync<
-  Data extends FloatArray = Float64Array,
-  H extends AnyVector = Float64Array,
->(
-  x: SignalMatrix<Data>,
+export function correlateAsync<X extends MatrixLike, H extends AnyVector>(
+  x: SignalMatrix<X>,
   h: H,
-  options?: ConvolveOptions<Matrix<FloatResult<Data | H>>> & AsyncOptions,
-): Promise<Matrix<FloatResult<Data | H>>>;
+  options?: ConvolveOptions<Matrix<FloatResult<EntriesOf<X> | H>>> & AsyncOptions,
+): Promise<Matrix<FloatResult<EntriesOf<X> | H>>>;
 export function correlateAsync<X extends AnyVector, H extends AnyVector>(
   x: X,
   h: H,

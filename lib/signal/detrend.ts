@@ -1,5 +1,6 @@
 import type { Matrix } from '../matrix/matrix.js';
-import type { AnyVector, FloatArray, FloatResult } from '../runtime/arrays.js';
+import type { EntriesOf, MatrixLike } from '../matrix/operands.js';
+import type { AnyVector, FloatResult } from '../runtime/arrays.js';
 import { checkChoice, type OrIndex, optionsOf } from '../runtime/check.js';
 import { type AsyncOptions, lend, run, runAsync, type Steps } from '../runtime/steps.js';
 import { asFloats } from '../runtime/vectors.js';
@@ -34,10 +35,10 @@ function* detrendSteps(given: unknown, options?: OrIndex<Options>): Steps<Signal
  * signal.detrend([1, 5, 3]); // Float64Array [-1, 2, -1]
  * signal.detrend([[1, 10], [3, 30]], { type: 'constant', by: 'column' }).toArray(); // [[-1, -10], [1, 10]]
  */
-export function detrend<Data extends FloatArray = Float64Array>(
-  x: SignalMatrix<Data>,
-  options?: DetrendOptions<Matrix<Data>>,
-): Matrix<Data>;
+export function detrend<X extends MatrixLike>(
+  x: SignalMatrix<X>,
+  options?: DetrendOptions<Matrix<EntriesOf<X>>>,
+): Matrix<EntriesOf<X>>;
 export function detrend<X extends AnyVector>(
   x: X,
   options?: OrIndex<DetrendOptions<FloatResult<X>>>,
@@ -52,10 +53,10 @@ export function detrend(x: unknown, options?: OrIndex<Options>): Signals {
  * @example
  * await signal.detrendAsync([1, 5, 3], { type: 'constant' }); // Float64Array [-2, 2, 0]
  */
-export function detrendAsync<Data extends FloatArray = Float64Array>(
-  x: SignalMatrix<Data>,
-  options?: DetrendOptions<Matrix<Data>> & AsyncOptions,
-): Promise<Matrix<Data>>;
+export function detrendAsync<X extends MatrixLike>(
+  x: SignalMatrix<X>,
+  options?: DetrendOptions<Matrix<EntriesOf<X>>> & AsyncOptions,
+): Promise<Matrix<EntriesOf<X>>>;
 export function detrendAsync<X extends AnyVector>(
   x: X,
   options?: DetrendOptions<FloatResult<X>> & AsyncOptions,

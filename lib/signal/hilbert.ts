@@ -1,6 +1,8 @@
 // The analytic signal by the FFT (Marple, 1999): the negative frequencies are dropped, and the
 // positive ones doubled.
+
 import { type Matrix, toMatrix } from '../matrix/matrix.js';
+import type { EntriesOf, MatrixLike } from '../matrix/operands.js';
 import {
   type AnyVector,
   type FloatArray,
@@ -46,10 +48,10 @@ function* hilbertSteps(given: unknown, options?: OrIndex<Options>): Steps<Signal
  * signal.hilbert([2, 0, -2, 0]); // Float64Array [2, 0, 0, 2, -2, 0, 0, -2]
  * complex.abs(signal.hilbert([2, 0, -2, 0])); // Float64Array [2, 2, 2, 2]
  */
-export function hilbert<Data extends FloatArray = Float64Array>(
-  x: SignalMatrix<Data>,
+export function hilbert<X extends MatrixLike>(
+  x: SignalMatrix<X>,
   options?: ChannelOptions,
-): Matrix<Data>;
+): Matrix<EntriesOf<X>>;
 export function hilbert<X extends AnyVector>(
   x: X,
   options?: OrIndex<ChannelOptions>,
@@ -64,10 +66,10 @@ export function hilbert(x: unknown, options?: OrIndex<Options>): Signals {
  * @example
  * await signal.hilbertAsync([1, 3]); // Float64Array [1, 0, 3, 0]
  */
-export function hilbertAsync<Data extends FloatArray = Float64Array>(
-  x: SignalMatrix<Data>,
+export function hilbertAsync<X extends MatrixLike>(
+  x: SignalMatrix<X>,
   options?: ChannelOptions & AsyncOptions,
-): Promise<Matrix<Data>>;
+): Promise<Matrix<EntriesOf<X>>>;
 export function hilbertAsync<X extends AnyVector>(
   x: X,
   options?: ChannelOptions & AsyncOptions,

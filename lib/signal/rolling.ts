@@ -1,5 +1,6 @@
 import type { Matrix } from '../matrix/matrix.js';
-import type { AnyVector, FloatArray, FloatResult } from '../runtime/arrays.js';
+import type { EntriesOf, MatrixLike } from '../matrix/operands.js';
+import type { AnyVector, FloatResult } from '../runtime/arrays.js';
 import { checkBoolean, checkChoice, checkNonNegative, checkOptions } from '../runtime/check.js';
 import { fail } from '../runtime/errors.js';
 import { type AsyncOptions, lend, run, runAsync, type Steps } from '../runtime/steps.js';
@@ -91,12 +92,12 @@ function* exponentialSteps(
  * signal.rolling([1, 3, 8, 4], 3, 'median'); // Float64Array [NaN, NaN, 3, 4]
  * signal.rolling([[1, 10], [3, 30]], 2, 'sum', { by: 'column' }).row(1); // Float64Array [4, 40]
  */
-export function rolling<Data extends FloatArray = Float64Array>(
-  x: SignalMatrix<Data>,
+export function rolling<X extends MatrixLike>(
+  x: SignalMatrix<X>,
   window: number,
   statistic: RollingStatistic,
-  options?: RollingOptions<Matrix<Data>>,
-): Matrix<Data>;
+  options?: RollingOptions<Matrix<EntriesOf<X>>>,
+): Matrix<EntriesOf<X>>;
 export function rolling<X extends AnyVector>(
   x: X,
   window: number,
@@ -118,12 +119,12 @@ export function rolling(
  * @example
  * await signal.rollingAsync([1, 3, 8, 4], 2, 'std', { ddof: 0 }); // Float64Array [NaN, 1, 2.5, 2]
  */
-export function rollingAsync<Data extends FloatArray = Float64Array>(
-  x: SignalMatrix<Data>,
+export function rollingAsync<X extends MatrixLike>(
+  x: SignalMatrix<X>,
   window: number,
   statistic: RollingStatistic,
-  options?: RollingOptions<Matrix<Data>> & AsyncOptions,
-): Promise<Matrix<Data>>;
+  options?: RollingOptions<Matrix<EntriesOf<X>>> & AsyncOptions,
+): Promise<Matrix<EntriesOf<X>>>;
 export function rollingAsync<X extends AnyVector>(
   x: X,
   window: number,
@@ -146,10 +147,10 @@ export function rollingAsync(
  * @example
  * signal.exponentialMean([4, 8, 2], { alpha: 0.5, adjust: false }); // Float64Array [4, 6, 4]
  */
-export function exponentialMean<Data extends FloatArray = Float64Array>(
-  x: SignalMatrix<Data>,
-  options: ExponentialOptions<Matrix<Data>>,
-): Matrix<Data>;
+export function exponentialMean<X extends MatrixLike>(
+  x: SignalMatrix<X>,
+  options: ExponentialOptions<Matrix<EntriesOf<X>>>,
+): Matrix<EntriesOf<X>>;
 export function exponentialMean<X extends AnyVector>(
   x: X,
   options: ExponentialOptions<FloatResult<X>>,
@@ -164,10 +165,10 @@ export function exponentialMean(x: unknown, options: ExponentialOptions<unknown>
  * @example
  * await signal.exponentialMeanAsync([3, 6, NaN], { span: 3 }); // Float64Array [3, 5, 5]
  */
-export function exponentialMeanAsync<Data extends FloatArray = Float64Array>(
-  x: SignalMatrix<Data>,
-  options: ExponentialOptions<Matrix<Data>> & AsyncOptions,
-): Promise<Matrix<Data>>;
+export function exponentialMeanAsync<X extends MatrixLike>(
+  x: SignalMatrix<X>,
+  options: ExponentialOptions<Matrix<EntriesOf<X>>> & AsyncOptions,
+): Promise<Matrix<EntriesOf<X>>>;
 export function exponentialMeanAsync<X extends AnyVector>(
   x: X,
   options: ExponentialOptions<FloatResult<X>> & AsyncOptions,

@@ -1,4 +1,5 @@
 import { type Matrix, toMatrix } from '../matrix/matrix.js';
+import type { EntriesOf, MatrixLike } from '../matrix/operands.js';
 import {
   type AnyVector,
   type FloatArray,
@@ -136,10 +137,10 @@ function* spectrogramSteps<X>(x: X, options?: Options): Steps<Spectrogram<FloatR
  * const { frequencies, power } = signal.welch(tone, { sampleRate: 1000, segment: 64 });
  * frequencies[vec.argmax(power)]; // 125
  */
-export function welch<Data extends FloatArray = Float64Array>(
-  x: SignalMatrix<Data>,
+export function welch<X extends MatrixLike>(
+  x: SignalMatrix<X>,
   options?: SpectrumOptions & ChannelOptions,
-): Spectrum<Matrix<Data>>;
+): Spectrum<Matrix<EntriesOf<X>>>;
 export function welch<X extends AnyVector>(
   x: X,
   options?: SpectrumOptions & ChannelOptions,
@@ -154,10 +155,10 @@ export function welch(x: unknown, options?: SpectrumOptions & ChannelOptions): S
  * @example
  * (await signal.welchAsync([1, -1, 1, -1], { window: 'rectangular' })).power; // Float64Array [0, 0, 4]
  */
-export function welchAsync<Data extends FloatArray = Float64Array>(
-  x: SignalMatrix<Data>,
+export function welchAsync<X extends MatrixLike>(
+  x: SignalMatrix<X>,
   options?: SpectrumOptions & ChannelOptions & AsyncOptions,
-): Promise<Spectrum<Matrix<Data>>>;
+): Promise<Spectrum<Matrix<EntriesOf<X>>>>;
 export function welchAsync<X extends AnyVector>(
   x: X,
   options?: SpectrumOptions & ChannelOptions & AsyncOptions,

@@ -10,7 +10,6 @@ import {
 import { checkOptions, checkSize } from '../runtime/check.js';
 import { fail, failType } from '../runtime/errors.js';
 import { type AsyncOptions, lend, run, runAsync, type Steps } from '../runtime/steps.js';
-import type { SignalMatrix } from './channels.js';
 import { rfftFrequencies } from './frequencies.js';
 import { native } from './native.js';
 import { asSignal, checkPositive, countPairs } from './operands.js';
@@ -152,7 +151,7 @@ export function stftAsync<X extends AnyVector>(
  * signal.istft(signal.stft([3, 1, 4, 1, 5], { segment: 4 })); // Float64Array [3, 1, 4, 1, 5]
  */
 export function istft<Data extends FloatArray = Float64Array>(
-  frames: Stft<Data> | SignalMatrix<Data>,
+  frames: Stft<Data> | Matrix<Data> | readonly AnyVector[],
   options?: InverseStftOptions,
 ): Data {
   return run(inverseSteps(frames, options));
@@ -166,7 +165,7 @@ export function istft<Data extends FloatArray = Float64Array>(
  * await signal.istftAsync(values, { segment: 2 }); // Float64Array [3, 1, 4, 1]
  */
 export function istftAsync<Data extends FloatArray = Float64Array>(
-  frames: Stft<Data> | SignalMatrix<Data>,
+  frames: Stft<Data> | Matrix<Data> | readonly AnyVector[],
   options?: InverseStftOptions & AsyncOptions,
 ): Promise<Data> {
   return runAsync(inverseSteps(frames, options), options);

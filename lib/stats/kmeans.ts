@@ -1,7 +1,7 @@
 import { checkShape, type Dense } from '../matrix/kinds.js';
 import { type Matrix, toMatrix } from '../matrix/matrix.js';
 import { nearestSteps } from '../matrix/neighbors.js';
-import { asDense, asRows, type MatrixLike } from '../matrix/operands.js';
+import { asDense, asRows, type EntriesOf, type MatrixLike } from '../matrix/operands.js';
 import {
   type AnyVector,
   type FloatArray,
@@ -223,11 +223,11 @@ function* kMeansSteps<Data extends FloatArray>(
  * labels[0] === labels[1]; // true
  * inertia; // 4
  */
-export function kMeans<Data extends FloatArray = Float64Array>(
-  data: Matrix<Data> | readonly AnyVector[],
+export function kMeans<X extends MatrixLike>(
+  data: X,
   k: number,
   options?: KMeansOptions,
-): KMeans<Data> {
+): KMeans<EntriesOf<X>> {
   return run(kMeansSteps(data, k, options));
 }
 
@@ -237,10 +237,10 @@ export function kMeans<Data extends FloatArray = Float64Array>(
  * @example
  * (await kMeansAsync([[1], [3]], 1)).centers.toArray(); // [[2]]
  */
-export function kMeansAsync<Data extends FloatArray = Float64Array>(
-  data: Matrix<Data> | readonly AnyVector[],
+export function kMeansAsync<X extends MatrixLike>(
+  data: X,
   k: number,
   options?: KMeansOptions & AsyncOptions,
-): Promise<KMeans<Data>> {
+): Promise<KMeans<EntriesOf<X>>> {
   return runAsync(kMeansSteps(data, k, options), options);
 }

@@ -1,19 +1,23 @@
 // Compiled by types.test.js, and never run.
 import {
+  type AnyVector,
   CubicSpline,
   complex,
   correlation,
+  type FloatResult,
   fit,
   type GeneralizedFit,
   groupBy,
   histogram,
   hypothesis,
   io,
+  kMeans,
   Matrix,
   Random,
   type ReduceLineOptions,
   SparseMatrix,
   SymmetricMatrix,
+  signal,
   type VectorLike,
   vec,
 } from 'corvec';
@@ -124,3 +128,14 @@ is<Matrix>(hypothesis.chiSquared([[1, 2]]).expected);
 is<number>(fit.logistic({ city, rain }, [true]).coefficient('rain').pValue);
 is<Float64Array>(io.restore<GeneralizedFit>('').predict({ city: 'Oslo', rain: 1 }));
 is<Record<string, unknown>>(io.snapshot(fit.curve('a * x', x, x, { start: { a: 1 } })));
+
+// Taking matrices has not changed what the functions of signals give for anything else.
+const smooth = signal.butterworth(2, 0.1);
+const untyped = JSON.parse('[]');
+is<number>(smooth.apply(untyped, untyped)[0] + signal.rolling(untyped, untyped, 'mean')[0]);
+export const smoothed = <X extends AnyVector>(values: X): FloatResult<X> => smooth.apply(values);
+is<ReturnType<typeof signal.welch>>(signal.welch(x));
+is<Float32Array>(signal.welch(single, { by: 'column' }).power.data);
+is<Float64Array>(signal.convolve(single, [1, 2]).data);
+is<Matrix>(smooth.apply([[1, 2]], { out: m }));
+is<Float32Array>(kMeans(single, 1).centers.data);

@@ -1,6 +1,6 @@
 import { type Matrix, toMatrix } from '../../matrix/matrix.js';
-import type { MatrixLike } from '../../matrix/operands.js';
-import { type AnyVector, type FloatArray, type FloatResult, zeros } from '../../runtime/arrays.js';
+import type { EntriesOf, MatrixLike } from '../../matrix/operands.js';
+import { type AnyVector, type FloatResult, zeros } from '../../runtime/arrays.js';
 import { checkOptions } from '../../runtime/check.js';
 import { fail } from '../../runtime/errors.js';
 import { type AsyncOptions, run, runAsync, type Steps } from '../../runtime/steps.js';
@@ -81,10 +81,10 @@ export class Filter {
    * signal.filter({ taps: [0.5, 0.5] }).apply([2, 4, 6]); // Float64Array [1, 3, 5]
    * signal.filter({ taps: [1, 1] }).apply([[1, 10], [2, 20]], { by: 'column' }).toArray(); // [[1, 10], [3, 30]]
    */
-  apply<Data extends FloatArray = Float64Array>(
-    x: SignalMatrix<Data>,
-    options?: ApplyOptions<Matrix<Data>>,
-  ): Matrix<Data>;
+  apply<X extends MatrixLike>(
+    x: SignalMatrix<X>,
+    options?: ApplyOptions<Matrix<EntriesOf<X>>>,
+  ): Matrix<EntriesOf<X>>;
   apply<X extends AnyVector>(x: X, options?: ApplyOptions<FloatResult<X>>): FloatResult<X>;
   apply(x: unknown, options?: ApplyOptions<unknown>): Signals {
     return run(this.#steps(x, options));
@@ -96,10 +96,10 @@ export class Filter {
    * @example
    * await signal.filter({ taps: [0.5, 0.5] }).applyAsync([2, 4, 6]); // Float64Array [1, 3, 5]
    */
-  applyAsync<Data extends FloatArray = Float64Array>(
-    x: SignalMatrix<Data>,
-    options?: ApplyOptions<Matrix<Data>> & AsyncOptions,
-  ): Promise<Matrix<Data>>;
+  applyAsync<X extends MatrixLike>(
+    x: SignalMatrix<X>,
+    options?: ApplyOptions<Matrix<EntriesOf<X>>> & AsyncOptions,
+  ): Promise<Matrix<EntriesOf<X>>>;
   applyAsync<X extends AnyVector>(
     x: X,
     options?: ApplyOptions<FloatResult<X>> & AsyncOptions,
@@ -114,10 +114,10 @@ export class Filter {
    * @example
    * signal.filter({ taps: [0.5, 0.5] }).applyZeroPhase([0, 0, 4, 0, 0], { padding: 2 }); // Float64Array [0, 1, 2, 1, 0]
    */
-  applyZeroPhase<Data extends FloatArray = Float64Array>(
-    x: SignalMatrix<Data>,
-    options?: ZeroPhaseOptions<Matrix<Data>>,
-  ): Matrix<Data>;
+  applyZeroPhase<X extends MatrixLike>(
+    x: SignalMatrix<X>,
+    options?: ZeroPhaseOptions<Matrix<EntriesOf<X>>>,
+  ): Matrix<EntriesOf<X>>;
   applyZeroPhase<X extends AnyVector>(
     x: X,
     options?: ZeroPhaseOptions<FloatResult<X>>,
@@ -132,10 +132,10 @@ export class Filter {
    * @example
    * (await signal.butterworth(2, 0.2).applyZeroPhaseAsync(vec.ramp(101)))[50].toFixed(6); // '50.000000'
    */
-  applyZeroPhaseAsync<Data extends FloatArray = Float64Array>(
-    x: SignalMatrix<Data>,
-    options?: ZeroPhaseOptions<Matrix<Data>> & AsyncOptions,
-  ): Promise<Matrix<Data>>;
+  applyZeroPhaseAsync<X extends MatrixLike>(
+    x: SignalMatrix<X>,
+    options?: ZeroPhaseOptions<Matrix<EntriesOf<X>>> & AsyncOptions,
+  ): Promise<Matrix<EntriesOf<X>>>;
   applyZeroPhaseAsync<X extends AnyVector>(
     x: X,
     options?: ZeroPhaseOptions<FloatResult<X>> & AsyncOptions,

@@ -1,5 +1,6 @@
 import type { Matrix } from '../../matrix/matrix.js';
-import type { AnyVector, FloatArray, FloatResult } from '../../runtime/arrays.js';
+import type { EntriesOf, MatrixLike } from '../../matrix/operands.js';
+import type { AnyVector, FloatResult } from '../../runtime/arrays.js';
 import { checkOptions, checkSize } from '../../runtime/check.js';
 import { fail } from '../../runtime/errors.js';
 import { type AsyncOptions, lend, run, runAsync, type Steps } from '../../runtime/steps.js';
@@ -64,12 +65,12 @@ function* resampleSteps(
  * @example
  * signal.resample(new Int16Array(441), 48000, 44100).length; // 480
  */
-export function resample<Data extends FloatArray = Float64Array>(
-  x: SignalMatrix<Data>,
+export function resample<X extends MatrixLike>(
+  x: SignalMatrix<X>,
   up: number,
   down: number,
-  options?: ResampleOptions<Matrix<Data>>,
-): Matrix<Data>;
+  options?: ResampleOptions<Matrix<EntriesOf<X>>>,
+): Matrix<EntriesOf<X>>;
 export function resample<X extends AnyVector>(
   x: X,
   up: number,
@@ -91,12 +92,12 @@ export function resample(
  * @example
  * (await signal.resampleAsync(vec.ramp(100), 1, 2))[25].toFixed(6); // '50.000000'
  */
-export function resampleAsync<Data extends FloatArray = Float64Array>(
-  x: SignalMatrix<Data>,
+export function resampleAsync<X extends MatrixLike>(
+  x: SignalMatrix<X>,
   up: number,
   down: number,
-  options?: ResampleOptions<Matrix<Data>> & AsyncOptions,
-): Promise<Matrix<Data>>;
+  options?: ResampleOptions<Matrix<EntriesOf<X>>> & AsyncOptions,
+): Promise<Matrix<EntriesOf<X>>>;
 export function resampleAsync<X extends AnyVector>(
   x: X,
   up: number,

@@ -1,13 +1,8 @@
 // The fit uses polynomials that are orthonormal on the window, which keeps it accurate at any size.
 
 import type { Matrix } from '../../matrix/matrix.js';
-import {
-  type AnyVector,
-  checkAllocation,
-  type FloatArray,
-  type FloatResult,
-  zeros,
-} from '../../runtime/arrays.js';
+import type { EntriesOf, MatrixLike } from '../../matrix/operands.js';
+import { type AnyVector, checkAllocation, type FloatResult, zeros } from '../../runtime/arrays.js';
 import { checkInteger, checkOptions } from '../../runtime/check.js';
 import { fail } from '../../runtime/errors.js';
 import { type AsyncOptions, lend, run, runAsync, type Steps } from '../../runtime/steps.js';
@@ -120,10 +115,10 @@ function* savitzkyGolaySteps(
  * const slopes = signal.savitzkyGolay([0, 1, 4, 9, 16], { window: 3, degree: 2, derivative: 1 });
  * slopes[3].toFixed(6); // '6.000000'
  */
-export function savitzkyGolay<Data extends FloatArray = Float64Array>(
-  x: SignalMatrix<Data>,
-  options: SavitzkyGolayOptions<Matrix<Data>>,
-): Matrix<Data>;
+export function savitzkyGolay<X extends MatrixLike>(
+  x: SignalMatrix<X>,
+  options: SavitzkyGolayOptions<Matrix<EntriesOf<X>>>,
+): Matrix<EntriesOf<X>>;
 export function savitzkyGolay<X extends AnyVector>(
   x: X,
   options: SavitzkyGolayOptions<FloatResult<X>>,
@@ -138,10 +133,10 @@ export function savitzkyGolay(x: unknown, options: SavitzkyGolayOptions<unknown>
  * @example
  * (await signal.savitzkyGolayAsync([1, 8, 3], { window: 3, degree: 1 }))[1].toFixed(6); // '4.000000'
  */
-export function savitzkyGolayAsync<Data extends FloatArray = Float64Array>(
-  x: SignalMatrix<Data>,
-  options: SavitzkyGolayOptions<Matrix<Data>> & AsyncOptions,
-): Promise<Matrix<Data>>;
+export function savitzkyGolayAsync<X extends MatrixLike>(
+  x: SignalMatrix<X>,
+  options: SavitzkyGolayOptions<Matrix<EntriesOf<X>>> & AsyncOptions,
+): Promise<Matrix<EntriesOf<X>>>;
 export function savitzkyGolayAsync<X extends AnyVector>(
   x: X,
   options: SavitzkyGolayOptions<FloatResult<X>> & AsyncOptions,

@@ -1,5 +1,6 @@
 import type { Matrix } from '../../matrix/matrix.js';
-import { type AnyVector, type FloatArray, type FloatResult, zeros } from '../../runtime/arrays.js';
+import type { EntriesOf, MatrixLike } from '../../matrix/operands.js';
+import { type AnyVector, type FloatResult, zeros } from '../../runtime/arrays.js';
 import { checkFinite, checkOptions, checkSize } from '../../runtime/check.js';
 import { printPublicFields, uniqueMark } from '../../runtime/contents.js';
 import { fail } from '../../runtime/errors.js';
@@ -67,10 +68,10 @@ export class FilterStream {
    * stream.apply([3]); // Float64Array [5]
    */
   apply<X extends AnyVector>(chunk: X, options?: ApplyOptions<FloatResult<X>>): FloatResult<X>;
-  apply<Data extends FloatArray = Float64Array>(
-    chunk: SignalMatrix<Data>,
-    options?: ApplyOptions<Matrix<Data>>,
-  ): Matrix<Data>;
+  apply<X extends MatrixLike>(
+    chunk: SignalMatrix<X>,
+    options?: ApplyOptions<Matrix<EntriesOf<X>>>,
+  ): Matrix<EntriesOf<X>>;
   apply(chunk: unknown, options?: ApplyOptions<unknown>): Signals {
     return run(this.#steps(chunk, options));
   }
@@ -85,10 +86,10 @@ export class FilterStream {
     chunk: X,
     options?: ApplyOptions<FloatResult<X>> & AsyncOptions,
   ): Promise<FloatResult<X>>;
-  applyAsync<Data extends FloatArray = Float64Array>(
-    chunk: SignalMatrix<Data>,
-    options?: ApplyOptions<Matrix<Data>> & AsyncOptions,
-  ): Promise<Matrix<Data>>;
+  applyAsync<X extends MatrixLike>(
+    chunk: SignalMatrix<X>,
+    options?: ApplyOptions<Matrix<EntriesOf<X>>> & AsyncOptions,
+  ): Promise<Matrix<EntriesOf<X>>>;
   applyAsync(chunk: unknown, options?: ApplyOptions<unknown> & AsyncOptions): Promise<Signals> {
     return runAsync(this.#steps(chunk, options), options);
   }
