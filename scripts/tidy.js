@@ -1,7 +1,7 @@
 // Runs clang-tidy, which takes seconds for each file, and remembers the inputs on which it passed.
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
@@ -40,7 +40,7 @@ function withHeaders(file) {
       const places = [dirname(includer), 'native', 'native/include'];
       const header = places
         .map((place) => join(place, name))
-        .find((path) => existsSync(root + path));
+        .find((path) => statSync(root + path, { throwIfNoEntry: false })?.isFile());
       if (header) files.add(header);
     }
   }
