@@ -69,7 +69,7 @@ HWY_INLINE void multiply_tile(D d, const Products<T>& p, const T* a, const T* b,
 #pragma GCC unroll 24
   for (size_t t = 0; t < kRows * kWidth; ++t) {
     T* place = c + t / kWidth * p.c_stride + t % kWidth * lanes;
-    if (kWidth == 3 && fetches && t % kWidth * lanes * sizeof(T) % 64 == 0)
+    if (fetches && t % kWidth * lanes * sizeof(T) % 64 == 0)
       __builtin_prefetch(place + 2 * p.c_next);
     if (kMasks && t % kWidth == kWidth - 1 && last < lanes) {
       hn::BlendedStore(sums[t], mask, d, place);
