@@ -5,7 +5,6 @@
 #include "matrix/layout.h"
 #include "matrix/refinement.h"
 #include "runtime/parallel.h"
-#include "vector/reduce.h"
 
 namespace corvec::matrix {
 namespace {
@@ -41,7 +40,12 @@ Scaling equilibrate_dense_rows(const Rows& a) {
 }  // namespace
 
 double max_norm(size_t n, const double* x) {
-  return vector::find_non_finite(Doubles(x, n)) < n ? INFINITY : largest_magnitude({x, n});
+  double size = 0;
+  for (size_t k = 0; k < n; ++k) {
+    if (std::isnan(x[k])) return INFINITY;
+    size = std::max(size, std::abs(x[k]));
+  }
+  return size;
 }
 
 int spread_of(const Buffer<int>& exponents) {
