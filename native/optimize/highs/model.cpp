@@ -190,7 +190,7 @@ std::optional<Solution> Model::ray() {
 std::optional<Ranges> Model::ranges(const Solution& vertex) {
   const size_t n = problem_.c.size(), m = problem_.a.rows;
   Ranges out(n, m);
-  auto& [cost, limit] = out;
+  Ranges::Intervals &cost = out.cost, &limit = out.row_limit;
   Buffer<Int> basis(n + m);
   const auto none = nullptr;
   const Int status = guarded([&] {
