@@ -171,6 +171,12 @@ describe('answers', () => {
     expect([status, ...x]).toEqual(['optimal', 2, 0, 8]);
   });
 
+  test('do not exceed a capacity of a gigabyte by a byte', () => {
+    const A = [[467759094, 383747378, 593164482, 852358999]];
+    const { status, x } = solveQP({ ...KNAPSACK, c: [57, 53, 62, 97], A, rowUpper: 1236106376 });
+    expect([status, ...x]).toEqual(['optimal', 1, 0, 1, 0]);
+  });
+
   test('take a budget in cents for no big M', () => {
     // What the projects leave of the budget is carried over.
     const A = [[...KNAPSACK.A[0].map((cost) => cost * 1e11), 1]];

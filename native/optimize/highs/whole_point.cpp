@@ -8,12 +8,12 @@ namespace {
 // The rounding error of a row's sum, as a fraction of its terms.
 constexpr double kRounding = 1e-15;
 // A row of integer variables may have coefficients that were rounded, such as 0.333333333. It can
-// be violated by this fraction of its smallest one, which is far less than any whole step.
+// be violated by this fraction of its smallest one, or of 1 if that is less, so never by a unit.
 constexpr double kMaxFractionOfStep = 1e-6;
 
 struct RowParts {
   Sum whole;
-  double smallest = INFINITY;  // among the coefficients of the integer variables
+  double smallest = 1;  // among 1 and the coefficients of the integer variables
   size_t count = 0;
   bool is_mixed = false;
 };
