@@ -15,8 +15,8 @@ to the solution, set-up included; corvec's time includes the polishing and the c
 HiGHS gets the quicker of its simplex and interior-point methods for each problem. The dense problems have
 a full Q, bounds, and full rows of which a fifth are equalities.
 
-PIQP is quicker on small sparse problems. No one function leads their profile: the presolve, the ordering,
-the polish and the call from JavaScript each cost a few steps.
+PIQP is quicker on the smallest problems. No one function leads their profile: the call from JavaScript,
+the allocations, the presolve, the ordering and the polish each cost a few steps.
 `;
 
 function compare(suite: Suite, name: string, make: () => Problem, peers: Record<string, Peer>) {

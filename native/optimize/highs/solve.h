@@ -1,7 +1,6 @@
 // The two solves that HiGHS does for solveQP, each with corvec's check of the answer.
 #pragma once
 
-#include <chrono>
 #include <functional>
 #include <optional>
 
@@ -25,21 +24,6 @@ struct Result {
 
 // Called often during a solve, which goes on while it returns true.
 using Observer = std::function<bool(const Progress&)>;
-
-class Deadline {
- public:
-  explicit Deadline(double seconds) : seconds_(seconds) {}
-
-  double seconds_left() const {
-    return std::max(0.0, seconds_ - std::chrono::duration<double>(Clock::now() - start_).count());
-  }
-
- private:
-  using Clock = std::chrono::steady_clock;
-
-  double seconds_;
-  Clock::time_point start_ = Clock::now();
-};
 
 // An optimal basic solution of a linear program, or a certificate.
 Result find_vertex(const Problem& problem, const Settings& settings, const Observer& observer,

@@ -69,6 +69,9 @@ class KktSystem {
   // other, as in stabilised SQP (Wright, 1998).
   void regularize_equations(double residual);
 
+  // Whether a factorisation costs as much as many solves, as it does if its columns are long.
+  bool is_costly() const { return factorization_->entries > 100 * order_; }
+
   bool is_factored() const { return is_factored_; }
 
  private:

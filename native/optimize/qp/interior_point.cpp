@@ -165,21 +165,26 @@ StepLengths InteriorPoint::correct(StepLengths predictor) {
 // Gondzio's corrector aims at a longer step, and pulls the products s·z that would then stray from
 // the target back into a band around it. It is kept if it lengthens the step.
 StepLengths InteriorPoint::correct_centrality(double target, StepLengths lengths) {
-  if (lengths.both() >= Settings::kCentralityStep) return lengths;
-  const double primal = std::min(1.0, lengths.primal + Settings::kCentralityReach),
-               dual = std::min(1.0, lengths.dual + Settings::kCentralityReach);
+  const bool is_costly = kkt_.is_costly();
+  const double enough = is_costly ? Settings::kLongStep : Settings::kCentralityStep;
   const double low = target / Settings::kCentralityBand, high = target * Settings::kCentralityBand;
-  for (size_t k = form_.equalities; k < form_.limits.size(); ++k) {
-    const double product =
-        (current_.s[k] + primal * delta_.s[k]) * (current_.z[k] + dual * delta_.z[k]);
-    correction_[k] -= std::max(std::clamp(product, low, high) - product, -high) / current_.z[k];
-  }
-  saved_delta_ = delta_;
-  find_direction(1, correction_, 0, Settings::kCorrectorAccuracy);
-  const StepLengths longer = longest_steps();
   const auto sum = [](StepLengths l) { return std::min(1.0, l.primal) + std::min(1.0, l.dual); };
-  if (sum(longer) >= sum(lengths) + Settings::kCentralityGain) return longer;
-  std::swap(delta_, saved_delta_);
+  for (int left = is_costly ? Settings::kMaxCorrectors : 1; left > 0 && lengths.both() < enough;
+       --left) {
+    const double primal = std::min(1.0, lengths.primal + Settings::kCentralityReach),
+                 dual = std::min(1.0, lengths.dual + Settings::kCentralityReach);
+    for (size_t k = form_.equalities; k < form_.limits.size(); ++k) {
+      const double product =
+          (current_.s[k] + primal * delta_.s[k]) * (current_.z[k] + dual * delta_.z[k]);
+      correction_[k] -= std::max(std::clamp(product, low, high) - product, -high) / current_.z[k];
+    }
+    saved_delta_ = delta_;
+    find_direction(1, correction_, 0, Settings::kCorrectorAccuracy);
+    const StepLengths longer = longest_steps();
+    if (!(sum(longer) >= sum(lengths) + Settings::kCentralityGain))
+      return std::swap(delta_, saved_delta_), lengths;
+    lengths = longer;
+  }
   return lengths;
 }
 

@@ -75,9 +75,10 @@ struct Settings {
   // method has failed.
   static constexpr double kShortStep = 0.1;
   static constexpr double kMinStep = 1e-10;
-  // Gondzio's corrector is tried after a step below kCentralityStep. It aims kCentralityReach
-  // further, keeps the products within a factor kCentralityBand of σμ, and must gain
-  // kCentralityGain.
+  // Gondzio's corrector is tried once after a step below kCentralityStep, or kMaxCorrectors times
+  // below kLongStep if factoring is costly. It aims kCentralityReach further, keeps the products
+  // within a factor kCentralityBand of σμ, and must gain kCentralityGain.
+  static constexpr int kMaxCorrectors = 3;
   static constexpr double kCentralityStep = 0.7;
   static constexpr double kCentralityReach = 0.25;
   static constexpr double kCentralityBand = 10;
@@ -106,31 +107,19 @@ struct Settings {
   static constexpr std::size_t kMaxPolishSteps = 3;
 };
 
-// The iterations and the time of one solve, on which every method draws.
-class Budget {
+class Deadline {
  public:
-  explicit Budget(const Settings& settings)
-      : max_iterations_(settings.max_iterations), time_limit_(settings.time_limit) {}
+  explicit Deadline(double seconds) : seconds_(seconds) {}
 
   double seconds_left() const {
-    return std::max(0.0,
-                    time_limit_ - std::chrono::duration<double>(Clock::now() - started_).count());
+    return std::max(0.0, seconds_ - std::chrono::duration<double>(Clock::now() - start_).count());
   }
-
-  // The limit that has been reached, or `running`.
-  Status status() const {
-    if (seconds_left() == 0) return Status::time_limit;
-    return iterations >= max_iterations_ ? Status::iteration_limit : Status::running;
-  }
-
-  std::size_t iterations = 0;
 
  private:
   using Clock = std::chrono::steady_clock;
 
-  std::size_t max_iterations_;
-  double time_limit_;
-  Clock::time_point started_ = Clock::now();
+  double seconds_;
+  Clock::time_point start_ = Clock::now();
 };
 
 }  // namespace corvec::optimize

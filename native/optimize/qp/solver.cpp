@@ -12,7 +12,7 @@ Solver::Solver(Problem problem, const Settings& settings, std::optional<Solution
                std::shared_ptr<const Analysis> earlier)
     : problem_(std::move(problem)),
       settings_(settings),
-      budget_(settings),
+      deadline_(settings.time_limit),
       check_(problem_),
       warm_start_(std::move(warm_start)),
       record_{std::move(earlier)} {
@@ -42,7 +42,7 @@ Status Solver::begin(Mode mode) {
 }
 
 bool Solver::advance() {
-  if (has_started_) return ++budget_.iterations, method_->step();
+  if (has_started_) return ++iterations_, method_->step();
   if (!warm_start_) return has_started_ = method_->start();
   method_->start_from(*std::exchange(warm_start_, {}));
   return has_started_ = true;
@@ -50,13 +50,15 @@ bool Solver::advance() {
 
 Status Solver::iterate(bool is_watched) {
   const bool has_stalled = !advance() || method_->has_stalled();
-  const bool is_last = has_stalled || budget_.status() != Status::running;
+  Status limit = iterations_ < settings_.max_iterations ? Status::running : Status::iteration_limit;
+  if (deadline_.seconds_left() == 0) limit = Status::time_limit;
+  const bool is_last = has_stalled || limit != Status::running;
   // A check costs a good part of a step, so points that cannot pass it are skipped.
   const bool needs_check = is_last || is_watched ||
                            method_->is_near_end(std::max(polish_error_, settings_.tolerance)) ||
                            settings_.lower_bound > -INFINITY || settings_.upper_bound < INFINITY;
   Status status = has_started_ && needs_check ? examine(is_last) : Status::running;
-  if (status == Status::running) status = budget_.status();
+  if (status == Status::running) status = limit;
   // A ray leaves only the question of feasibility, and a feasible point answers that.
   const bool is_done = method_->mode() == Mode::feasibility ? is_feasible_ : ray_.has_value();
   return status == Status::running && (has_stalled || is_done) ? fall_back() : status;
@@ -111,11 +113,11 @@ Status Solver::fall_back() {
 }
 
 Status Solver::run_simplex() {
-  ++budget_.iterations;
+  ++iterations_;
   Problem lp = presolve_.emplace(problem_, false).reduced();
   if (ray_ || lp.q.nonzeros() > 0) std::ranges::fill(lp.c, 0.0);
   highs::SimplexResult found = highs::solve_by_simplex(
-      lp, {.time_limit = budget_.seconds_left(), .presolves = is_feasible_});
+      lp, {.time_limit = deadline_.seconds_left(), .presolves = is_feasible_});
   keep(std::move(found.point));
   if (found.status == Status::infeasible && accept_farkas(found.certificate)) return found.status;
   if (found.status == Status::unbounded) accept_ray(found.certificate);

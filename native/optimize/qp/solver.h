@@ -25,7 +25,7 @@ class Solver {
 
   // Those of the latest point while it runs, and then those of the best.
   const Residuals& residuals() const { return status_ == Status::running ? latest_ : least_; }
-  size_t iterations() const { return budget_.iterations; }
+  size_t iterations() const { return iterations_; }
   const KktRecord& record() const { return record_; }
 
  private:
@@ -45,7 +45,8 @@ class Solver {
 
   Problem problem_;
   const Settings settings_;
-  Budget budget_;
+  const Deadline deadline_;  // with iterations_, the one budget on which every method draws
+  size_t iterations_ = 0;
   const Check check_;
   std::optional<Solution> warm_start_;
   KktRecord record_;
