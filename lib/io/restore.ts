@@ -127,8 +127,14 @@ function snapshotIn(source: unknown): unknown {
   } = (source ?? {}) as Fields;
   if (typeof source !== 'object' || corvec !== undefined) return source;
   if (Object.hasOwn(MODEL_MAKERS, inner?.corvec)) return { ...source, ...inner };
-  if (inner === undefined && ('standardErrors' in (source ?? {}) || 'explainedVariance' in (source ?? {})))
-    fail('ERR_PARSE', "these are a model's fields without its snapshot, as in a clone or in the JSON of 0.2.0; save io.snapshot(model)");
+  if (
+    inner === undefined &&
+    ('standardErrors' in (source ?? {}) || 'explainedVariance' in (source ?? {}))
+  )
+    fail(
+      'ERR_PARSE',
+      "these are a model's fields without its snapshot, as in a clone or in the JSON of 0.2.0; save io.snapshot(model)",
+    );
   if (!ArrayBuffer.isView(data)) return inner ?? source;
   if (count !== undefined) return plainSnapshot('MatrixStack', { count, rows, cols, data, failed });
   return order === undefined
