@@ -30,6 +30,11 @@ constexpr double kSeparationTolerance = 1e-10;
 constexpr double kDevianceRounding = 1e-12;
 // The weights barely change over a Newton step that moves no η further, so it is sure to descend.
 constexpr double kSafeMovement = 0.1;
+// A step may move η against its row's outcome by |η| and this much more, so that it cannot leap
+// from one flat side of the likelihood to the other. The deviance alone would allow that for a few
+// rows, such as those of a rare level, and their weights would then vanish. For even odds, Newton's
+// method converges from within 2.18 of the maximum.
+constexpr double kReach = 2;
 // Separation takes about −log(kSeparationTolerance) iterations to prove, and a fit about six.
 constexpr size_t kMaxIterations = 100;
 constexpr size_t kMaxHalvings = 60;
@@ -102,10 +107,10 @@ class Solver {
       likelihood_.move(at_, step_, trial_);
       const Movement whole = trial_.movement;
       if (proves_separation(whole)) return Ending::separated;
+      keep_in_reach(step_);
       for (size_t halvings = 0; !descends() && !(whole.largest <= kSafeMovement); ++halvings) {
         if (halvings == kMaxHalvings) return Ending::stalled;
-        blas::scal(p_, 0.5, step_.data());
-        likelihood_.move(at_, step_, trial_);
+        shorten(step_, 0.5);
       }
       accept();
       if (!std::isfinite(at_.deviance)) break;
@@ -206,6 +211,24 @@ class Solver {
     return trial_.deviance <= at_.deviance + kDevianceRounding * std::abs(at_.deviance);
   }
 
+  void shorten(Vector& step, double fraction) {
+    blas::scal(p_, fraction, step.data());
+    likelihood_.move(at_, step, trial_);
+  }
+
+  // Shortens the step that led to the trial to what `kReach` allows.
+  void keep_in_reach(Vector& step) {
+    if (trial_.movement.adverse <= kReach) return;
+    double fraction = 1;
+    for (size_t i = 0; i < design_.rows; ++i) {
+      const double change = trial_.eta[i] - at_.eta[i], reach = kReach + std::abs(at_.eta[i]);
+      if (std::abs(change) <= reach || response_.weight(i) == 0) continue;
+      if (response_.y[i] != (change > 0 ? response_.top() : 0))
+        fraction = std::min(fraction, reach / std::abs(change));
+    }
+    if (fraction < 1) shorten(step, fraction);
+  }
+
   void accept() {
     std::swap(at_, trial_);
     ++iterations_;
@@ -240,6 +263,7 @@ class Solver {
     while (secants.size() < kMaxQuasiNewtonSteps) {
       Secant secant{quasi_newton_step(secants), at_.score, 0};
       likelihood_.move(at_, secant.step, trial_);
+      keep_in_reach(secant.step);
       add(secant.fall, -1, trial_.score);
       secant.curvature = dot(secant.step, secant.fall);
       if (!(secant.curvature > 0 && std::isfinite(trial_.deviance))) return;

@@ -91,6 +91,16 @@ export default [
   family('logistic regressions with strong effects', generalized, 30, (draw) => events(draw, 30), {
     slice: 5,
   }),
+  family('proportions with a small group at high risk', generalized, 30, (draw) => {
+    const [n, rate] = [draw.integer(10, 100), draw.magnitude(1e-5, 1e-2)];
+    return {
+      family: 'logistic' as const,
+      rows: list(n, () => [draw.normal()]),
+      groups: list(n, (i) => (i < 3 ? 'c' : 'ab'[i % 2])),
+      y: list(n, (i) => (i < 3 ? draw.integer(1, 9) / 10 : rate * draw.magnitude(0.5, 2))),
+      weights: list(n, (i) => (i < 3 ? 10 : draw.integer(1e5, 1e6))),
+    };
+  }),
   family(
     'Poisson regressions',
     generalized,

@@ -102,6 +102,7 @@ export interface Regression {
   rows: number[][];
   groups: string[];
   y: number[];
+  weights?: number[];
   isSeparated?: boolean;
 }
 
@@ -109,10 +110,11 @@ export interface Regression {
 export const generalized: Kind<Regression, Vector> = {
   name: 'generalized',
   since: '0.3.0',
-  solve: ({ fit }, { family, rows, groups, y }) =>
-    fit[family]({ ...Object.fromEntries(transpose(rows).entries()), groups }, y).coefficients,
+  solve: ({ fit }, { family, rows, groups, y, weights }) =>
+    fit[family]({ ...Object.fromEntries(transpose(rows).entries()), groups }, y, { weights })
+      .coefficients,
   refusal: ({ isSeparated }) => (isSeparated ? 'ERR_NO_CONVERGENCE' : undefined),
-  check({ family, rows, groups, y }, coefficients) {
+  check({ family, rows, groups, y, weights }, coefficients) {
     const indicators = [...new Set(groups)]
       .sort()
       .slice(1)
@@ -122,7 +124,8 @@ export const generalized: Kind<Regression, Vector> = {
       const eta = coefficients[0] + sum(columns.length, (j) => coefficients[j + 1] * columns[j][i]);
       return family === 'poisson' ? Math.exp(eta) : 1 / (1 + Math.exp(-eta));
     });
-    for (const x of [y.map(() => 1), ...columns.map(centred)]) {
+    for (const column of [y.map(() => 1), ...columns.map(centred)]) {
+      const x = column.map((value, i) => value * (weights?.[i] ?? 1));
       const size = sum(y.length, (i) => Math.abs(x[i]) * (y[i] + means[i]));
       verifyAtMost(
         'a score',

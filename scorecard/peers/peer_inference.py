@@ -32,7 +32,8 @@ def generalized(p):
     mean, std = x.mean(axis=0), x.std(axis=0)
     family = sm.families.Binomial() if p.family == "logistic" else sm.families.Poisson()
     try:
-        result = sm.GLM(np.array(p.y), sm.add_constant((x - mean) / std), family).fit()
+        design, weights = sm.add_constant((x - mean) / std), getattr(p, "weights", None)
+        result = sm.GLM(np.array(p.y), design, family, freq_weights=weights).fit()
     except PerfectSeparationWarning as warning:
         raise ERR_NO_CONVERGENCE(warning)
     if not result.converged:

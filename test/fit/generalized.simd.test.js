@@ -107,6 +107,16 @@ test('rates that differ by many orders are found, with or without an intercept',
   }
 });
 
+test('a small group with a high rate is found among rare events', () => {
+  for (const trials of [1e3, 1e4, 1e6, 1e9]) {
+    for (const rate of [1e-2, 1e-3, 1e-5]) {
+      const rates = [rate, 2 * rate, 0.9];
+      const model = fit.logistic(['a', 'b', 'c'], rates, { weights: [trials, trials, 10] });
+      expectClose([...model.predict(['a', 'b', 'c'])], rates, 1e-11);
+    }
+  }
+});
+
 describe('separation', () => {
   const thrown = (call) => {
     try {
