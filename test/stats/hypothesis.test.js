@@ -182,6 +182,8 @@ test('skipNaN leaves out a value, or its pair', () => {
 test.each([
   [() => tTest([1], [1, 2]), 'ERR_EMPTY', 'x must have at least 2'],
   [() => tTest([1], [2], { equalVariance: true }), 'ERR_EMPTY', 'some group'],
+  [() => tTest([1, 2], undefined), 'ERR_INVALID_TYPE', 'y must be'],
+  [() => wilcoxon([1, 2], undefined), 'ERR_INVALID_TYPE', 'y must be'],
   [() => tTest([1, 1], [2, 2]), 'ERR_INVALID_VALUE', 'both constant'],
   [() => tTest([0.1, 0.1, 0.1], 1), 'ERR_INVALID_VALUE', 'x is constant'],
   [() => tTest([1.1, 2.1, 7.1], [1, 2, 7], { paired: true }), 'ERR_INVALID_VALUE', 'differences'],
@@ -309,4 +311,11 @@ test('a result prints as a report, and is plain in JSON', () => {
     [2, 2],
     [2, 2],
   ]);
+});
+
+test('a y that is left out is 0', async () => {
+  const x = [1, 2, 4];
+  expect([tTest(x), wilcoxon(x)]).toEqual([tTest(x, 0), wilcoxon(x, 0)]);
+  expect(await hypothesis.tTestAsync(x)).toEqual(tTest(x, 0));
+  expect(await hypothesis.wilcoxonAsync(x)).toEqual(wilcoxon(x, 0));
 });

@@ -1,3 +1,4 @@
+// biome-ignore-all lint/complexity/noArguments: a rest parameter would hide the count that strict() reads
 import type { MatrixLike } from '../../matrix/operands.js';
 import type { AnyVector } from '../../runtime/arrays.js';
 import { type AsyncOptions, run, runAsync } from '../../runtime/steps.js';
@@ -27,9 +28,12 @@ import type {
 type Samples = readonly AnyVector[] | Readonly<Record<string, AnyVector>>;
 type Reference = AnyVector | Distribution | ((x: number) => number);
 
+/** Only a y that is left out means 0. One that is undefined is more likely a misspelt column. */
+const orZero = (y: unknown, argumentCount: number) => (argumentCount < 2 ? 0 : y);
+
 /**
  * Tests whether two means differ, by Welch's t test, which allows unequal variances. If y is a number,
- * 0 by default, it tests the mean of x against that.
+ * or 0 if left out, it tests the mean of x against that.
  *
  * @example
  * const { estimate, degreesOfFreedom } = hypothesis.tTest([5, 6, 7], [1, 2, 3]);
@@ -38,7 +42,7 @@ type Reference = AnyVector | Distribution | ((x: number) => number);
  * hypothesis.tTest([3, 7], [2, 4], { paired: true }).statistic; // 2
  */
 export function tTest(x: AnyVector, y?: AnyVector | number, options?: TTestOptions): TTestResult {
-  return run(tTestSteps(x, y, options));
+  return run(tTestSteps(x, orZero(y, arguments.length), options));
 }
 
 /**
@@ -52,7 +56,7 @@ export function tTestAsync(
   y?: AnyVector | number,
   options?: TTestOptions & AsyncOptions,
 ): Promise<TTestResult> {
-  return runAsync(tTestSteps(x, y, options), options);
+  return runAsync(tTestSteps(x, orZero(y, arguments.length), options), options);
 }
 
 /**
@@ -83,7 +87,7 @@ export function mannWhitneyAsync(
 
 /**
  * The signed-rank test of whether the paired differences x − y are symmetric about zero. y may be a
- * number, 0 by default. The p value is exact for up to 50 pairs, or 13 if there are ties or zeros.
+ * number, and is 0 if left out. The p value is exact for up to 50 pairs, or 13 if there are ties or zeros.
  *
  * @example
  * hypothesis.wilcoxon([2, 4, 6, 8], [1, 2, 3, 4]).pValue; // 0.125
@@ -93,7 +97,7 @@ export function wilcoxon(
   y?: AnyVector | number,
   options?: TestOptions,
 ): RankTestResult {
-  return run(wilcoxonSteps(x, y, options));
+  return run(wilcoxonSteps(x, orZero(y, arguments.length), options));
 }
 
 /**
@@ -107,7 +111,7 @@ export function wilcoxonAsync(
   y?: AnyVector | number,
   options?: TestOptions & AsyncOptions,
 ): Promise<RankTestResult> {
-  return runAsync(wilcoxonSteps(x, y, options), options);
+  return runAsync(wilcoxonSteps(x, orZero(y, arguments.length), options), options);
 }
 
 /**

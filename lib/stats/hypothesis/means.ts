@@ -99,7 +99,7 @@ function* estimateSteps(x: unknown, y: unknown, options: TTestOptions): Steps<Es
 
 export function* tTestSteps(
   x: unknown,
-  y: unknown = 0,
+  y: unknown,
   options?: TTestOptions & AsyncOptions,
 ): Steps<TTestResult> {
   const given = checkOptions(options, [

@@ -82,7 +82,7 @@ function signedRankCdf(ranks: Float64Array, end: number): number {
 
 export function* wilcoxonSteps(
   x: unknown,
-  y: unknown = 0,
+  y: unknown,
   options?: TestOptions & AsyncOptions,
 ): Steps<RankTestResult> {
   const given = checkOptions(options, TEST_KEYS);
