@@ -137,7 +137,12 @@ describe('separation', () => {
     ],
     ['with ties on the border', () => fit.logistic([1, 2, 2, 3], [0, 0, 1, 1]), ['x']],
     ['by a level', () => fit.logistic(X, only('Rome', event)), ['city=Rome']],
-    ['by the base level', () => fit.logistic(X, only('Bern', event)), ['city=Oslo', 'city=Rome']],
+    ['by the base level', () => fit.logistic(X, only('Bern', event)), ['city=Bern']],
+    [
+      'by a base with nothing but events',
+      () => fit.logistic(['a', 'a', 'b', 'b'], [1, 1, 0, 1]),
+      ['x=a'],
+    ],
     ['of zero counts', () => fit.poisson(X, only('Oslo', count)), ['city=Oslo']],
     ['in a large fit', () => fit.logistic(wide, vec.greater(wide.col(7), 0.3)), ['x7']],
     [
@@ -234,6 +239,7 @@ test.each([
   ],
   [() => FITS.linear().predict([1, 2, 0, 0]), 'ERR_INVALID_TYPE', 'by name'],
   [() => FITS.linear().coefficient('city'), 'ERR_INVALID_VALUE', 'city=Oslo'],
+  [() => fit.logistic([1, 2], ['yes', 'no']), 'ERR_INVALID_TYPE', 'value === "yes"'],
   [() => fit.logistic([1, 2, 3], [0, 1, 2]), 'ERR_OUT_OF_DOMAIN', 'y[2]'],
   [() => fit.logistic([1, 2, 3], [1, 1, 1]), 'ERR_INVALID_VALUE', 'y is constant'],
   [() => fit.logistic([1, 2, 3], [0, 1, NaN]), 'ERR_NOT_FINITE', 'y[2]'],

@@ -2,7 +2,7 @@
 import type { Dense } from '../../matrix/kinds.js';
 import type { AnyVector } from '../../runtime/arrays.js';
 import { checkBoolean, checkOptions } from '../../runtime/check.js';
-import { codedError, fail } from '../../runtime/errors.js';
+import { codedError, describe, fail } from '../../runtime/errors.js';
 import { type AsyncOptions, lend, type Steps } from '../../runtime/steps.js';
 import { asFloat64 } from '../../runtime/vectors.js';
 import { listed } from '../../stats/report.js';
@@ -19,7 +19,7 @@ import {
   refuseDependent,
   resultArrays,
 } from './steps.js';
-import { designOf, flagsAsNumbers, type Terms } from './terms.js';
+import { designOf, flagsAsNumbers, type Terms, widthOf } from './terms.js';
 
 /** In the order of `Family` in native/fit/likelihood.h. */
 export const FAMILIES = ['logistic', 'poisson'] as const;
@@ -73,9 +73,28 @@ function offsetsOf(exposure: unknown, rows: number): Float64Array | undefined {
   return vec.log(sizes);
 }
 
-/** `marks` is nonzero for the terms that separate the data. */
-function refuseSeparated(family: Family, { names }: Terms, marks: Float64Array): never {
-  const columns = names.filter((_, j) => marks[j] !== 0);
+/** A level whose outcomes all lie on one bound. It may be a base, which has no term to blame. */
+function separatingLevel(family: Family, x: Dense, terms: Terms, { y, weights }: Observations) {
+  let first = 0;
+  for (const variable of terms.variables) {
+    const { name, levels = [], hasBase } = variable;
+    const start = first;
+    first += widthOf(variable);
+    if (levels.length === 0) continue;
+    const [low, high] = [levels.map(() => Infinity), levels.map(() => 0)];
+    for (let i = 0; i < x.rows; i++) {
+      if (weights?.[i] === 0) continue;
+      const k =
+        x.data.subarray(i * x.cols + start, i * x.cols + first).indexOf(1) + Number(hasBase);
+      [low[k], high[k]] = [Math.min(low[k], y[i]), Math.max(high[k], y[i])];
+    }
+    const level = levels.find((_, k) => high[k] === 0 || (family === 'logistic' && low[k] === 1));
+    if (level !== undefined) return `${name}=${level}`;
+  }
+  return undefined;
+}
+
+function refuseSeparated(family: Family, columns: string[]): never {
   const quoted = listed(columns.map((name) => `'${name}'`));
   const cause = columns.length > 1 ? `a combination of ${quoted}` : quoted;
   const effect =
@@ -90,9 +109,10 @@ function* solveSteps(
   family: Family,
   x: Dense,
   terms: Terms,
-  { y, weights, count }: Observations,
+  observations: Observations,
   offsets: Float64Array | undefined,
 ): Steps<GeneralizedRegression> {
+  const { y, weights, count } = observations;
   const arrays = resultArrays(x, terms);
   const [, , , coefficients, , residuals] = arrays;
   const [code, dependent, iterations, deviance, nullDeviance] = yield* lend(
@@ -111,7 +131,15 @@ function* solveSteps(
   );
   const ending = ENDINGS[code];
   if (ending === 'collinear') refuseDependent(terms, dependent, coefficients);
-  if (ending === 'separated') refuseSeparated(family, terms, coefficients);
+  const level =
+    ending === 'converged' ? undefined : separatingLevel(family, x, terms, observations);
+  if (level !== undefined) refuseSeparated(family, [level]);
+  // The coefficients are then nonzero for the terms that separate the data.
+  if (ending === 'separated')
+    refuseSeparated(
+      family,
+      terms.names.filter((_, j) => coefficients[j] !== 0),
+    );
   if (ending === 'stalled')
     fail(
       'ERR_NO_CONVERGENCE',
@@ -131,6 +159,11 @@ export function* generalizedSteps(
   const given = checkOptions(options, family === 'poisson' ? ['exposure', ...keys] : keys);
   const hasIntercept = checkBoolean(given.intercept ?? true, 'intercept');
   const [x, terms] = designOf(X, given.names, hasIntercept);
+  if (family === 'logistic' && Array.isArray(y) && typeof y[0] === 'string')
+    fail(
+      'ERR_INVALID_TYPE',
+      `y must be numbers or booleans, but is text; say which value is the event, as in y.map((value) => value === ${describe(y[0])})`,
+    );
   const observations = checkObservations(flagsAsNumbers(y), given, terms.names.length);
   checkRows(x, terms, observations);
   checkResponse(family, observations, hasIntercept);
