@@ -184,6 +184,14 @@ describe('categorical columns', () => {
     });
   });
 
+  test('may be held at one level in a prediction', () => {
+    const model = FITS.linear();
+    expect(model.predict({ age: 40, dose: [1, 2], city: 'Rome' })).toEqual(
+      model.predict({ age: [40, 40], dose: [1, 2], city: ['Rome', 'Rome'] }),
+    );
+    expect(() => model.predict({ age: 40, city: 'Rome' })).toFailWith('ERR_INVALID_TYPE', 'X.dose');
+  });
+
   test('keep every level of the first where there is no intercept', () => {
     const size = dose.map((x) => (x > 3 ? 'large' : 'small'));
     const model = fit.linear({ city, size }, level, { intercept: false });

@@ -16,8 +16,8 @@ export type Predictors = MatrixLike | Predictor | Readonly<Record<string, Predic
 
 type Value = number | string | boolean;
 
-/** Where to predict: points as X had them, or one point as a value or as values by name. */
-export type Points = Predictors | Value | Readonly<Record<string, Value>>;
+/** Where to predict: points as X had them. A lone value, by name or not, holds for every point. */
+export type Points = Predictors | Value | Readonly<Record<string, Value | Predictor>>;
 
 /** What a prediction gives: a number for a lone value, and else a vector. */
 export type Each<X> = X extends Value ? number : Float64Array;
@@ -218,9 +218,13 @@ export function designOf(X: unknown, given: unknown, hasIntercept: boolean): [De
 export function pointsOf(X: unknown, { variables }: Terms): Dense {
   const names = variables.map(({ name }) => name);
   if (isRecord(X)) {
-    const isPoint = names.every((name) => isValue(X[name]));
-    const record = isPoint ? Object.fromEntries(names.map((name) => [name, [X[name]]])) : X;
-    return encode(columnsOf(record, names), variables);
+    const varying = names.find((name) => !isValue(X[name]));
+    const rows = varying === undefined ? 1 : columnsOf(X, [varying])[0][1].length;
+    const columns = names.map((name) => [
+      name,
+      isValue(X[name]) ? Array(rows).fill(X[name]) : X[name],
+    ]);
+    return encode(columnsOf(Object.fromEntries(columns), names), variables);
   }
   const isNumeric = variables.every(({ levels }) => !levels);
   if (!isNumeric && (names.length > 1 || isMatrixLike(X)))
