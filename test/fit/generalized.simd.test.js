@@ -246,6 +246,11 @@ test.each([
     '"Nice", which is not a level',
   ],
   [() => FITS.linear().predict([1, 2, 0, 0]), 'ERR_INVALID_TYPE', 'by name'],
+  [
+    () => fit.linear({ intercept: dose }, level).parameters,
+    'ERR_INVALID_VALUE',
+    'two coefficients',
+  ],
   [() => FITS.linear().coefficient('city'), 'ERR_INVALID_VALUE', 'city=Oslo'],
   [() => fit.logistic([1, 2], ['yes', 'no']), 'ERR_INVALID_TYPE', 'value === "yes"'],
   [() => fit.logistic([1, 2, 3], [0, 1, 2]), 'ERR_OUT_OF_DOMAIN', 'y[2]'],

@@ -1,6 +1,7 @@
 import { INSPECT } from '../../matrix/display.js';
 import { type SymmetricMatrix, toSymmetric } from '../../matrix/symmetric.js';
 import { checkChoice, checkOptions } from '../../runtime/check.js';
+import { fail } from '../../runtime/errors.js';
 import { modelJSON } from '../../runtime/models.js';
 import { type AsyncOptions, run, runAsyncPlain, type Steps } from '../../runtime/steps.js';
 import { strict } from '../../runtime/surplus.js';
@@ -67,7 +68,9 @@ export abstract class LinearModel {
    * fit.linear({ dose: [0, 1, 2] }, [1, 3, 5]).parameters; // { intercept: 1, dose: 2 }
    */
   get parameters(): Record<string, number> {
-    return Object.fromEntries(this.names.map((name, j) => [name, this.coefficients[j]]));
+    return Object.fromEntries(
+      this.names.map((name) => [name, this.coefficients[this.#indexOf(name)]]),
+    );
   }
 
   /**
@@ -78,7 +81,7 @@ export abstract class LinearModel {
    * [estimate, standardError]; // [2.2, Math.sqrt(0.18)]
    */
   coefficient(name: string, options?: { level?: number }): CoefficientSummary {
-    const j = this.names.indexOf(checkChoice(name, 'name', this.names));
+    const j = this.#indexOf(checkChoice(name, 'name', this.names));
     const { lower, upper } = this.confidenceIntervals(options);
     return {
       estimate: this.coefficients[j],
@@ -181,6 +184,15 @@ export abstract class LinearModel {
     const [values, unitErrors] = yield* predictSteps(this.#predictor, X, true);
     const standardErrors = vec.mul(vec.hypot(unitErrors, own), this.#noise.std);
     return { values, standardErrors, ...intervalsOf(values, standardErrors, critical) };
+  }
+
+  #indexOf(name: string): number {
+    const j = this.names.indexOf(name);
+    if (!this.names.includes(name, j + 1)) return j;
+    fail(
+      'ERR_INVALID_VALUE',
+      `two coefficients are named '${name}'; rename the column, or read coefficients by index`,
+    );
   }
 
   *#predictSteps<X>(X: X): Steps<Each<X>> {
