@@ -181,6 +181,12 @@ function* kMeansSteps<Data extends FloatArray>(
     'maxIterations',
     'signal',
   ]);
+  if (ArrayBuffer.isView(given) || (Array.isArray(given) && typeof given[0] === 'number'))
+    failType(
+      'data',
+      'a matrix with a row for each point, such as Matrix.fromColumns([x, y])',
+      given,
+    );
   const { rows, cols, data } = asDense(given, 'data');
   if (data.length === 0) fail('ERR_EMPTY', `data must not be empty, but is ${rows}×${cols}`);
   if (checkSize(k, 'k', 1) > rows)

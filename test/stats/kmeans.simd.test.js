@@ -128,3 +128,8 @@ test('errors name the cause', () => {
   expect(() => kMeans(data, 2).predict([1, 2, 3])).toFailWith('ERR_DIMENSION', 'data');
   expect(() => kMeans(data, 2).predict([1, NaN])).toFailWith('ERR_NOT_FINITE', 'data(0, 1)');
 });
+
+test('a vector is told how to become a column', () => {
+  for (const x of [[1, 2, 9], Float64Array.of(1, 2, 9)])
+    expect(() => kMeans(x, 2)).toFailWith('ERR_INVALID_TYPE', 'Matrix.fromColumns');
+});
