@@ -123,6 +123,24 @@ test('a problem without an optimum has its certificate', () => {
   expect(solveQP({ c: [1], lower: 2, upper: 1 }, VERTEX).status).toBe('infeasible');
 });
 
+test('rounding errors in a ray do not hide that a problem is unbounded', () => {
+  const A = [
+    [5, 1, -6, 0, 0, 8],
+    [-6, -6, 0, 0, -9, 7],
+    [-2, -8, 2, 1, 0, 0],
+    [0, 5, 0, 0, 8, 0],
+    [0, 1, -9, -9, 9, 0],
+  ];
+  const problem = { c: [-4, 4, 3, -9, 7, 5], A, rowUpper: [1, 2, 9, 2, 2], lower: 0 };
+  for (const result of [solveQP(problem, VERTEX), solveQP({ ...problem, integer: true })]) {
+    expect(result.status).toBe('unbounded');
+    const { ray } = result.certificate;
+    expect(vec.dot(problem.c, ray)).toBeLessThan(0);
+    expect(vec.min(ray)).toBeGreaterThanOrEqual(0);
+    for (const row of A) expect(vec.dot(row, ray)).toBeLessThan(1e-12);
+  }
+});
+
 test('limits and onStep end the simplex method', () => {
   const random = new Random(3);
   const A = Array.from({ length: 30 }, () => random.uniform(40));

@@ -1,5 +1,6 @@
 #include "optimize/highs/model.h"
 
+#include "matrix/layout.h"
 #include "optimize/qp/check.h"
 #include "runtime/error.h"
 #include "runtime/jobs.h"
@@ -10,6 +11,9 @@ namespace {
 // The constants of highs_c_api.h.
 constexpr Int kError = -1, kRowwise = 2, kMinimize = 1, kFeasible = 2, kBasic = 1;
 constexpr Int kSimplexInterrupt = 1, kImprovingSolution = 4, kSearchInterrupt = 6;
+
+// The rounding error of a scaled ray, as a fraction of its largest entry.
+constexpr double kRayNoise = 1e-11;
 
 void require(Int status, const char* what) {
   if (status == kError) fail("ERR_INVALID_VALUE", "HiGHS refused ", what);
@@ -181,7 +185,12 @@ std::optional<Solution> Model::ray() {
   if (exists != 0)
     guarded([&] { return api_.get_primal_ray(highs_.get(), &exists, ray.x.data()); });
   if (exists == 0) return {};
-  ray.x = unscaled(ray.x.data());
+  const Vector scaled = ray.x;
+  ray.x = unscaled(scaled.data());
+  if (Check(problem_).is_ray(ray.x)) return ray;
+  // An entry that should be 0 can be a rounding error, which would in the end break a limit.
+  const double noise = kRayNoise * matrix::largest_magnitude(scaled);
+  for (size_t j = 0; j < scaled.size(); ++j) ray.x[j] = std::abs(scaled[j]) > noise ? ray.x[j] : 0;
   return ray;
 }
 
