@@ -68,6 +68,19 @@ test.each([
   );
 });
 
+test.each([
+  '\\ File written by HiGHS .lp file handler',
+  '\\ENCODING=ISO-8859-1\n\\Problem name: a',
+  '\\ Model a\n\\ LP format - for model browsing. Use MPS format to capture full model detail.',
+  '\\* Problem: a *\\',
+])('a solver may list unused variables: %j', (heading) => {
+  const text = `${heading}\nmin\n +1 x[New-York,-1]\nst\nbounds\n 1 <= y <= 4\nbin\n z\nsemi\nend`;
+  expect(io.parseLP(text)).toMatchObject({
+    columnNames: ['x[New-York,-1]', 'y', 'z'],
+    problem: { upper: Float64Array.of(Infinity, 4, 1), integer: Int32Array.of(2) },
+  });
+});
+
 test('quadratic terms are halved', () => {
   const { problem } = io.parseLP('min -3 x + [ 2 x ^ 2 - 2 x * y + 2 y^2 ]/2 end');
   expect([...problem.Q.toDense().data]).toEqual([2, -1, -1, 2]);
@@ -94,6 +107,7 @@ test.each([
   ['max: 3x + 2y;\nend', 'ERR_PARSE', /line 1: "y;".*semicolons/],
   ['min x/2\nend', 'ERR_PARSE', /line 1: .*division/],
   ['min 2 (x + y)\nend', 'ERR_PARSE', /line 1: .*parentheses/],
+  ['min x² + y\nend', 'ERR_PARSE', /line 1: .*x\^2/],
   ['min x * 2\nend', 'ERR_PARSE', /line 1: a number goes before/],
   ['min [ x^2 ]\nend', 'ERR_PARSE', /line 2: \/ 2 was expected after line 1/],
   ['min chairs\nbounds\n chair <= 3\nend', 'ERR_PARSE', /line 3: "chair" is in neither/],

@@ -37,13 +37,17 @@ const NUMBER = String.raw`(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?`;
 const FIRST_LETTER = String.raw`\p{L}_!"#$%&?@'\x60{}|~`;
 const LETTER = String.raw`${FIRST_LETTER}\p{M}\p{N}()/,.;`;
 // Gurobi writes subscripts in brackets, which otherwise enclose the quadratic terms.
-const NAME = String.raw`[${FIRST_LETTER}][${LETTER}]*(?:\[[${LETTER}]*\][${LETTER}]*)*`;
+const NAME = String.raw`[${FIRST_LETTER}][${LETTER}]*(?:\[[${LETTER}:+\-]*\][${LETTER}]*)*`;
 const HEADING = String.raw`(?:subject\s+to|such\s+that|semi-continuous|(?:lazy|general)\s+constraints|user\s+cuts)(?![${LETTER}])`;
 const TOKEN = new RegExp(
   String.raw`\s*(?:(${NUMBER})|(${HEADING}|${NAME})|(<?->|[[\]^*/:])|([+\-−–])|([<>]=?|=[<>=]?|[≤≥])|\\.*|$)`,
   'iuys',
 );
 const WHOLE_NAME = new RegExp(`^${NAME}$`, 'u');
+
+/** The opening comments of the files that CPLEX, DOcplex, Gurobi, HiGHS, GLPK, PuLP and Pyomo write. */
+const GENERATED =
+  /^\\ ?(ENCODING=|LP format|File written by|This file has been generated|\*.*\*\\)/;
 
 /** Longer names are refused by CPLEX too. */
 const MAX_NAME_LENGTH = 255;
@@ -55,7 +59,8 @@ export const sectionOf = (word: string): Section | undefined => SECTIONS.get(wor
 /** CPLEX takes `x/2`, `y)` and `z;` for names, but whoever types them means something else. */
 function flawOf(name: string): string | undefined {
   if (name.length > MAX_NAME_LENGTH) return `a name has at most ${MAX_NAME_LENGTH} characters`;
-  if (!/[()/,;]/.test(name)) return undefined;
+  if (!/[()/,;²]/.test(name)) return undefined;
+  if (name.endsWith('²')) return 'the LP format writes x² as [ 2 x^2 ] / 2';
   if (/[,;]$/.test(name)) return 'the LP format has no commas or semicolons between its parts';
   if (/\/[\d.]*$/.test(name)) return 'the LP format has no division; write 0.5 x for x/2';
   if (name.split('(').length !== name.split(')').length)
@@ -76,6 +81,8 @@ const HINTS: [RegExp, string][] = [
 export class Tokens {
   /** From the comment in which CPLEX writes it. */
   problemName = '';
+  /** Whether a program has written the text, so that no name is misspelt. */
+  isGenerated = false;
   /** The line of the last token that was taken. */
   lastLine = 0;
   readonly #ahead: Token[] = [];
@@ -116,6 +123,7 @@ export class Tokens {
         [this.#text, this.#place] = [this.reader.line(), 0];
         this.#line++;
         this.problemName ||= /^\\ ?Problem name:(.*)/.exec(this.#text)?.[1].trim() ?? '';
+        this.isGenerated ||= this.lastLine === 0 && GENERATED.test(this.#text);
       }
       const token = this.#match();
       if (token) return token;

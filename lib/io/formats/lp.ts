@@ -130,11 +130,16 @@ class Parser {
     return this.#columns.get(text) as number;
   }
 
-  /** A misspelt name among the bounds or the integers would change the problem. */
+  /**
+   * A misspelt name among the bounds or the integers would change the problem. Solvers, however,
+   * list their unused variables there.
+   */
   #knownVariable(): number {
     const { text } = this.tokens.peek();
-    if (this.#isVariable() && !this.#columns.has(text))
-      this.tokens.refuse(`${describe(text)} is in neither the objective nor a constraint`);
+    if (this.#isVariable() && !this.#columns.has(text) && !this.tokens.isGenerated)
+      this.tokens.refuse(
+        `${describe(text)} is in neither the objective nor a constraint; if it is not misspelt, give it a cost of 0`,
+      );
     return this.#variable();
   }
 
