@@ -144,6 +144,33 @@ describe('answers', () => {
     expect([far.status, ...far.x]).toEqual(['optimal', 3e21, 1]);
   });
 
+  test.each([2 ** 31 - 1, 1e12, 1e15])('are the same under a far limit of %d', (far) => {
+    const cover = {
+      c: [31, 13, 69, 36, 61, 71, 90, 39],
+      A: [
+        [1, 4, 23, 14, 16, 7, 2, 21],
+        [21, 29, 12, 16, 25, 2, 2, 16],
+        [21, 1, 12, 3, 13, 21, 18, 28],
+        [26, 16, 3, 20, 13, 22, 28, 23],
+      ],
+      rowLower: [297, 887, 678, 703],
+      lower: 0,
+      integer: true,
+    };
+    const { objective } = solveQP(cover);
+    expect(solveQP({ ...cover, rowUpper: far })).toMatchObject({ status: 'optimal', objective });
+    expect(solveQP({ ...cover, upper: far })).toMatchObject({ status: 'optimal', objective });
+  });
+
+  test('meet a far limit that matters', () => {
+    const problem = { c: [2, 1], maximize: true, A: [[1, 1]], lower: 0, integer: true };
+    expect([...solveQP({ ...problem, rowUpper: 5e9 + 0.5 }).x]).toEqual([5e9, 0]);
+    expect([...solveQP({ ...problem, rowUpper: 5e9, upper: [3e9, null] }).x]).toEqual([3e9, 2e9]);
+    const forced = { ...problem, c: [-1, -2], rowLower: 5e9 };
+    expect([...solveQP({ ...forced, upper: [3e9, null] }).x]).toEqual([3e9, 2e9]);
+    expect(solveQP({ ...forced, upper: 2e9 }).status).toBe('infeasible');
+  });
+
   test.each([1e6, 1e9, 1e12, 1e18])('let nothing through a closed big M of %d', (M) => {
     // Making x costs 1 and a set-up of 50, and buying z costs 20. Seven are needed.
     const A = [

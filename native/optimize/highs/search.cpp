@@ -1,7 +1,7 @@
 // Integer programs, by HiGHS's branch-and-cut method.
 //
-//     reduce big Ms -> search -> round, solve for the other variables -> check -> result
-//                                                 a stricter search, the same check <-/
+//     drop far limits -> reduce big Ms -> search -> round, solve for the rest -> check -> result
+//                       a stricter search, then one with the far limits; the same check <-/
 //
 // The check covers the point, and its distance from the bound. The bound itself, and a verdict of
 // infeasibility that the linear relaxation does not prove, are HiGHS's word.
@@ -31,6 +31,8 @@ constexpr double kCleanResidual = 1e-13;
 constexpr double kGraceSeconds = 1;
 // A bound of an integer variable that is this close to a whole number was meant to be whole.
 constexpr double kBoundRounding = 1e-9;
+// A limit is far beyond this multiple of its variable's size, or of its row's largest term.
+constexpr double kFarRatio = 1e8;
 
 Problem with_whole_bounds(Problem problem, Indices is_integer) {
   for (size_t j = 0; j < is_integer.size(); ++j) {
@@ -39,6 +41,28 @@ Problem with_whole_bounds(Problem problem, Indices is_integer) {
     problem.upper[j] = std::floor(problem.upper[j] + kBoundRounding);
   }
   return problem;
+}
+
+// Drops the bounds and row limits that are far from 0 and from their other side. Empty if there are
+// none.
+std::optional<Problem> without_far_limits(const Problem& problem, Indices is_integer) {
+  const size_t n = is_integer.size();
+  Vector sizes = find_scaling(problem, is_integer).sizes;
+  std::ranges::fill(std::span(sizes).subspan(n), 0.0);
+  problem.a.for_each([&](Index i, Index j, double value) {
+    sizes[n + i] = std::max(sizes[n + i], std::abs(value) * sizes[j]);
+  });
+  std::optional<Problem> out;
+  for (size_t t = 0; t < sizes.size(); ++t) {
+    const auto is_far = [&](double limit, double other) {
+      return sizes[t] > 0 && limit < INFINITY &&
+             limit - std::max(other, 0.0) > kFarRatio * sizes[t];
+    };
+    const double lower = problem.lower[t], upper = problem.upper[t];
+    if (is_far(-lower, -upper)) (out ? *out : out.emplace(problem)).lower[t] = -INFINITY;
+    if (is_far(upper, lower)) (out ? *out : out.emplace(problem)).upper[t] = INFINITY;
+  }
+  return out;
 }
 
 Problem without_cost(Problem problem) {
@@ -90,9 +114,20 @@ class Search {
   // Only a search for the optimum gives a bound.
   enum class Goal { optimum, any_point, root_point };
 
+  // A far limit, such as 2³¹ − 1 or 1e15, nearly always stands for none. It makes HiGHS cut off
+  // optima, or loop for ever. An optimum without the far limits is optimal if it meets them.
   Status optimize() {
-    const BigM big_m(problem_, is_integer_);
-    if (big_m.ratio(problem_) <= BigM::kMinRatio) return search(problem_, false);
+    if (const std::optional<Problem> open = without_far_limits(problem_, is_integer_)) {
+      const Status status = reduce_and_search(*open);
+      if (status != Status::numerical_trouble) return status;
+      is_trusted_ = true;
+    }
+    return reduce_and_search(problem_);
+  }
+
+  Status reduce_and_search(const Problem& problem) {
+    const BigM big_m(problem, is_integer_);
+    if (big_m.ratio(problem) <= BigM::kMinRatio) return search(problem, false);
     Problem tight = big_m.tightened(INFINITY);
     if (big_m.ratio(tight) > BigM::kMinRatio) {
       // The objective of any good point bounds the variables that the constraints do not.
