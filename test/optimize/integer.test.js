@@ -204,6 +204,27 @@ describe('answers', () => {
     expect([status, ...x]).toEqual(['optimal', 1, 0, 1, 0]);
   });
 
+  test('order three jobs under a big M, each in its own unit of time', () => {
+    // The jobs may start at hours 8, 4 and 15. The best order starts them at 13, 4 and 23.
+    const { status, objective } = solveQP({
+      c: [0.0009, 0.0006, 5000, 0, 0, 0],
+      A: [
+        [-0.001, 0.001, 0, -10000000, 0, 0],
+        [9.999999999999999e-9, -9.999999999999999e-9, 0, 99.99999999999999, 0, 0],
+        [-0.09999999999999999, 0, 1000000, 0, -1000000000, 0],
+        [99.99999999999999, 0, -1000000000, 0, 1000000000000, 0],
+        [0, -0.9999999999999999, 10000000, 0, 0, -10000000000],
+        [0, 1e-7, -1, 0, 0, 1000],
+      ],
+      rowUpper: [-90, 99.999, -9000, 999990000000, -90000, 999.991],
+      lower: [80000, 40000, 0.015, 0, 0, 0],
+      upper: [null, null, null, 1, 1, 1],
+      integer: [3, 4, 5],
+    });
+    expect(status).toBe('optimal');
+    expect(objective).toBeCloseTo(9 * 13 + 6 * 4 + 5 * 23, 6);
+  });
+
   test('take a budget in cents for no big M', () => {
     // What the projects leave of the budget is carried over.
     const A = [[...KNAPSACK.A[0].map((cost) => cost * 1e11), 1]];

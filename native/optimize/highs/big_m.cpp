@@ -9,6 +9,9 @@ namespace {
 constexpr int kPasses = 10;
 // Derived bounds are widened by this fraction of their terms, which covers their rounding errors.
 constexpr double kMargin = 1e-9;
+// Where there is a big M, coefficients are reduced from this ratio on. It is well below kMinRatio,
+// as the sizes of the variables are only estimates, which a big M itself inflates.
+constexpr double kReducedRatio = 100;
 // A term is negligible below this size, both absolutely and beside the size of its row.
 constexpr double kNegligible = 1e-12;
 
@@ -143,7 +146,7 @@ Problem BigM::reduced(const Room& room) const {
     std::vector<Index> big;
     double limit = sign * given_limit, reach = 0;
     for (Index k = a.starts[line]; k < a.starts[line + 1]; ++k) {
-      if (is_integer_[a.indices[k]] != 0 && std::abs(a.values[k]) > kMinRatio * units_[line] &&
+      if (is_integer_[a.indices[k]] != 0 && std::abs(a.values[k]) > kReducedRatio * units_[line] &&
           std::isfinite(bound(k))) {
         big.push_back(k);
         limit -= sign * a.values[k] * bound(k);
