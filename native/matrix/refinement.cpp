@@ -1,9 +1,11 @@
 #include "matrix/refinement.h"
 
+#include <cfloat>
 #include <climits>
 
 #include "matrix/condition.h"
 #include "matrix/product.h"
+#include "runtime/jobs.h"
 #include "runtime/parallel.h"
 #include "runtime/simd.h"
 #include "vector/compensated.h"
@@ -39,6 +41,32 @@ void sum_rows(size_t i, size_t end, const Rows& a, const double* x, double* resi
   }
 }
 
+// Subtracts A·X from the dense rows [i, end) of `residual`, in twice the working precision (Ogita,
+// Rump and Oishi's Dot2). The compiler vectorises the loop over a panel of columns.
+void subtract_precisely(size_t i, size_t end, const Rows& a, size_t width, const double* x,
+                        double* residual) {
+  constexpr size_t kPanel = 64;
+  for (size_t first = 0; first < width; first += kPanel) {
+    const size_t count = std::min(kPanel, width - first);
+    for (size_t row = i; row < end; ++row) {
+      double* own = residual + row * width + first;
+      double high[kPanel], low[kPanel] = {};
+      std::copy_n(own, count, high);
+      for (size_t j = 0; j < a.cols; ++j) {
+        const double entry = a.values[row * a.cols + j], *known = x + j * width + first;
+        for (size_t c = 0; c < count && entry != 0; ++c) {
+          const double product = entry * known[c];
+          vector::Compensated sum{high[c], low[c] - std::fma(entry, known[c], -product)};
+          sum.add(-product);
+          high[c] = sum.high;
+          low[c] = sum.low;
+        }
+      }
+      for (size_t c = 0; c < count; ++c) own[c] = high[c] + low[c];
+    }
+  }
+}
+
 }  // namespace corvec::matrix::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -46,6 +74,7 @@ HWY_AFTER_NAMESPACE();
 namespace corvec::matrix {
 
 HWY_EXPORT(sum_rows);
+HWY_EXPORT(subtract_precisely);
 
 template <bool kHasExactProducts>
 static double compensated_row(const Rows& a, size_t i, const double* x, double b, double& terms) {
@@ -86,6 +115,39 @@ void precise_residual(const Rows& a, const double* x, const double* b, double* r
 
 namespace {
 
+// The largest ratio of a column's correction to its solution, in the ∞-norm.
+double relative_change(size_t n, size_t width, const double* correction, const double* x) {
+  Buffer<double> changes(width, 0.0), sizes(width, DBL_MIN);
+  for (size_t k = 0; k < n * width; k += width) {
+    for (size_t c = 0; c < width; ++c) {
+      changes[c] = std::max(changes[c], std::abs(correction[k + c]));
+      sizes[c] = std::max(sizes[c], std::abs(x[k + c]));
+    }
+  }
+  for (size_t c = 0; c < width; ++c) changes[c] /= sizes[c];
+  return max_norm(width, changes.data());
+}
+
+// Refines with residuals in twice the working precision while the corrections shrink, as LAPACK's
+// xGERFSX does. A is dense.
+void refine_precisely(const Rows& a, const SolveColumns& solve, size_t width,
+                      const Buffer<double>& b, double* x) {
+  const size_t n = a.count;
+  for (double previous = 1; previous > 4 * kEpsilon;) {
+    Buffer<double> correction = b;
+    parallel_ranges(n, 1 + 32768 / (n * width) + n / 64, [&](size_t i, size_t end) {
+      jobs::stop_if_cancelled();
+      HWY_DYNAMIC_DISPATCH(subtract_precisely)(i, end, a, width, x, correction.data());
+    });
+    solve(width, correction.data());
+    if (!std::isfinite(max_norm(b.size(), correction.data()))) return;
+    const double change = relative_change(n, width, correction.data(), x);
+    if (change > previous / 2) return;
+    blas::axpy(b.size(), 1, correction.data(), x);
+    previous = change;
+  }
+}
+
 // Refines in working precision until the componentwise backward error is at the level of rounding,
 // as LAPACK's xGERFS does (Skeel, 1980). It departs from xGERFS so that unknowns far smaller than
 // the others get their digits too.
@@ -96,6 +158,10 @@ void solve_and_refine(const Rows& a, const SolveColumns& solve, size_t width, do
   // Above this backward error, a step that gains nothing is no reason to stop: an unknown without a
   // right digit may need several before the error shows any gain.
   constexpr double kAcceptable = 1e4 * kEpsilon;
+  // A correction in working precision gives each column an error of its own, of about the same
+  // size. Combining the columns, as a product with an inverse does, multiplies such errors by the
+  // condition number once more. So beyond this relative size they are worth removing.
+  constexpr double kHarmlessChange = 1e-12;
   const double converged = (4 + std::sqrt(a.is_dense() ? a.count : 100)) * kEpsilon;
   const size_t length = a.count * width;
   const Buffer<double> b(x, x + length);
@@ -119,7 +185,11 @@ void solve_and_refine(const Rows& a, const SolveColumns& solve, size_t width, do
     previous = backward_error;
     solve(width, residual.data());
     if (!std::isfinite(max_norm(length, residual.data()))) return;
+    const bool needs_precision =
+        step == 0 && width > 1 &&
+        relative_change(a.count, width, residual.data(), x) > kHarmlessChange;
     blas::axpy(length, 1, residual.data(), x);
+    if (needs_precision) refine_precisely(a, solve, width, b, x);
   }
 }
 

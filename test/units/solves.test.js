@@ -247,6 +247,22 @@ describe('solves that plain elimination gets wrong', () => {
   });
 });
 
+test('the inverse of a weakly anchored network in mixed units solves it', () => {
+  const { integer, real } = source(38);
+  for (let round = 0; round < 200; round++) {
+    const n = integer(10, 40);
+    const links = mirrored(table(n, n, (i, j) => (i > j && i - j <= 3 ? 1 + 0.9 * real() : 0)));
+    const degrees = links.map((row, i) => vec.sum(row) + (i === 0 ? 1e-7 : 0));
+    const network = table(n, n, (i, j) => (i === j ? degrees[i] : -links[i][j]));
+    const [down, across] = [0, 1].map(() => range(n).map(() => 10 ** (4 * real())));
+    const [a, x] = [Matrix.from(scaled(network, down, across)), range(n).map(real)];
+    const b = a.matmul(over(x, across));
+    // The condition number is below 10¹⁰, which leaves at least five digits.
+    for (const inverse of [a.inverse(), a.lu().inverse()])
+      expect(vec.mul(inverse.matmul(b), across)).toBeNear(x, 1e-5);
+  }
+});
+
 describe('least squares', () => {
   test('gives the shortest solution at every order', () => {
     const { real } = source(5);
