@@ -1,7 +1,8 @@
 // Least squares. Householder QR serves a matrix of full column rank, and the SVD any other that is
 // well scaled. In mixed units neither can tell a small row or column from rounding errors, so there
 // the method is elimination, the check is `Fit`, and the fallback is the SVD with equilibrated
-// columns. Right-hand sides and solutions are column-major in all of these.
+// columns. A well-conditioned square system is solved by LU. Right-hand sides and solutions are
+// column-major in all of these.
 #include "matrix/factors.h"
 #include "matrix/layout.h"
 #include "matrix/orthogonal.h"
@@ -51,6 +52,18 @@ double solve_full_rank(const Rows& a, size_t width, const double* b, double* x) 
   return rcond;
 }
 
+// LU with refinement gets each unknown of a square system right, which no pivots do alone. Returns
+// false, and leaves x as it is, if A is not square, or is so ill-conditioned that LU could fit
+// rounding errors with tiny columns.
+bool solve_square(const Rows& a, size_t width, const double* b, double* x) {
+  const size_t n = a.cols;
+  if (a.count != n) return false;
+  Buffer<double> rows = transposed(width, n, b);
+  if (solve_by_lu(n, a.values, width, rows.data(), limits::kIllConditioned) < n) return false;
+  transpose(n, width, rows.data(), x);
+  return true;
+}
+
 void solve_truncated(const Rows& a, size_t width, const double* b, double tolerance, double* x) {
   const size_t m = a.count, n = a.cols, k = std::min(m, n);
   const Svd svd(m, n, a.values, true);
@@ -95,11 +108,8 @@ void solve_in_mixed_units(const Rows& a, Scaling s, size_t width, const double* 
   for (int& exponent : s.col) exponent = std::min(exponent, max_exponent);
   std::ranges::fill(s.row, 0);
   const Buffer<double> scaled = scaled_values(a, s);
-  // LU with refinement gets each unknown of a square system right, which no pivots do alone.
-  Buffer<double> y, rows = transposed(m == n ? width : 0, n, b);
-  m == n&& solve_by_lu(n, a.values, width, rows.data(), limits::kIllConditioned) == n
-      ? transpose(n, width, rows.data(), x)
-      : solve_by_elimination(a, width, b, x);
+  if (!solve_square(a, width, b, x)) solve_by_elimination(a, width, b, x);
+  Buffer<double> y;
   for (size_t c = 0; c < width; ++c) {
     const Fit first(a, scaled.data(), b + c * m, x + c * n);
     if (first.is_solution) continue;
@@ -115,16 +125,37 @@ void solve_in_mixed_units(const Rows& a, Scaling s, size_t width, const double* 
   }
 }
 
+// Where the rank is ambiguous, a method that ignores units can fit rounding errors with tiny
+// columns, which lengthens x. The SVD in the matrix's own units does not. Its solution is taken if
+// it is shorter, and fits as well but for rounding, both in all and in each row.
+void prefer_shorter(const Rows& a, size_t width, const double* b, double* x) {
+  const size_t m = a.count, n = a.cols;
+  Buffer<double> solutions(n * width), own(m), other(m), terms(m);
+  solve_truncated(a, width, b, rank_tolerance(m, n), solutions.data());
+  const auto norm = [](const double* v, size_t length) { return vector::norm(Doubles(v, length)); };
+  for (size_t c = 0; c < width; ++c, b += m, x += n) {
+    const double* y = &solutions[c * n];
+    if (!(norm(y, n) < 0.99 * norm(x, n))) continue;
+    find_residual(a, 1, x, b, own.data(), terms.data());
+    find_residual(a, 1, y, b, other.data(), terms.data());
+    bool fits = norm(other.data(), m) <= norm(own.data(), m) + kAcceptable * norm(b, m);
+    for (size_t i = 0; i < m; ++i)
+      fits &= std::abs(other[i]) <= std::abs(own[i]) + pivot_tolerance(m, n) * terms[i];
+    if (fits) std::copy_n(y, n, x);
+  }
+}
+
 void solve_at_any_rank(const Rows& a, size_t width, const double* b, double* x) {
   const double rcond = a.count >= a.cols ? solve_full_rank(a, width, b, x) : 0;
-  if (rcond >= kIllConditioned) return;
+  if (rcond >= kIllConditioned && a.count > a.cols) return;
   Scaling s(a);
   equilibrate_columns(a, s);
   equilibrate_rows(a, s);
-  if (rcond > 0 && spread_of(s.row) <= kMaxRowSpread) return;
-  if (std::max(spread_of(s.row), spread_of(s.col)) > kNegligibleSpread)
-    return solve_in_mixed_units(a, std::move(s), width, b, x);
-  solve_truncated(a, width, b, rank_tolerance(a.count, a.cols), x);
+  if (rcond > 0 && spread_of(s.row) <= kMaxRowSpread) return (void)solve_square(a, width, b, x);
+  if (std::max(spread_of(s.row), spread_of(s.col)) <= kNegligibleSpread)
+    return solve_truncated(a, width, b, rank_tolerance(a.count, a.cols), x);
+  solve_in_mixed_units(a, std::move(s), width, b, x);
+  if (rcond == 0) prefer_shorter(a, width, b, x);
 }
 
 }  // namespace

@@ -264,6 +264,16 @@ test('the inverse of a weakly anchored network in mixed units solves it', () => 
 });
 
 describe('least squares', () => {
+  test('gives the small unknowns of a square system their digits', () => {
+    const a = [
+      [6e-9, 8e-7, 0],
+      [5e-7, 0, 2711],
+      [0, 3171, 0],
+    ];
+    const x = [21688, 190, 4e-6];
+    expect(over(Matrix.from(a).leastSquares(times(a, x)), x)).toBeNear([1, 1, 1], 1e-13);
+  });
+
   test('gives the shortest solution at every order', () => {
     const { real } = source(5);
     for (const n of range(67).map((k) => k + 4)) {
@@ -282,6 +292,8 @@ describe('least squares', () => {
     [200, 60, 0.1],
     [60, 60, 0.07],
     [40, 40, 0.1],
+    [30, 30, 0.1],
+    [50, 50, 0.1],
   ])('does not fit rounding errors with distant Gaussians, at %d×%d', (m, n, width) => {
     const distance = (i, j) => (i / (m - 1) + 1 - (3 * j) / (n - 1)) / width;
     const a = Matrix.from(table(m, n, (i, j) => Math.exp(-(distance(i, j) ** 2) / 2)));
