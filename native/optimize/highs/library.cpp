@@ -1,5 +1,6 @@
 #include "optimize/highs/library.h"
 
+#include "optimize/highs/exit.h"
 #include "runtime/error.h"
 #include "runtime/system.h"
 
@@ -71,6 +72,8 @@ Library load() {
   const system::Library file = system::Library::open(library.path);
   if (!file) refuse(library, file.error);
   bind(library, file);
+  // corvec's own build destroys no static object. It is the one that lacks the unused functions.
+  if (file.function<void()>("Highs_writeModel") != nullptr) wait_for_solves_at_exit();
   return library;
 }
 

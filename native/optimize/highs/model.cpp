@@ -38,6 +38,7 @@ Model::Model(const Problem& problem, Indices is_integer, Listener listener)
   set("small_matrix_value", 1e-9);
 
   const auto callback = [](int kind, const char*, const void* report, Reply* reply, void* self) {
+    const Outside outside;
     auto& model = *static_cast<Model*>(self);
     model.hear(kind, report);
     if (kind != kImprovingSolution) reply->interrupt = model.is_stopping_ ? 1 : 0;

@@ -8,6 +8,7 @@
 #include <functional>
 #include <optional>
 
+#include "optimize/highs/exit.h"
 #include "optimize/highs/library.h"
 #include "optimize/highs/ranges.h"
 #include "optimize/highs/scaling.h"
@@ -76,6 +77,7 @@ class Model {
   void set_multiplier(Solution& solution, size_t t, double net) const;
 
   const Library& api_ = library();
+  const Inside inside_;
   const Problem& problem_;
   const Scaling scaling_;
   const Listener listener_;
