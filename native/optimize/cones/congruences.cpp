@@ -84,12 +84,12 @@ void Congruences::column(size_t line, const double* w, double* out, Workspace& s
       const double *left = &mixed[k * n_], *right = &columns[k * n_];
       for (size_t e = 0; e < later.size(); ++e) dense[e] += left[later[e].i] * right[later[e].j];
     }
-    return sum_rows([&](size_t e) { return dense[e]; });
+    return sum_rows([&](size_t e) { return space.dense[e]; });
   }
   dense.resize(n_ * n_);
   blas::gemm(n_, n_, width, 1, {mixed.data(), n_}, {columns.data(), n_, true}, 0,
              {dense.data(), n_});
-  sum_rows([&](size_t e) { return dense[later[e].j * n_ + later[e].i]; });
+  sum_rows([&](size_t e) { return space.dense[later[e].j * n_ + later[e].i]; });
 }
 
 void Congruences::inner_products(const double* w, double* packed) const {

@@ -27,7 +27,7 @@ Solution farkas_from(const Problem& problem, Solution multipliers) {
     if (std::ranges::count(remains, 1) == 0) break;
     for (size_t j = 0; j < n; ++j) cones[j] = remains[j] ? 0 : cones[j];
     problem.a.for_each([&](Index i, Index j, double) {
-      if (remains[j]) lower[n + i] = upper[n + i] = 0;
+      if (remains[j]) multipliers.lower[n + i] = multipliers.upper[n + i] = 0;
     });
   }
   const double margin = std::abs(weighted_limits(problem, multipliers).value);
