@@ -94,6 +94,13 @@ struct Settings {
   static constexpr std::size_t kMaxIdleEmbeddingSteps = 15;
   static constexpr double kDivergence = 1e6;
   static constexpr double kRunaway = 1e4;
+  // A semidefinite program without an interior creeps, and stops a few digits short. From step
+  // kSlowSteps on and within kShortfall of the tolerance, it has stalled after more than so many
+  // steps in which its error has not fallen by kProgress.
+  static constexpr std::size_t kSlowSteps = 20;
+  static constexpr double kShortfall = 1e3;
+  static constexpr std::size_t kMaxCreepingSteps = 1;
+  static constexpr std::size_t kMaxCreepingEmbeddingSteps = 5;
   // While the method makes progress, its points are checked only from this relative gap on.
   static constexpr double kCheckGap = 1e-4;
   // A right guess of the active set saves two or three steps, and a wrong one costs about one. So

@@ -37,6 +37,7 @@ Status Solver::begin(Mode mode) {
   presolve_.emplace(problem_, !warm_start_ && mode != Mode::embedding);
   method_.emplace(presolve_->reduced(), mode, settings_.storage, record_);
   has_started_ = false;
+  marked_error_ = INFINITY;
   polish_error_ = method_->first_polish_error();
   return Status::running;
 }
@@ -48,8 +49,16 @@ bool Solver::advance() {
   return has_started_ = true;
 }
 
+bool Solver::is_creeping() const {
+  const size_t patience = method_->mode() == Mode::direct ? Settings::kMaxCreepingSteps
+                                                          : Settings::kMaxCreepingEmbeddingSteps;
+  return iterations_ >= Settings::kSlowSteps && iterations_ > marked_iteration_ + patience &&
+         marked_error_ <= Settings::kShortfall * settings_.tolerance &&
+         std::ranges::count(problem_.cones, ConeBlock::Kind::semidefinite, &ConeBlock::kind) > 0;
+}
+
 Status Solver::iterate(bool is_watched) {
-  const bool has_stalled = !advance() || method_->has_stalled();
+  const bool has_stalled = !advance() || method_->has_stalled() || is_creeping();
   Status limit = iterations_ < settings_.max_iterations ? Status::running : Status::iteration_limit;
   if (deadline_.seconds_left() == 0) limit = Status::time_limit;
   const bool is_last = has_stalled || limit != Status::running;
@@ -68,6 +77,8 @@ Status Solver::iterate(bool is_watched) {
 Status Solver::examine(bool is_last) {
   const double tolerance = settings_.tolerance;
   latest_ = keep(method_->point());
+  if (latest_.error() < Settings::kProgress * marked_error_)
+    marked_error_ = latest_.error(), marked_iteration_ = iterations_;
   if (method_->may_hold_certificate()) {
     if (!is_feasible_ && accept_farkas(method_->farkas_estimate())) return Status::infeasible;
     if (!ray_) accept_ray(method_->ray_estimate());

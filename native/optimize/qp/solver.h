@@ -31,6 +31,7 @@ class Solver {
  private:
   Status begin(InteriorPoint::Mode mode);
   bool advance();
+  bool is_creeping() const;
   Status iterate(bool is_watched);
   Status examine(bool is_last);
   bool polish();
@@ -54,7 +55,9 @@ class Solver {
   std::optional<InteriorPoint> method_;  // empty when it is the turn of the simplex method
   bool has_started_ = false;
   double polish_error_ = 0;  // at which polishing is next tried
-  size_t extra_steps_ = 0;   // taken from an optimum, for the sake of polishing
+  double marked_error_ = 0;  // the last that was clearly below the one before
+  size_t marked_iteration_ = 0;
+  size_t extra_steps_ = 0;  // taken from an optimum, for the sake of polishing
 
   // What has been established so far.
   Status status_ = Status::running;
