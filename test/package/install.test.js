@@ -14,7 +14,7 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createPackageWithOptions, extractAll } from '@electron/asar';
+import { extractAll } from '@electron/asar';
 import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { root } from '../../scripts/shell.js';
@@ -268,12 +268,13 @@ test('a failed load names the cause', () => {
   );
 });
 
-test('an app packed with asar loads the unpacked binary', async () => {
+test('an app packed with asar loads the unpacked binary', () => {
   const source = copyOfApp('electron');
   cpSync(`${root}examples/electron`, source, { recursive: true });
   const [unpack] = JSON.parse(readFileSync(join(source, 'package.json'), 'utf8')).build.asarUnpack;
   const archive = join(base, 'resources/app.asar');
-  await createPackageWithOptions(source, archive, { unpack });
+  // The library's promise can resolve before the archive is written, so it gets a process of its own.
+  run(root, `${root}node_modules/.bin/asar`, 'pack', source, archive, '--unpack', unpack);
 
   // Electron shows the archive as a folder, from which the system cannot load a library.
   extractAll(archive, `${archive}.files`);
