@@ -47,12 +47,6 @@ export const SPARSE: Families = {
       output: times(x),
       peers: scipy('p @ p', 'result @ x'),
     })),
-  'sparse transposes': (draw) =>
-    onSparse(draw, 2e6, (p, x) => ({
-      run: () => p.transpose(),
-      output: times(x),
-      peers: scipy('p.T.tocsr()', 'result @ x'),
-    })),
   'selecting sparse rows': (draw) =>
     onSparse(draw, 2e6, (p, x) => {
       const picks = draw.indices(p.rows >> 1, p.rows);
