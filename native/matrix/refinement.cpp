@@ -1,7 +1,7 @@
 #include "matrix/refinement.h"
 
-#include <cfloat>
 #include <climits>
+#include <limits>
 
 #include "matrix/condition.h"
 #include "matrix/product.h"
@@ -117,7 +117,7 @@ namespace {
 
 // The largest ratio of a column's correction to its solution, in the ∞-norm.
 double relative_change(size_t n, size_t width, const double* correction, const double* x) {
-  Buffer<double> changes(width, 0.0), sizes(width, DBL_MIN);
+  Buffer<double> changes(width, 0.0), sizes(width, std::numeric_limits<double>::min());
   for (size_t k = 0; k < n * width; k += width) {
     for (size_t c = 0; c < width; ++c) {
       changes[c] = std::max(changes[c], std::abs(correction[k + c]));

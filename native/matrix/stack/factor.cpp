@@ -1,7 +1,7 @@
 // Small members go through the lanes in groups. Those that the lanes do not vouch for, and all
 // large ones, then go one by one through the routines of a single matrix.
-#include <cfloat>
 #include <cmath>
+#include <limits>
 
 #include "matrix/stack/lanes.h"
 #include "runtime/jobs.h"
@@ -32,8 +32,8 @@ class Worker {
         result_size_(sizes_.results[0] + sizes_.results[1] + sizes_.results[2]),
         // A determinant may be infinite, as a single matrix's may.
         limit_(p.operation == Operation::determinant ? INFINITY
-               : p.results[0].type == Type::f32      ? FLT_MAX
-                                                     : DBL_MAX),
+               : p.results[0].type == Type::f32      ? std::numeric_limits<float>::max()
+                                                     : std::numeric_limits<double>::max()),
         in_(lanes * (sizes_.operands[0] + sizes_.operands[1])),
         out_(lanes * result_size_),
         work_(suits_lanes(p) ? lanes * work_size(shape_) : 0) {}
